@@ -1,0 +1,1 @@
+//! A work-stealing runtime for Maple's Task model.

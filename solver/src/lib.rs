@@ -1,0 +1,1 @@
+//! Exact quantifier elimination as parallel task trees.
