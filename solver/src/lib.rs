@@ -1,1 +1,3 @@
 //! Exact quantifier elimination as parallel task trees.
+
+mod number;
