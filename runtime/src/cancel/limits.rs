@@ -1,0 +1,57 @@
+//! A run's token and deadline, wired to the pool's alarm for as long as it lasts.
+
+use std::time::Instant;
+
+use super::{CancelToken, Cancelled, Timer};
+use crate::Options;
+use crate::scheduler::Registry;
+use crate::sync::Arc;
+
+pub(crate) struct Limits<'a> {
+    pub(crate) options: &'a Options,
+    /// There is a deadline but no thread to watch it, so every poll has to read the clock.
+    pub(crate) untimed: bool,
+    registry: &'a Arc<Registry>,
+    timer: &'a Timer,
+}
+
+impl<'a> Limits<'a> {
+    pub(crate) fn new(options: &'a Options, registry: &'a Arc<Registry>, timer: &'a Timer) -> Self {
+        if let Some(token) = &options.token {
+            token.subscribe(registry);
+        }
+        let untimed = options
+            .deadline
+            .is_some_and(|deadline| timer.add(deadline, registry).is_err());
+        Self {
+            options,
+            untimed,
+            registry,
+            timer,
+        }
+    }
+
+    pub(super) fn check(&self) -> Result<(), Cancelled> {
+        let Options {
+            token, deadline, ..
+        } = self.options;
+        if token.as_ref().is_some_and(CancelToken::is_cancelled) {
+            Err(Cancelled::Token)
+        } else if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            Err(Cancelled::Deadline)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl Drop for Limits<'_> {
+    fn drop(&mut self) {
+        if let Some(token) = &self.options.token {
+            token.unsubscribe(self.registry);
+        }
+        if let Some(deadline) = self.options.deadline.filter(|_| !self.untimed) {
+            self.timer.remove(deadline);
+        }
+    }
+}

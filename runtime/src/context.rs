@@ -1,0 +1,132 @@
+//! What a running task knows of its run.
+
+use std::fmt;
+
+use crate::cancel::{Limits, ScopeRef};
+use crate::scheduler::{RunRef, Signal, Worker};
+use crate::task::Seal;
+use crate::{Cancelled, Root, Task, Threshold};
+
+/// A running task's handle on its run: it polls for cancellation and starts nested work.
+///
+/// A context belongs to one thread and one step. Each child gets its own:
+///
+/// ```compile_fail,E0277
+/// samara_runtime::Pool::global().run(|outer| outer.map(0..2, |_, _| outer.check()));
+/// ```
+pub struct Context<'a> {
+    pub(crate) worker: &'a Worker,
+    /// The worker's signal, one load closer.
+    pub(crate) signal: &'a Signal,
+    pub(crate) limits: &'a Limits<'a>,
+    /// The innermost scope around the running task. Whoever sets it keeps it alive.
+    pub(crate) scope: ScopeRef,
+    /// The innermost shared run around the running task.
+    pub(crate) run: Option<RunRef>,
+    pub(crate) serial: bool,
+}
+
+impl<'a> Context<'a> {
+    pub(crate) fn new(
+        worker: &'a Worker,
+        limits: &'a Limits<'a>,
+        scope: ScopeRef,
+        run: Option<RunRef>,
+    ) -> Self {
+        Self {
+            worker,
+            signal: &worker.seat.signal,
+            limits,
+            scope,
+            run,
+            serial: limits.options.threshold == Threshold::Serial,
+        }
+    }
+
+    /// Fails if this task's result is no longer wanted: because of the run's token or deadline, an
+    /// early return, an error or panic elsewhere, or an ancestor's short circuit.
+    ///
+    /// It costs one load and one branch. The runtime polls between tasks; a long step should poll
+    /// too, and pass the error on with `?`.
+    #[inline]
+    pub fn check(&self) -> Result<(), Cancelled> {
+        if self.signal.is_raised(Signal::DOUBT) {
+            self.verify()
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Runs a tree to its end, with this task's pool, threshold and cancellation.
+    ///
+    /// The tree may borrow from the caller. While it waits, this thread works only on that tree
+    /// and on trees started inside it, so the caller may hold a lock.
+    ///
+    /// ```
+    /// use samara_runtime::{Job, Pool};
+    ///
+    /// let length = Pool::global().run(|cx| {
+    ///     let text = String::from("samara");
+    ///     let job: Job<usize> = Job::new(|_| Ok(Job::done(text.len())));
+    ///     cx.start(job)
+    /// });
+    /// assert_eq!(length, Ok(6));
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If a task panics, with its payload, once every other task of the tree has stopped.
+    #[inline]
+    pub fn start<R: Root>(&self, root: R) -> Result<R::Output, R::Error> {
+        root.start(self, Seal)
+    }
+
+    /// Whether this task or an ancestor is below the threshold, so that forking gains nothing.
+    /// The answer does not depend on the number of threads.
+    #[inline]
+    pub fn is_serial(&self) -> bool {
+        self.serial
+    }
+
+    /// The work below which a task runs serially: `u64::MAX` for [`Threshold::Serial`].
+    #[inline]
+    pub fn threshold(&self) -> u64 {
+        match self.limits.options.threshold {
+            Threshold::Work(work) => work,
+            Threshold::Serial => u64::MAX,
+        }
+    }
+
+    /// The number of threads that may work on this run.
+    pub fn threads(&self) -> usize {
+        self.worker.registry.threads
+    }
+
+    /// Whether `task` is the top of a serial subtree.
+    #[inline]
+    pub(crate) fn turns_serial(&self, task: &impl Task) -> bool {
+        !self.serial && task.work().is_some_and(|work| work < self.threshold())
+    }
+
+    /// Settles the doubt. It stays raised as long as the task is cancelled.
+    #[cold]
+    pub(crate) fn verify(&self) -> Result<(), Cancelled> {
+        self.signal.clear(Signal::DOUBT);
+        let epoch = self.worker.registry.epoch();
+        // SAFETY: the scope of a context is alive while the context is in use.
+        let verdict = unsafe { self.scope.verdict(epoch, self.limits) };
+        if verdict.is_err() || self.limits.untimed {
+            self.signal.raise(Signal::DOUBT);
+        }
+        verdict
+    }
+}
+
+impl fmt::Debug for Context<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Context")
+            .field("options", self.limits.options)
+            .field("serial", &self.serial)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,85 @@
+//! Configuring and spawning a pool.
+
+use std::io;
+use std::num::NonZero;
+
+use super::Pool;
+use crate::cancel::Timer;
+use crate::scheduler::{Registry, Worker};
+use crate::sync::{Arc, Mutex, thread};
+
+/// Builds a [`Pool`].
+///
+/// ```
+/// let pool = samara_runtime::Pool::builder().threads(4).name("solver").build()?;
+/// assert_eq!(pool.threads(), 4);
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct PoolBuilder {
+    threads: usize,
+    stack_size: Option<usize>,
+    name: Option<String>,
+}
+
+impl PoolBuilder {
+    /// Sets how many threads work on a run. The caller is one of them, so the pool spawns one
+    /// fewer. Zero, the default, means one for each core.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = threads;
+        self
+    }
+
+    /// Sets the stack size of the spawned threads. Tasks also run on the caller's own stack.
+    pub fn stack_size(mut self, bytes: usize) -> Self {
+        self.stack_size = Some(bytes);
+        self
+    }
+
+    /// Names the spawned threads `prefix-1`, `prefix-2` and so on. The default is `samara`.
+    pub fn name(mut self, prefix: impl Into<String>) -> Self {
+        self.name = Some(prefix.into());
+        self
+    }
+
+    /// Spawns the threads.
+    ///
+    /// # Errors
+    ///
+    /// If the name holds a NUL, or a thread cannot be spawned. No thread is left behind.
+    pub fn build(self) -> io::Result<Pool> {
+        if self.prefix().contains('\0') {
+            let cause = "a thread name cannot contain NUL";
+            return Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
+        }
+        let threads = match self.threads {
+            0 => std::thread::available_parallelism().map_or(1, NonZero::get),
+            threads => threads,
+        };
+        let mut pool = self.unstaffed(threads);
+        for index in 1..threads {
+            let mut builder = thread::Builder::new().name(format!("{}-{index}", self.prefix()));
+            if let Some(bytes) = self.stack_size {
+                builder = builder.stack_size(bytes);
+            }
+            let worker = Worker::new(&pool.registry);
+            pool.spawned.push(builder.spawn(move || worker.serve())?);
+        }
+        Ok(pool)
+    }
+
+    /// The pool before any thread is spawned.
+    pub(super) fn unstaffed(&self, threads: usize) -> Pool {
+        Pool {
+            registry: Arc::new(Registry::new(threads)),
+            spawned: Vec::new(),
+            guests: Mutex::default(),
+            timer: Timer::new(format!("{}-timer", self.prefix()), self.stack_size),
+        }
+    }
+
+    fn prefix(&self) -> &str {
+        self.name.as_deref().unwrap_or("samara")
+    }
+}

@@ -1,0 +1,19 @@
+//! The synchronization primitives of the scheduler. Under `cfg(loom)` they are loom's, so that
+//! the models run the scheduler's real source.
+
+#[cfg(loom)]
+mod model;
+
+#[cfg(loom)]
+pub(crate) use model::*;
+#[cfg(not(loom))]
+pub(crate) use {
+    crossbeam_deque::{Stealer, Worker as Deque},
+    parking_lot::{Condvar, Mutex, RwLock},
+    std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, AtomicUsize, fence},
+    std::thread,
+    std::time::Instant,
+};
+
+// No ordering in the runtime rests on a reference count, so loom need not explore them.
+pub(crate) use std::sync::Arc;

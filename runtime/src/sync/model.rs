@@ -1,0 +1,1 @@
+//! Loom's primitives, with the interfaces of the real ones.
