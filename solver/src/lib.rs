@@ -1,3 +1,4 @@
 //! Exact quantifier elimination as parallel task trees.
 
+mod formula;
 mod number;

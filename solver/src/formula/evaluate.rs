@@ -1,0 +1,50 @@
+//! The truth of a formula at integer and Boolean values.
+
+use rustc_hash::FxHashMap;
+
+use super::{Atom, Formula, Kind, Linear, Var, Visit};
+use crate::number::Int;
+
+/// Values of variables. A Boolean is 0 or 1, and a variable that was never set is 0.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Model(FxHashMap<Var, Int>);
+
+impl Model {
+    pub(crate) fn get(&self, var: Var) -> Int {
+        self.0.get(&var).cloned().unwrap_or_default()
+    }
+
+    pub(crate) fn set(&mut self, var: Var, value: Int) {
+        self.0.insert(var, value);
+    }
+
+    pub(crate) fn value(&self, term: &Linear) -> Int {
+        self.sum(term.terms()) + &term.constant
+    }
+
+    fn sum(&self, terms: &[(Var, Int)]) -> Int {
+        (terms.iter()).fold(Int::ZERO, |sum, (var, c)| sum + c * self.get(*var))
+    }
+
+    /// The truth value, unless it depends on a quantifier or a real variable.
+    pub(crate) fn truth(&self, formula: &Formula) -> Option<bool> {
+        formula.fold(
+            |formula| {
+                let truth = match formula.kind() {
+                    Kind::And(_) => return Visit::Below(formula.operands().collect()),
+                    Kind::Atom(Atom::Bool(var)) => Some(!self.get(*var).is_zero()),
+                    Kind::Atom(Atom::Linear(form, test)) => Some(test.holds(&self.sum(form))),
+                    Kind::Atom(_) | Kind::Quantified(..) => None,
+                };
+                Visit::Leaf(truth.map(|truth| truth != formula.is_negated()))
+            },
+            |formula, operands| {
+                let dominant = formula.is_or();
+                match operands.contains(&Some(dominant)) {
+                    true => Some(dominant),
+                    false => (!operands.contains(&None)).then_some(!dominant),
+                }
+            },
+        )
+    }
+}

@@ -1,0 +1,24 @@
+//! One hash-consed formula type for every theory.
+//!
+//! A formula is a graph of atoms, conjunctions and quantifiers whose edges may be negated, so
+//! negation is free and a disjunction is a negated conjunction. Equal formulas are one node.
+//! Nothing here recurses to the depth of a formula: see [`Formula::fold`].
+
+mod atom;
+mod evaluate;
+mod linear;
+mod node;
+mod problem;
+mod simplify;
+mod term;
+mod traverse;
+
+pub(crate) use atom::{Atom, Comparison, Residue, Test};
+pub(crate) use evaluate::Model;
+pub(crate) use linear::{Form, Linear};
+pub(crate) use node::{Formula, Kind, Quantifier};
+pub use problem::Problem;
+pub(crate) use problem::{Role, Sort, Symbol, Symbols, Var, VarMask};
+pub(crate) use simplify::Simplifier;
+pub(crate) use term::{Monomial, Term};
+pub(crate) use traverse::Visit;

@@ -1,0 +1,156 @@
+//! Variables, and a formula together with what its variables mean.
+
+use std::ops::{BitOr, Index};
+use std::sync::Arc;
+
+use super::{Formula, Linear};
+use crate::number::Int;
+
+/// An index into [`Symbols`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Var(pub(crate) u32);
+
+impl Var {
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A superset of some variables, in constant space.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct VarMask(u128);
+
+impl VarMask {
+    pub(crate) fn intersects(self, other: VarMask) -> bool {
+        self.0 & other.0 != 0
+    }
+}
+
+impl From<Var> for VarMask {
+    fn from(var: Var) -> VarMask {
+        VarMask(1 << (var.0 % u128::BITS))
+    }
+}
+
+impl BitOr for VarMask {
+    type Output = VarMask;
+
+    fn bitor(self, other: VarMask) -> VarMask {
+        VarMask(self.0 | other.0)
+    }
+}
+
+impl FromIterator<Var> for VarMask {
+    fn from_iter<I: IntoIterator<Item = Var>>(vars: I) -> VarMask {
+        (vars.into_iter()).fold(VarMask::default(), |mask, var| mask | var.into())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Sort {
+    Bool,
+    Int,
+    Real,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Free,
+    /// Bound by exactly one quantifier node, and never free beside it.
+    Bound,
+    /// Stands for `floor(dividend / divisor)`, where the divisor is above 1 and the dividend has
+    /// only free variables and earlier quotients. It occurs free, and is printed as that term.
+    Quotient {
+        dividend: Linear,
+        divisor: Int,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Symbol {
+    pub(crate) name: String,
+    pub(crate) sort: Sort,
+    pub(crate) role: Role,
+}
+
+/// Every variable of a problem, in the order in which the input introduces them.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Symbols(Vec<Symbol>);
+
+impl Symbols {
+    pub(crate) fn push(&mut self, symbol: Symbol) -> Var {
+        self.0.push(symbol);
+        Var(self.0.len() as u32 - 1)
+    }
+
+    pub(crate) fn get_mut(&mut self, var: Var) -> &mut Symbol {
+        &mut self.0[var.index()]
+    }
+
+    pub(crate) fn iter(&self) -> impl DoubleEndedIterator<Item = (Var, &Symbol)> {
+        (self.0.iter().enumerate()).map(|(index, symbol)| (Var(index as u32), symbol))
+    }
+
+    /// The free variables that the user named.
+    pub(crate) fn free(&self) -> impl Iterator<Item = (Var, &Symbol)> {
+        self.iter().filter(|(_, symbol)| symbol.role == Role::Free)
+    }
+}
+
+impl Index<Var> for Symbols {
+    type Output = Symbol;
+
+    fn index(&self, var: Var) -> &Symbol {
+        &self.0[var.index()]
+    }
+}
+
+/// A formula with the names and sorts of its variables: what a [`Solver`](crate::Solver) takes,
+/// and what elimination gives back.
+///
+/// [Parse](Problem::parse) one from text, or [build](Problem::build) one from an
+/// [`Expr`](crate::Expr). Cloning is cheap.
+#[derive(Clone)]
+pub struct Problem {
+    pub(crate) symbols: Arc<Symbols>,
+    pub(crate) formula: Formula,
+    /// Quantifier-free. An answer need only be right where this holds.
+    pub(crate) assumption: Formula,
+}
+
+impl Problem {
+    /// The formula's truth value, if it is literally `true` or `false`.
+    pub fn as_bool(&self) -> Option<bool> {
+        self.formula.as_bool()
+    }
+
+    /// The names of the free variables, in the order in which the input introduces them.
+    pub fn free_variables(&self) -> impl Iterator<Item = &str> {
+        self.symbols.free().map(|(_, symbol)| symbol.name.as_str())
+    }
+
+    /// Another formula over the same variables.
+    pub(crate) fn with_formula(&self, formula: Formula) -> Problem {
+        Problem {
+            symbols: Arc::clone(&self.symbols),
+            formula,
+            assumption: Formula::TRUE,
+        }
+    }
+
+    /// What makes each [`Role::Quotient`] variable of the formula equal to its quotient.
+    pub(crate) fn definitions(&self) -> Formula {
+        let mut used = None;
+        let mut definitions = Vec::new();
+        for (var, symbol) in self.symbols.iter().rev() {
+            if let Role::Quotient { dividend, divisor } = &symbol.role {
+                let used = used.get_or_insert_with(|| self.formula.variables());
+                if used.contains(&var) {
+                    used.extend(dividend.variables());
+                    definitions.push(Formula::is_quotient(var, dividend, divisor));
+                }
+            }
+        }
+        Formula::and(definitions)
+    }
+}
