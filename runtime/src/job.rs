@@ -3,8 +3,8 @@
 //! Every job becomes the same typed task, which has no output: a result travels through a slot
 //! that the child shares with its parent's continuation.
 
-use std::fmt;
 use std::ops::ControlFlow;
+use std::{fmt, mem, vec};
 
 use crate::sync::{Arc, Mutex};
 use crate::task::Seal;
@@ -50,7 +50,6 @@ pub struct Job<'a, T, E = Cancelled> {
 }
 
 type Call<'a, R, E> = Box<dyn FnOnce(&Context<'_>) -> Result<R, E> + Send + 'a>;
-type Brood<'a, E> = Box<dyn Iterator<Item = Erased<'a, E>> + Send + 'a>;
 type Slot<T> = Arc<Mutex<Option<T>>>;
 
 enum Kind<'a, T, E> {
@@ -79,7 +78,7 @@ impl<'a, T: Send + 'a, E: From<Cancelled> + Send + 'a> Job<'a, T, E> {
         let mut tasks = Vec::new();
         let results = children.enlist(&mut tasks);
         let then = Box::new(move |cx: &Context<'_>| then(results(), cx));
-        Kind::After(Some(Box::new(tasks.into_iter())), then).into()
+        Kind::After(Some(Brood::Listed(tasks.into_iter())), then).into()
     }
 
     /// Runs the children in parallel and passes all their results on.
@@ -140,7 +139,7 @@ impl<'a, E: From<Cancelled> + Send + 'a> Job<'a, (), E> {
     pub fn each<T: Send + 'a>(
         jobs: impl IntoIterator<Item = Job<'a, T, E>, IntoIter: Send + 'a>,
     ) -> Self {
-        let children = Box::new(jobs.into_iter().map(|job| job.erase(None)));
+        let children = Brood::Drawn(Box::new(jobs.into_iter().map(|job| job.erase(None))));
         Kind::After(Some(children), Box::new(|_| Ok(Self::done(())))).into()
     }
 }
@@ -239,6 +238,9 @@ trait Advance<'a, E>: Send {
     fn call(self: Box<Self>, cx: &Context<'_>) -> Result<Step<Erased<'a, E>>, E>
     where
         E: From<Cancelled> + Send + 'a;
+
+    /// Drops all but the children.
+    fn into_brood(self: Box<Self>) -> Option<Brood<'a, E>>;
 }
 
 impl<'a, T: Send + 'a, E> Advance<'a, E> for (Job<'a, T, E>, Option<Slot<T>>) {
@@ -247,6 +249,44 @@ impl<'a, T: Send + 'a, E> Advance<'a, E> for (Job<'a, T, E>, Option<Slot<T>>) {
         E: From<Cancelled> + Send + 'a,
     {
         self.0.advance(self.1, cx)
+    }
+
+    fn into_brood(self: Box<Self>) -> Option<Brood<'a, E>> {
+        match self.0.kind {
+            Kind::After(brood, _) => brood,
+            Kind::Done(_) => None,
+        }
+    }
+}
+
+/// The children of a job that have not started.
+#[allow(unreachable_pub)] // Named by `Erased`.
+pub enum Brood<'a, E> {
+    Listed(vec::IntoIter<Erased<'a, E>>),
+    Drawn(Box<dyn Iterator<Item = Erased<'a, E>> + Send + 'a>),
+}
+
+impl<'a, E> Iterator for Brood<'a, E> {
+    type Item = Erased<'a, E>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        match self {
+            Self::Listed(tasks) => tasks.next(),
+            Self::Drawn(tasks) => tasks.next(),
+        }
+    }
+}
+
+/// Forks can be nested to any depth before they start, so dropping them must not recurse.
+impl<E> Drop for Brood<'_, E> {
+    fn drop(&mut self) {
+        let Self::Listed(tasks) = self else { return };
+        let mut doomed: Vec<_> = mem::take(tasks).collect();
+        while let Some(task) = doomed.pop() {
+            if let Some(Self::Listed(tasks)) = &mut task.call.into_brood() {
+                doomed.extend(tasks);
+            }
+        }
     }
 }
 
