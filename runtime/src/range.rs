@@ -4,6 +4,10 @@ use std::ops::{ControlFlow, Range};
 
 use crate::{Cancelled, Context, Continuation, Step, Task};
 
+/// The work between two polls of a search. A poll at each index would keep tiny tests from being
+/// unrolled.
+const POLL_WORK: u64 = 255;
+
 /// The indices of a parallel loop, and what each costs.
 ///
 /// A plain `Range` converts to this with no estimate, and is split down to single indices.
@@ -110,12 +114,17 @@ impl Context<'_> {
         test: impl Fn(usize, &Context<'_>) -> Result<bool, Cancelled> + Sync,
     ) -> Result<bool, Cancelled> {
         let Indices { range, work_each } = indices.into();
-        let search = |piece: Range<usize>, cx: &Context<'_>| {
-            for index in piece {
+        let stride = work_each.map_or(1, |each| 1 + POLL_WORK / each.max(1)) as usize;
+        let search = |mut piece: Range<usize>, cx: &Context<'_>| {
+            while !piece.is_empty() {
                 cx.check()?;
-                if test(index, cx)? {
-                    return Ok(true);
+                let end = piece.start + piece.len().min(stride);
+                for index in piece.start..end {
+                    if test(index, cx)? {
+                        return Ok(true);
+                    }
                 }
+                piece.start = end;
             }
             Ok(false)
         };
