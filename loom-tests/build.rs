@@ -1,0 +1,6 @@
+//! Sets `cfg(loom)` for this package alone, so that no dependency is built twice.
+
+fn main() {
+    println!("cargo::rustc-cfg=loom");
+    println!("cargo::rerun-if-changed=build.rs");
+}

@@ -1,0 +1,6 @@
+//! Loom models of the scheduler. `docs/loom.md` lists the faults that each is known to catch.
+
+mod cancellation;
+mod completion;
+mod support;
+mod wake_up;
