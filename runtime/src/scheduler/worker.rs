@@ -85,7 +85,7 @@ impl Worker {
     pub(super) fn help_until(&self, awaited: Option<RunRef>, done: impl Fn() -> bool) {
         let mut searches = 0;
         while !done() {
-            let stolen = if searches < SEARCHES {
+            let stolen = if searches != SEARCHES {
                 searches += 1;
                 self.steal(awaited)
             } else {
