@@ -1,4 +1,5 @@
 //! Exact quantifier elimination as parallel task trees.
 
+mod algebra;
 mod formula;
 mod number;

@@ -1,5 +1,6 @@
-//! A seeded generator for property tests.
+//! A seeded generator for randomized algorithms and property tests.
 
+#[cfg(test)]
 use super::Int;
 
 /// SplitMix64.
@@ -28,6 +29,7 @@ impl Random {
     }
 
     /// An integer of up to `bits` bits, rich in the all-zero and all-one words that break carries.
+    #[cfg(test)]
     pub(crate) fn int(&mut self, bits: usize) -> Int {
         let bits = 1 + self.below(bits);
         let words: Vec<u64> = (0..bits.div_ceil(64))

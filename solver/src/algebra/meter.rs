@@ -1,0 +1,101 @@
+//! Cancellation and budgets for long computations.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use samara_runtime::{Cancelled, Context, Indices};
+
+/// Why a computation gave no result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Halt {
+    Cancelled(Cancelled),
+    /// The [`Budget`] ran out.
+    Exhausted,
+    /// A degree or a number of variables is beyond what polynomials can hold.
+    TooLarge,
+}
+
+impl From<Cancelled> for Halt {
+    fn from(reason: Cancelled) -> Halt {
+        Halt::Cancelled(reason)
+    }
+}
+
+pub(crate) type Metered<T> = Result<T, Halt>;
+
+/// An allowance of work, in units of roughly a nanosecond.
+///
+/// Work is counted and never timed, so whether a budget suffices is the same in every run.
+pub(crate) struct Budget {
+    spent: AtomicU64,
+    limit: u64,
+}
+
+/// A task's context, with the budget that its work is charged to.
+#[derive(Clone, Copy)]
+pub(crate) struct Meter<'a> {
+    pub(crate) cx: &'a Context<'a>,
+    pub(crate) budget: Option<&'a Budget>,
+}
+
+impl<'a> Meter<'a> {
+    pub(crate) fn unlimited(cx: &'a Context<'a>) -> Meter<'a> {
+        Meter { cx, budget: None }
+    }
+
+    #[inline]
+    pub(crate) fn poll(self) -> Metered<()> {
+        Ok(self.cx.check()?)
+    }
+
+    /// Polls, and charges for work that is about to be done.
+    #[inline]
+    pub(crate) fn spend(self, work: u64) -> Metered<()> {
+        if let Some(budget) = self.budget {
+            let work = work.min(1 << 48);
+            if budget.spent.fetch_add(work, Ordering::Relaxed) + work > budget.limit {
+                return Err(Halt::Exhausted);
+            }
+        }
+        self.poll()
+    }
+
+    /// The result of `run`, unless it needs more work than `limit`.
+    pub(crate) fn within<T>(
+        self,
+        limit: u64,
+        run: impl FnOnce(Meter<'_>) -> Metered<T>,
+    ) -> Metered<Option<T>> {
+        // An attempt that could outlast the enclosing budget would escape it until it returns.
+        let limit = self.budget.map_or(limit, |outer| limit.min(outer.limit));
+        let budget = Budget {
+            spent: AtomicU64::new(0),
+            limit,
+        };
+        let (cx, inner) = (self.cx, Some(&budget));
+        match run(Meter { cx, budget: inner }) {
+            Ok(value) => (self.spend(budget.spent.into_inner())).map(|()| Some(value)),
+            Err(Halt::Exhausted | Halt::TooLarge) => self.spend(limit).map(|()| None),
+            Err(halt) => Err(halt),
+        }
+    }
+
+    /// The results of `f` on each item, computed as sibling tasks of about `work_each`.
+    pub(crate) fn map<S: Sync, T: Send>(
+        self,
+        items: &[S],
+        work_each: u64,
+        f: impl Fn(&S, Meter<'_>) -> Metered<T> + Sync,
+    ) -> Metered<Vec<T>> {
+        let budget = self.budget;
+        let indices = Indices::new(0..items.len(), work_each);
+        (self.cx).try_map(indices, |index, cx| f(&items[index], Meter { cx, budget }))
+    }
+}
+
+/// Runs a test's computation with no limit.
+#[cfg(test)]
+pub(crate) fn unmetered<T: Send>(run: impl FnOnce(Meter<'_>) -> Metered<T> + Send) -> T {
+    let result =
+        samara_runtime::Pool::global().run(|cx| Ok::<_, Cancelled>(run(Meter::unlimited(cx))));
+    result.unwrap().unwrap()
+}

@@ -1,0 +1,13 @@
+//! Exact algebra.
+
+mod memo;
+mod meter;
+pub(crate) mod polynomial;
+mod real;
+
+pub(crate) use memo::Memo;
+#[cfg(test)]
+pub(crate) use meter::unmetered;
+pub(crate) use meter::{Budget, Halt, Meter, Metered};
+pub(crate) use polynomial::{Factors, Poly};
+pub(crate) use real::{Algebraic, Fiber, Point, Root};

@@ -1,0 +1,289 @@
+//! The real roots of a polynomial over a point, and their order.
+
+use std::cmp::Ordering;
+
+use super::descartes::{Isolated, isolate};
+use super::root::Definition;
+use super::{Point, Root, precisions};
+use crate::algebra::{Meter, Metered, Poly};
+use crate::number::{Dyadic, Enclosure, Float, Rational};
+
+/// A polynomial in the variable that follows a point.
+pub(crate) struct Fiber {
+    /// The distinct real roots in increasing order. None if the polynomial vanishes identically.
+    pub(crate) roots: Vec<Root>,
+    /// The sign beyond the last root.
+    pub(crate) final_sign: i32,
+    /// The sign is known to change at every root.
+    pub(crate) alternates: bool,
+}
+
+/// The precision of hardware floats, as root isolation counts it.
+const HARDWARE: u64 = 50;
+
+impl Point {
+    /// The fiber of an irreducible polynomial.
+    pub(crate) fn fiber(&self, f: &Poly, meter: Meter<'_>) -> Metered<Fiber> {
+        self.any_fiber(f, f.is_univariate() && f.degree() > 1, meter)
+    }
+
+    /// The fiber of any polynomial with no variable past the next.
+    pub(crate) fn any_fiber(&self, f: &Poly, minimal: bool, meter: Meter<'_>) -> Metered<Fiber> {
+        let var = self.len();
+        let fiber = |roots, final_sign, alternates| Fiber {
+            roots,
+            final_sign,
+            alternates,
+        };
+        meter.spend(200 + 3 * f.weight())?;
+        if f.var() == Some(var)
+            && let Some(roots) = self.hardware_roots(f, minimal, meter)?
+        {
+            return Ok(fiber(roots, self.sign(f.leading(), meter)?, true));
+        }
+        meter.spend(50 * f.weight())?;
+        let f = self.trim(&self.specialize(f), var, meter)?;
+        let terms = f.coefficients_at(var);
+        let final_sign = self.sign(&terms[terms.len() - 1], meter)?;
+        let mut zeros = 0;
+        while zeros + 1 < terms.len() && self.sign(&terms[zeros], meter)? == 0 {
+            zeros += 1;
+        }
+        let rest = Poly::new(var, terms[zeros..].to_vec());
+        let (mut roots, simple) = match rest.var() == Some(var) {
+            true => self.nonzero_roots(rest, minimal, meter)?,
+            false => (Vec::new(), true),
+        };
+        if zeros > 0 {
+            let place = roots.partition_point(|root| root.low < Dyadic::ZERO);
+            roots.insert(place, Rational::ZERO.into());
+        }
+        Ok(fiber(
+            roots,
+            final_sign,
+            simple && (zeros == 0 || zeros % 2 == 1),
+        ))
+    }
+
+    fn hardware_roots(
+        &self,
+        f: &Poly,
+        minimal: bool,
+        meter: Meter<'_>,
+    ) -> Metered<Option<Vec<Root>>> {
+        let coefficients: Vec<Float> = f.coefficients().iter().map(|c| self.float(c)).collect();
+        let polished = |isolated| {
+            let mut root = simple_root(f, isolated, minimal);
+            root.polish(&coefficients);
+            root
+        };
+        let isolated = isolate(&coefficients, HARDWARE, meter)?;
+        Ok(isolated.map(|all| all.into_iter().map(polished).collect()))
+    }
+
+    /// The roots of a specialized polynomial whose outer coefficients do not vanish, and whether
+    /// they are all simple.
+    fn nonzero_roots(
+        &self,
+        mut f: Poly,
+        minimal: bool,
+        meter: Meter<'_>,
+    ) -> Metered<(Vec<Root>, bool)> {
+        if let [Poly::Constant(b), Poly::Constant(a)] = f.coefficients() {
+            return Ok((vec![Rational::new(-b, a.clone()).into()], true));
+        }
+        if !minimal && let Some(roots) = self.hardware_roots(&f, false, meter)? {
+            return Ok((roots, true));
+        }
+        if !minimal && f.degree() > 1 {
+            // At a high degree it is cheaper to look closer than to compute a discriminant.
+            if f.degree() > 4
+                && !f.is_univariate()
+                && let Some(roots) = self.ball_roots(&f, false, 128, meter)?
+            {
+                return Ok((roots, true));
+            }
+            let derivative = f.derivative(self.len()).primitive();
+            if let Some(repeated) = self.gcd(&f, &derivative, meter)? {
+                let repeated = self.smaller(repeated, meter)?;
+                f = self.smaller(f.pseudo_quotient(&repeated, meter)?.primitive(), meter)?;
+                return Ok((self.square_free_roots(&f, false, meter)?, false));
+            }
+        }
+        Ok((self.square_free_roots(&f, minimal, meter)?, true))
+    }
+
+    fn square_free_roots(&self, f: &Poly, minimal: bool, meter: Meter<'_>) -> Metered<Vec<Root>> {
+        let mut roots = self.hardware_roots(f, minimal, meter)?;
+        for precision in precisions() {
+            if roots.is_some() {
+                break;
+            }
+            roots = self.ball_roots(f, minimal, precision, meter)?;
+        }
+        Ok(roots.unwrap_or_default())
+    }
+
+    fn ball_roots(
+        &self,
+        f: &Poly,
+        minimal: bool,
+        precision: u64,
+        meter: Meter<'_>,
+    ) -> Metered<Option<Vec<Root>>> {
+        meter.spend(f.weight() * precision)?;
+        let coefficients = self.balls(f.coefficients(), precision, meter)?;
+        let Some(isolated) = isolate(&coefficients, precision, meter)? else {
+            return Ok(None);
+        };
+        let mut roots: Vec<Root> = isolated
+            .into_iter()
+            .map(|i| simple_root(f, i, minimal))
+            .collect();
+        for root in &mut roots {
+            self.narrow(root, precision, meter)?;
+        }
+        Ok(Some(roots))
+    }
+
+    /// The polynomial or its reduction, whichever is smaller. They have the same roots here.
+    fn smaller(&self, f: Poly, meter: Meter<'_>) -> Metered<Poly> {
+        let reduced = self.reduce(f.clone(), meter)?;
+        Ok(if reduced.weight() < f.weight() {
+            reduced
+        } else {
+            f
+        })
+    }
+
+    /// For `f` that vanishes identically over the point, the least derivative that does not.
+    /// Over the point it is Lazard's evaluation of `f`, up to a constant.
+    pub(crate) fn residue(&self, f: &Poly, meter: Meter<'_>) -> Metered<Poly> {
+        let mut f = f.clone();
+        for var in 0..self.len() {
+            while self.annihilates(&f, var, meter)? {
+                f = f.derivative(var);
+            }
+        }
+        Ok(f.primitive())
+    }
+
+    /// Whether the coordinates up to `var` make `f` zero whatever the others are.
+    fn annihilates(&self, f: &Poly, var: usize, meter: Meter<'_>) -> Metered<bool> {
+        if f.var() <= Some(var) {
+            return Ok(self.sign(f, meter)? == 0);
+        }
+        for coefficient in f.coefficients() {
+            if !self.annihilates(coefficient, var, meter)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Orders two roots. Distinct ones are left with disjoint intervals; of equal ones, the first
+    /// is left with the better definition.
+    pub(crate) fn compare(
+        &self,
+        a: &mut Root,
+        b: &mut Root,
+        meter: Meter<'_>,
+    ) -> Metered<Ordering> {
+        let (mut precisions, mut distinct) = (precisions(), false);
+        loop {
+            if a.high < b.low {
+                return Ok(Ordering::Less);
+            }
+            if b.high < a.low {
+                return Ok(Ordering::Greater);
+            }
+            // Hardware accuracy is reason enough to suspect equality.
+            let precision = precisions.next().expect("an endless ladder");
+            if !distinct && (precision > 128 || a.accuracy().min(b.accuracy()) > 36) {
+                if self.coincide(a, b, meter)? {
+                    return Ok(Ordering::Equal);
+                }
+                distinct = true;
+            }
+            meter.spend(100 * precision)?;
+            self.narrow(a, precision, meter)?;
+            self.narrow(b, precision, meter)?;
+        }
+    }
+
+    /// Whether roots whose intervals meet are equal.
+    fn coincide(&self, a: &mut Root, b: &Root, meter: Meter<'_>) -> Metered<bool> {
+        use Definition::{Rational, Simple};
+        let (f, g) = match (&a.definition, &b.definition) {
+            (Rational(x), Rational(y)) => return Ok(x == y),
+            (Rational(x), Simple { poly, .. }) | (Simple { poly, .. }, Rational(x)) => {
+                let other = if a.as_rational().is_some() { b } else { &*a };
+                let inside = other.low.to_rational() < *x && *x < other.high.to_rational();
+                let equal = inside && self.sign_at(poly, x, meter)? == 0;
+                if equal {
+                    *a = x.clone().into();
+                }
+                return Ok(equal);
+            }
+            (Simple { poly: f, .. }, Simple { poly: g, .. }) => {
+                (self.specialize(f), self.specialize(g))
+            }
+        };
+        meter.spend(50 * (f.weight() + g.weight()))?;
+        let (low, high) = ((&a.low).max(&b.low).clone(), (&a.high).min(&b.high).clone());
+        let common = if f == g {
+            Some(f.clone())
+        } else {
+            self.gcd(&f, &g, meter)?
+        };
+        let Some(common) = common else {
+            return Ok(false);
+        };
+        let [below, above] = [&low, &high].map(|x| self.sign_at(&common, &x.to_rational(), meter));
+        let rising = above? > 0;
+        if rising == (below? > 0) {
+            return Ok(false);
+        }
+        if common == g {
+            *a = b.clone();
+        } else if common != f {
+            a.definition = Simple {
+                poly: common,
+                rising,
+                minimal: false,
+            };
+        }
+        (a.low, a.high) = (low, high);
+        Ok(true)
+    }
+
+    /// A short rational number strictly between two roots, of which the first is the lesser.
+    pub(crate) fn between(
+        &self,
+        low: Option<&Root>,
+        high: Option<&Root>,
+        meter: Meter<'_>,
+    ) -> Metered<Rational> {
+        if let (Some(low), Some(high)) = (low, high)
+            && low.high >= high.low
+        {
+            let (mut low, mut high) = (low.clone(), high.clone());
+            let order = self.compare(&mut low, &mut high, meter)?;
+            assert!(order.is_lt(), "the roots are in order");
+            return self.between(Some(&low), Some(&high), meter);
+        }
+        Ok(Dyadic::simplest_between(low.map(|r| &r.high), high.map(|r| &r.low)).to_rational())
+    }
+}
+
+fn simple_root(f: &Poly, isolated: Isolated, minimal: bool) -> Root {
+    Root {
+        low: isolated.low,
+        high: isolated.high,
+        definition: Definition::Simple {
+            poly: f.clone(),
+            rising: isolated.rising,
+            minimal,
+        },
+    }
+}

@@ -1,0 +1,158 @@
+//! A coordinate by itself, as it is shown to people.
+
+use std::fmt;
+
+use super::root::Definition;
+use super::{Point, Root, precisions};
+use crate::algebra::{Meter, Metered, Poly};
+use crate::number::{Enclosure, Int, Rational};
+
+/// Significant digits of a decimal approximation.
+const DIGITS: u64 = 12;
+
+/// A real algebraic number in a form that depends on its value alone.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Algebraic {
+    Rational(Rational),
+    Irrational {
+        /// The minimal polynomial, the constant term first.
+        polynomial: Vec<Int>,
+        /// Which of its real roots this is, counting from 1 upwards.
+        index: usize,
+        /// An open interval with no other root.
+        interval: (Rational, Rational),
+        /// Cut off, not rounded.
+        decimal: String,
+    },
+}
+
+impl Point {
+    pub(crate) fn coordinate(&self, var: usize, meter: Meter<'_>) -> Metered<Algebraic> {
+        if let Some(value) = self.rational(var) {
+            return Ok(Algebraic::Rational(value.clone()));
+        }
+        let minimal = self.minimal_polynomial(var, meter)?.swapped(0, var);
+        let polynomial = minimal.to_univariate().expect("one variable");
+        if let [b, a] = &polynomial[..] {
+            return Ok(Algebraic::Rational(Rational::new(-b, a.clone())));
+        }
+        let origin = Point::default();
+        let mut roots = origin.fiber(&minimal, meter)?.roots;
+        let mut candidates: Vec<usize> = (0..roots.len()).collect();
+        for precision in precisions() {
+            let own = self.narrowed(var, precision, meter)?;
+            for &index in &candidates {
+                origin.narrow(&mut roots[index], precision, meter)?;
+            }
+            candidates.retain(|&i| roots[i].low <= own.high && own.low <= roots[i].high);
+            if candidates.len() == 1 && roots[candidates[0]].accuracy() > 64 {
+                break;
+            }
+        }
+        let (index, root) = (candidates[0], &roots[candidates[0]]);
+        let floor = Rational::from(root.low.in_units(0));
+        let ceiling = Rational::from(root.high.in_units(0) + Int::ONE);
+        let low = match index.checked_sub(1) {
+            Some(before) => floor.max(origin.between(Some(&roots[before]), Some(root), meter)?),
+            None => floor,
+        };
+        let high = match roots.get(index + 1) {
+            Some(next) => ceiling.min(origin.between(Some(root), Some(next), meter)?),
+            None => ceiling,
+        };
+        Ok(Algebraic::Irrational {
+            polynomial,
+            index: index + 1,
+            interval: (low, high),
+            decimal: decimal(root),
+        })
+    }
+
+    /// Eliminates the other variables from a coordinate's definition, and picks the right factor.
+    fn minimal_polynomial(&self, var: usize, meter: Meter<'_>) -> Metered<Poly> {
+        let Definition::Simple { poly, minimal, .. } = &self.coordinates[var].root.definition
+        else {
+            unreachable!("rational coordinates are substituted");
+        };
+        let mut f = poly.clone();
+        if *minimal {
+            return Ok(f.normalized());
+        }
+        while let Some(&other) = f.variables().iter().rfind(|&&other| other != var) {
+            let conjugates = self.minimal_polynomial(other, meter)?;
+            // A factor that would make the resultant zero says nothing about `var`.
+            while let Some(quotient) = f.divide(&conjugates, meter)? {
+                f = quotient;
+            }
+            if f.degree_in(other) > 0 {
+                let [f_top, conjugates] = [&f, &conjugates].map(|p| p.swapped(other, var));
+                f = f_top
+                    .resultant(&conjugates, meter)?
+                    .swapped(other, var)
+                    .primitive();
+            }
+        }
+        let factors = self.memos.factors.get(&f, meter, |meter| f.factor(meter))?;
+        let mut factors: Vec<Poly> = factors.into_iter().map(|factor| factor.0).collect();
+        for precision in precisions() {
+            if factors.len() == 1 {
+                break;
+            }
+            let mut values = self.balls(&factors, precision, meter)?.into_iter();
+            factors.retain(|_| {
+                values
+                    .next()
+                    .is_some_and(|v| v.sign().is_none_or(|sign| sign == 0))
+            });
+        }
+        Ok(factors.swap_remove(0))
+    }
+}
+
+fn decimal(root: &Root) -> String {
+    let negative = root.low.mantissa.is_negative();
+    let value = if negative {
+        root.high.negated()
+    } else {
+        root.low.clone()
+    };
+    let places = (DIGITS as i64 - 1 - (value.magnitude() - 1) * 3 / 10).max(1) as usize;
+    let scaled = value.to_rational() * Rational::from(Int::from(10).pow(places as u32));
+    let digits = format!("{:0>1$}", scaled.floor().to_string(), places + 1);
+    let (whole, fraction) = digits.split_at(digits.len() - places);
+    format!("{}{whole}.{fraction}", if negative { "-" } else { "" })
+}
+
+impl fmt::Display for Algebraic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (polynomial, (low, high), decimal) = match self {
+            Algebraic::Rational(value) => return write!(f, "{value}"),
+            Algebraic::Irrational {
+                polynomial,
+                interval,
+                decimal,
+                ..
+            } => (polynomial, interval, decimal),
+        };
+        write!(f, "{decimal}... (the root of ")?;
+        for (exponent, c) in polynomial
+            .iter()
+            .enumerate()
+            .rev()
+            .filter(|(_, c)| !c.is_zero())
+        {
+            if exponent + 1 < polynomial.len() {
+                f.write_str(if c.is_negative() { " - " } else { " + " })?;
+            }
+            match (exponent, c.abs()) {
+                (0, magnitude) => write!(f, "{magnitude}")?,
+                (_, magnitude) if magnitude.is_one() => f.write_str("t")?,
+                (_, magnitude) => write!(f, "{magnitude}*t")?,
+            }
+            if exponent > 1 {
+                write!(f, "^{exponent}")?;
+            }
+        }
+        write!(f, " between {low} and {high})")
+    }
+}

@@ -1,0 +1,138 @@
+//! Exact signs and gcds at a point.
+
+use super::root::Definition;
+use super::{Point, precisions};
+use crate::algebra::{Meter, Metered, Poly};
+use crate::number::{Dyadic, Enclosure, Rational};
+
+/// The precision after which a value that may still be zero is tested exactly.
+const PATIENCE: u64 = 256;
+
+impl Point {
+    /// The sign of a polynomial all of whose variables have values.
+    pub(crate) fn sign(&self, f: &Poly, meter: Meter<'_>) -> Metered<i32> {
+        if let Some(sign) = self.float(f).sign() {
+            return Ok(sign);
+        }
+        let weight = f.weight();
+        meter.spend(50 * weight)?;
+        let f = self.specialize(f);
+        if let Some(constant) = f.as_constant() {
+            return Ok(constant.signum());
+        }
+        let mut nonzero = false;
+        for coordinate in self
+            .coordinates
+            .iter()
+            .take(f.var().map_or(0, |var| var + 1))
+        {
+            if let Definition::Simple { poly, minimal, .. } = &coordinate.root.definition {
+                for zero in coordinate.zeros.iter().chain([poly]) {
+                    if f.degree_in(zero.var().unwrap_or(0)) >= zero.degree()
+                        && f.divide(zero, meter)?.is_some()
+                    {
+                        return Ok(0);
+                    }
+                }
+                nonzero |= *minimal && poly.var() == f.var() && f.is_univariate();
+            }
+        }
+        for precision in precisions() {
+            meter.spend(weight * precision)?;
+            if let Some(sign) = self.balls(std::slice::from_ref(&f), precision, meter)?[0].sign() {
+                return Ok(sign);
+            }
+            if precision == PATIENCE && !nonzero && self.vanishes(f.clone(), meter)? {
+                break;
+            }
+        }
+        Ok(0)
+    }
+
+    /// The sign of `f` where its main variable is `x`.
+    pub(super) fn sign_at(&self, f: &Poly, x: &Rational, meter: Meter<'_>) -> Metered<i32> {
+        self.sign(
+            &f.specialize(&|var| (Some(var) == f.var()).then_some(x)),
+            meter,
+        )
+    }
+
+    pub(super) fn changes_sign(
+        &self,
+        f: &Poly,
+        low: &Dyadic,
+        high: &Dyadic,
+        meter: Meter<'_>,
+    ) -> Metered<bool> {
+        let sign = |x: &Dyadic| self.sign_at(f, &x.to_rational(), meter);
+        Ok(sign(low)? != sign(high)?)
+    }
+
+    /// Whether a specialized polynomial shares its last coordinate with that one's definition.
+    fn vanishes(&self, f: Poly, meter: Meter<'_>) -> Metered<bool> {
+        let var = f.var().expect("not a constant");
+        let root = &self.coordinates[var].root;
+        let Definition::Simple { poly, .. } = &root.definition else {
+            unreachable!("rational coordinates are substituted");
+        };
+        let f = self.trim(&self.reduce(f, meter)?, var, meter)?;
+        if f.var() != Some(var) {
+            return Ok(f.is_zero());
+        }
+        match self.gcd(poly, &f, meter)? {
+            Some(common) if common.degree() == poly.degree() => Ok(true),
+            Some(common) => self.changes_sign(&common, &root.low, &root.high, meter),
+            None => Ok(false),
+        }
+    }
+
+    /// Lowers the degrees by the coordinates' definitions. Values change by a nonzero factor.
+    pub(super) fn reduce(&self, mut f: Poly, meter: Meter<'_>) -> Metered<Poly> {
+        for (var, coordinate) in self.coordinates.iter().enumerate().rev() {
+            if let Definition::Simple { poly, .. } = &coordinate.root.definition
+                && f.degree_in(var) >= poly.degree()
+            {
+                f = f.pseudo_remainder(poly, var, meter)?.0.primitive();
+            }
+        }
+        Ok(f)
+    }
+
+    /// Drops the leading coefficients in `var` that vanish.
+    pub(super) fn trim(&self, f: &Poly, var: usize, meter: Meter<'_>) -> Metered<Poly> {
+        let mut kept = f.coefficients_at(var);
+        while let [rest @ .., leading] = kept
+            && self.sign(leading, meter)? == 0
+        {
+            kept = rest;
+        }
+        Ok(match kept.len() == f.coefficients_at(var).len() {
+            true => f.clone(),
+            false => Poly::new(var, kept.to_vec()),
+        })
+    }
+
+    /// The gcd in their main variable of trimmed, specialized polynomials, unless it is constant.
+    pub(super) fn gcd(&self, a: &Poly, b: &Poly, meter: Meter<'_>) -> Metered<Option<Poly>> {
+        if a.is_univariate() && b.is_univariate() {
+            return Ok(Some(a.gcd(b, meter)?).filter(|gcd| !gcd.is_constant()));
+        }
+        let (a, b) = if (a.degree(), a) < (b.degree(), b) {
+            (b, a)
+        } else {
+            (a, b)
+        };
+        let var = a.var().expect("a positive degree");
+        for index in 0..b.degree() {
+            let compute = |meter: Meter<'_>| Ok(a.subresultant(b, index, meter)?.primitive());
+            let key = (a.clone(), b.clone(), index);
+            let subresultant = self.memos.subresultants.get(&key, meter, compute)?;
+            if let Some(principal) = subresultant.coefficients_at(var).get(index)
+                && self.sign(principal, meter)? != 0
+            {
+                return Ok((index > 0).then_some(subresultant));
+            }
+        }
+        Ok(Some(b.clone()))
+    }
+}

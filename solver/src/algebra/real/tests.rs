@@ -1,0 +1,160 @@
+use std::cmp::Ordering;
+
+use super::{Algebraic, Point};
+use crate::algebra::polynomial::tests::random_poly;
+use crate::algebra::{Meter, Metered, Poly, unmetered};
+use crate::number::random::Random;
+use crate::number::{Int, Rational};
+
+fn constant(value: i64) -> Poly {
+    Int::from(value).into()
+}
+
+fn square(f: &Poly) -> Poly {
+    f * f
+}
+
+/// The point extended by the greatest root of `f`.
+fn adjoin(point: &Point, f: &Poly, meter: Meter<'_>) -> Metered<Point> {
+    let roots = point.any_fiber(f, false, meter)?.roots;
+    point.with_root(roots.last().unwrap(), [], meter)
+}
+
+/// The number of distinct real roots, by Sturm's theorem.
+fn sturm(f: &Poly, meter: Meter<'_>) -> Metered<usize> {
+    let mut chain = vec![f.clone(), f.derivative(0)];
+    while let [.., a, b] = &chain[..]
+        && !b.is_constant()
+    {
+        let (remainder, steps) = a.pseudo_remainder(b, 0, meter)?;
+        let flips = b.leading_integer().is_negative() && steps % 2 == 1;
+        chain.push(if flips { remainder } else { -&remainder }.primitive());
+    }
+    chain.retain(|f| !f.is_zero());
+    let changes = |side: i32| {
+        let sign = |f: &Poly| f.leading_integer().signum() * side.pow(f.degree() as u32);
+        chain
+            .windows(2)
+            .filter(|pair| sign(&pair[0]) != sign(&pair[1]))
+            .count()
+    };
+    Ok(changes(-1) - changes(1))
+}
+
+#[test]
+fn root_counts_agree_with_sturm() {
+    let mut random = Random::new(1);
+    for round in 0..400 {
+        let [a, b] = [9, 3].map(|degree| {
+            random_poly(
+                &mut random,
+                1,
+                degree,
+                7,
+                if round % 20 == 2 {
+                    1200
+                } else {
+                    [3, 12, 40][round % 3]
+                },
+            )
+        });
+        // Repeated roots, and pairs that are too close for hardware floats.
+        let f = match round % 4 {
+            0 => &a * &square(&b),
+            1 => (&a * &square(&b)).scaled(&(&Int::ONE << 200)) - &Poly::ONE,
+            _ => a,
+        };
+        if !f.is_constant() {
+            unmetered(|m| {
+                let mut roots = Point::default().any_fiber(&f, false, m)?.roots;
+                assert_eq!(roots.len(), sturm(&f, m)?, "{f:?}");
+                for at in 1..roots.len() {
+                    let (below, above) = roots.split_at_mut(at);
+                    assert!(
+                        Point::default()
+                            .compare(&mut below[at - 1], &mut above[0], m)?
+                            .is_lt()
+                    );
+                }
+                Ok(())
+            });
+        }
+    }
+}
+
+#[test]
+fn nested_radicals_are_told_from_their_neighbours() {
+    let [x, y, z, w] = [0, 1, 2, 3].map(Poly::variable);
+    unmetered(|m| {
+        // sqrt(2) + sqrt(3) = sqrt(5 + 2 sqrt(2) sqrt(3))
+        let point = adjoin(&Point::default(), &(square(&x) - &constant(2)), m)?;
+        let point = adjoin(&point, &(square(&y) - &constant(3)), m)?;
+        let radicand = (&x * &y).scaled(&2.into()) + &constant(5);
+        let point = adjoin(&point, &(square(&z) - &radicand), m)?;
+        let difference = x.clone() + &y - &z;
+        assert_eq!(point.sign(&difference, m)?, 0);
+        assert_eq!(
+            point.sign(&(difference.scaled(&(&Int::ONE << 900)) - &Poly::ONE), m)?,
+            -1
+        );
+
+        let double = point.any_fiber(&(&(w.clone() - &z) * &(w.clone() - &x - &y)), false, m)?;
+        let mut single = point.any_fiber(&(w.clone() - &z), false, m)?.roots;
+        assert_eq!((double.roots.len(), double.alternates), (1, false));
+        assert_eq!(
+            point.compare(&mut double.roots[0].clone(), &mut single[0], m)?,
+            Ordering::Equal
+        );
+        assert_eq!(
+            point.coordinate(2, m)?.to_string(),
+            "3.14626436994... (the root of t^4 - 10*t^2 + 1 between 3 and 4)"
+        );
+        let third = adjoin(&point, &(w.scaled(&3.into()) - &square(&x)), m)?;
+        assert_eq!(
+            third.coordinate(3, m)?,
+            Algebraic::Rational(Rational::new(2.into(), 3.into()))
+        );
+        Ok(())
+    });
+}
+
+#[test]
+fn signs_are_multiplicative_at_random_towers() {
+    let mut random = Random::new(2);
+    for _ in 0..100 {
+        let definitions: Vec<Poly> = (0..3)
+            .map(|var| random_poly(&mut random, var + 1, 2, 3, 3) + &Poly::ONE.times_power(var, 3))
+            .collect();
+        let [a, b, c] = [0; 3].map(|_| random_poly(&mut random, 3, 2, 3, 4));
+        unmetered(|m| {
+            let point = definitions
+                .iter()
+                .try_fold(Point::default(), |point, f| adjoin(&point, f, m))?;
+            let zero = &a * &definitions[2] + &(&b * &definitions[1]) + &(&c * &definitions[0]);
+            assert_eq!(point.sign(&zero, m)?, 0);
+            let hidden = zero.scaled(&(&Int::ONE << 400)) + &(&a * &b);
+            assert_eq!(
+                point.sign(&hidden, m)?,
+                point.sign(&a, m)? * point.sign(&b, m)?
+            );
+            if let Algebraic::Irrational { polynomial, .. } = point.coordinate(2, m)? {
+                assert_eq!(point.sign(&Poly::univariate(2, polynomial), m)?, 0);
+            }
+            Ok(())
+        });
+    }
+}
+
+#[test]
+fn the_residue_survives_nullification() {
+    let [x, y, z] = [0, 1, 2].map(Poly::variable);
+    unmetered(|m| {
+        let origin = Point::default()
+            .with_rational(Rational::ZERO)
+            .with_rational(Rational::ZERO);
+        let f = &y * &(z.clone() - &Poly::ONE) + &x;
+        assert_eq!(origin.fiber(&f, m)?.final_sign, 0);
+        assert_eq!(origin.residue(&f, m)?, z.clone() - &Poly::ONE);
+        Ok(())
+    });
+}
