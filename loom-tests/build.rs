@@ -2,5 +2,6 @@
 
 fn main() {
     println!("cargo::rustc-cfg=loom");
+    println!(r#"cargo::rustc-check-cfg=cfg(feature, values(any()))"#);
     println!("cargo::rerun-if-changed=build.rs");
 }

@@ -3,8 +3,10 @@
 use std::fmt;
 
 use crate::cancel::{Limits, ScopeRef};
+use crate::grain::Grain;
 use crate::scheduler::{RunRef, Signal, Worker};
 use crate::task::Seal;
+use crate::watch::Watch;
 use crate::{Cancelled, Root, Task, Threshold};
 
 /// A running task's handle on its run: it polls for cancellation and starts nested work.
@@ -24,6 +26,9 @@ pub struct Context<'a> {
     /// The innermost shared run around the running task.
     pub(crate) run: Option<RunRef>,
     pub(crate) serial: bool,
+    pub(crate) grain: Grain<'a>,
+    /// The step in progress, in a watched run.
+    pub(crate) watch: Option<&'a Watch>,
 }
 
 impl<'a> Context<'a> {
@@ -40,6 +45,8 @@ impl<'a> Context<'a> {
             scope,
             run,
             serial: limits.options.threshold == Threshold::Serial,
+            grain: Grain::outermost(limits.options.threshold),
+            watch: None,
         }
     }
 
@@ -82,19 +89,16 @@ impl<'a> Context<'a> {
     }
 
     /// Whether this task or an ancestor is below the threshold, so that forking gains nothing.
-    /// The answer does not depend on the number of threads.
+    /// Under [`Threshold::Auto`] the answer depends on timing, and otherwise only on the tree.
     #[inline]
     pub fn is_serial(&self) -> bool {
         self.serial
     }
 
-    /// The work below which a task runs serially: `u64::MAX` for [`Threshold::Serial`].
+    /// The work below which a task of this tree now runs serially: `u64::MAX` for [`Threshold::Serial`].
     #[inline]
     pub fn threshold(&self) -> u64 {
-        match self.limits.options.threshold {
-            Threshold::Work(work) => work,
-            Threshold::Serial => u64::MAX,
-        }
+        self.grain.threshold()
     }
 
     /// The number of threads that may work on this run.
@@ -102,10 +106,10 @@ impl<'a> Context<'a> {
         self.worker.registry.threads
     }
 
-    /// Whether `task` is the top of a serial subtree.
+    /// The estimate of `task`, unless it is already part of a serial subtree.
     #[inline]
-    pub(crate) fn turns_serial(&self, task: &impl Task) -> bool {
-        !self.serial && task.work().is_some_and(|work| work < self.threshold())
+    pub(crate) fn weigh(&self, task: &impl Task) -> Option<u64> {
+        if self.serial { None } else { task.work() }
     }
 
     /// Settles the doubt. It stays raised as long as the task is cancelled.

@@ -24,21 +24,41 @@
 //! | run any of these | [`Pool::start`], [`Pool::run`]; from inside a task, [`Context::start`] |
 //! | run small tasks serially | [`Task::work`] and [`Threshold`] |
 //! | stop early | [`Options`], [`Context::check`], [`Context::with_return`], [`Continuation::settles`] |
+//! | measure, trace or predict a run | [`Profiler`], [`Context::phase`], [`Recording`], [`Sweep`] |
+//! | await a run | `spawn`, with the feature `tokio`; [`RunFuture::new`] on any executor |
 
 mod cancel;
 mod context;
+mod future;
+mod grain;
 mod job;
+mod lab;
 mod options;
 mod pool;
 mod range;
 mod scheduler;
 mod sync;
 mod task;
+mod threshold;
+mod watch;
 
 pub use cancel::{CancelToken, Cancelled, Return};
 pub use context::Context;
+pub use future::RunFuture;
+#[cfg(feature = "tokio")]
+pub use future::spawn;
 pub use job::{Job, Jobs};
-pub use options::{Options, Threshold};
+pub use lab::{Phase, Profiler, Recording, Stats, WorkerStats, steal_cost};
+pub use lab::{Sweep, SweepError, SweepReport, SweepRow};
+pub use options::Options;
 pub use pool::{Pool, PoolBuilder};
 pub use range::Indices;
 pub use task::{Continuation, Root, Step, Task};
+pub use threshold::{ParseThresholdError, Threshold};
+
+/// Runs the examples in the manual.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/runtime.md")]
+#[doc = include_str!("../../docs/granularity.md")]
+#[doc = include_str!("../../docs/from-maple-or-rayon.md")]
+struct Manual;

@@ -2,24 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::CancelToken;
-
-/// Which tasks run serially, with their whole subtree.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Threshold {
-    /// Those whose [estimated work](crate::Task::work) is below this. `Work(0)` means none.
-    Work(u64),
-    /// All of them: the run stays on the calling thread.
-    Serial,
-}
-
-impl Default for Threshold {
-    /// `Work(20_000)`: about the nanoseconds that it takes to bring in a sleeping thread.
-    fn default() -> Self {
-        Self::Work(20_000)
-    }
-}
+use crate::{CancelToken, Profiler, Threshold};
 
 /// Settings for [`Pool::run_with`](crate::Pool::run_with). Nested starts inherit them.
 ///
@@ -35,12 +18,13 @@ impl Default for Threshold {
 #[must_use]
 pub struct Options {
     pub(crate) threshold: Threshold,
-    pub(crate) token: Option<CancelToken>,
+    pub(crate) tokens: Vec<CancelToken>,
     pub(crate) deadline: Option<Instant>,
+    pub(crate) profiler: Option<Profiler>,
 }
 
 impl Options {
-    /// The default threshold, no token and no deadline.
+    /// [`Threshold::Auto`], with no token, deadline or profiler.
     pub fn new() -> Self {
         Self::default()
     }
@@ -51,9 +35,15 @@ impl Options {
         self
     }
 
-    /// Cancels the run when `token` is cancelled.
+    /// Cancels the run when `token`, or one given earlier, is cancelled.
     pub fn token(mut self, token: CancelToken) -> Self {
-        self.token = Some(token);
+        self.tokens.push(token);
+        self
+    }
+
+    /// Reports the run to `profiler`.
+    pub fn profiler(mut self, profiler: Profiler) -> Self {
+        self.profiler = Some(profiler);
         self
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::{ControlFlow, Range};
 
-use crate::{Cancelled, Context, Continuation, Step, Task};
+use crate::{Cancelled, Context, Continuation, Step, Task, Threshold};
 
 /// The work between two polls of a search. A poll at each index would keep tiny tests from being
 /// unrolled.
@@ -37,7 +37,7 @@ impl Context<'_> {
     /// Halves a range until the pieces are below the threshold, calls `leaf` on each, and combines
     /// neighbouring results, left with right. An empty range is one empty piece.
     ///
-    /// The pieces depend on the threshold but not on the number of threads. In a serial run the
+    /// The pieces depend on the threshold, so `combine` should be associative. In a serial run the
     /// whole range is one piece, so a leaf that may be long should [poll](Self::check).
     ///
     /// ```
@@ -148,20 +148,25 @@ impl Context<'_> {
         combine: impl Fn(T, T) -> T + Sync,
         settles: impl Fn(&T) -> bool + Sync,
     ) -> Result<T, E> {
+        let (parts, work_each) = match self.limits.options.threshold {
+            // With a unit of work for each chunk, just the chunks are below the threshold.
+            Threshold::Chunks(chunks) => (piece.size().min(chunks), Some(1)),
+            _ => (piece.size(), work_each),
+        };
         let body = &Body {
             work_each,
             leaf,
             combine,
             settles,
         };
-        self.start(Split { piece, body })
+        self.start(Split { piece, parts, body })
     }
 }
 
 /// Part of a loop.
 trait Piece: Send + Sized {
     fn size(&self) -> usize;
-    fn halve(self) -> [Self; 2];
+    fn split_at(self, size: usize) -> (Self, Self);
 }
 
 impl Piece for Range<usize> {
@@ -171,9 +176,8 @@ impl Piece for Range<usize> {
     }
 
     #[inline]
-    fn halve(self) -> [Self; 2] {
-        let middle = self.start + self.len() / 2;
-        [self.start..middle, middle..self.end]
+    fn split_at(self, size: usize) -> (Self, Self) {
+        (self.start..self.start + size, self.start + size..self.end)
     }
 }
 
@@ -185,10 +189,9 @@ impl<T: Send> Piece for Slots<'_, T> {
         self.1.len()
     }
 
-    fn halve(self) -> [Self; 2] {
-        let half = self.1.len() / 2;
-        let (left, right) = self.1.split_at_mut(half);
-        [Slots(self.0, left), Slots(self.0 + half, right)]
+    fn split_at(self, size: usize) -> (Self, Self) {
+        let (left, right) = self.1.split_at_mut(size);
+        (Slots(self.0, left), Slots(self.0 + size, right))
     }
 }
 
@@ -202,6 +205,8 @@ struct Body<L, C, S> {
 
 struct Split<'a, P, B> {
     piece: P,
+    /// The most leaves to cut it into.
+    parts: usize,
     body: &'a B,
 }
 
@@ -226,18 +231,22 @@ where
 
     #[inline]
     fn step(self, cx: &Context<'_>) -> Result<Step<Self>, E> {
-        let Self { piece, body } = self;
-        if piece.size() <= 1 || cx.is_serial() {
+        let Self { piece, parts, body } = self;
+        if parts <= 1 || cx.is_serial() {
             return (body.leaf)(piece, cx).map(Step::Done);
         }
-        let halves = piece.halve().map(|piece| Self { piece, body });
+        let (size, half) = (piece.size(), parts / 2);
+        let each = if parts == size { 1 } else { size / parts };
+        let (left, right) = piece.split_at(each * half + (size - each * parts) / 2);
+        let halves = [(left, half), (right, parts - half)];
+        let halves = halves.map(|(piece, parts)| Self { piece, parts, body });
         Ok(Step::Fork(halves, Merge { value: None, body }))
     }
 
     #[inline]
     fn work(&self) -> Option<u64> {
         let each = self.body.work_each?;
-        Some(each.saturating_mul(self.piece.size() as u64))
+        Some(each.saturating_mul(self.parts as u64))
     }
 }
 

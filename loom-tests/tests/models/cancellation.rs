@@ -20,7 +20,7 @@ fn one_of_two_early_returns_wins() {
     });
 }
 
-fn until_cancelled(cx: &Context<'_>) -> Result<bool, Cancelled> {
+pub(crate) fn until_cancelled(cx: &Context<'_>) -> Result<bool, Cancelled> {
     loop {
         cx.check()?;
         thread::yield_now();

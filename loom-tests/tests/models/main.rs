@@ -2,5 +2,6 @@
 
 mod cancellation;
 mod completion;
+mod future;
 mod support;
 mod wake_up;

@@ -1,4 +1,4 @@
-//! A run's token and deadline, wired to the pool's alarm for as long as it lasts.
+//! A run's tokens and deadline, wired to the pool's alarm for as long as it lasts.
 
 use std::time::Instant;
 
@@ -17,7 +17,7 @@ pub(crate) struct Limits<'a> {
 
 impl<'a> Limits<'a> {
     pub(crate) fn new(options: &'a Options, registry: &'a Arc<Registry>, timer: &'a Timer) -> Self {
-        if let Some(token) = &options.token {
+        for token in &options.tokens {
             token.subscribe(registry);
         }
         let untimed = options
@@ -33,9 +33,9 @@ impl<'a> Limits<'a> {
 
     pub(super) fn check(&self) -> Result<(), Cancelled> {
         let Options {
-            token, deadline, ..
+            tokens, deadline, ..
         } = self.options;
-        if token.as_ref().is_some_and(CancelToken::is_cancelled) {
+        if tokens.iter().any(CancelToken::is_cancelled) {
             Err(Cancelled::Token)
         } else if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             Err(Cancelled::Deadline)
@@ -47,7 +47,7 @@ impl<'a> Limits<'a> {
 
 impl Drop for Limits<'_> {
     fn drop(&mut self) {
-        if let Some(token) = &self.options.token {
+        for token in &self.options.tokens {
             token.unsubscribe(self.registry);
         }
         if let Some(deadline) = self.options.deadline.filter(|_| !self.untimed) {

@@ -10,6 +10,7 @@ pub use builder::PoolBuilder;
 use crate::cancel::{Limits, Scope, ScopeRef, Timer};
 use crate::scheduler::{Registry, Worker};
 use crate::sync::{Arc, Mutex, thread};
+use crate::watch::Watch;
 use crate::{Cancelled, Context, Options, Root};
 
 /// Threads that run task trees. Dropping the pool joins them.
@@ -86,7 +87,11 @@ impl Pool {
         let scope = Scope::new(None);
         let cx = Context::new(guest.worker(), &limits, ScopeRef::new(&scope), None);
         cx.verify()?;
-        let value = body(&cx)?;
+        let value = if Watch::is_needed(options) {
+            Watch::root(&cx, body)?
+        } else {
+            body(&cx)?
+        };
         cx.check()?;
         Ok(value)
     }

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use super::lane::Lane;
 use super::{Signal, inline};
+use crate::grain::Stopwatch;
 use crate::{Context, Continuation, Step, Task};
 
 /// The forks that one descent may keep on the thread's stack.
@@ -93,11 +94,18 @@ impl<'a, T: Task> Descent<'a, T> {
     /// Inlined into `fork`, so that a leaf costs no call.
     #[inline(always)]
     fn task(&mut self, task: T, room: u32) -> Option<T::Output> {
-        if self.cx.turns_serial(&task) {
-            let result = inline::run_serially(task, &self.cx);
-            return result.map_err(|e| self.fail(e)).ok();
+        let mut stopwatch = None;
+        if let Some(work) = self.cx.weigh(&task) {
+            if work < self.cx.threshold() {
+                let result = inline::run_piece(task, work, &self.cx);
+                return result.map_err(|e| self.fail(e)).ok();
+            }
+            stopwatch = Stopwatch::start(work, &self.cx);
         }
         let step = task.step(&self.cx);
+        if let (Some(stopwatch), Ok(Step::Done(_))) = (stopwatch, &step) {
+            stopwatch.stop();
+        }
         self.follow(step, room)
     }
 

@@ -59,7 +59,8 @@ impl<'a, T: Task> Driver<'a, T> {
     }
 
     fn new(tree: &'a Tree<'a, T>, worker: &'a Worker, lane: &'a Lane<'a>) -> Self {
-        let cx = Context::new(worker, tree.limits, tree.scope(), Some(tree.run()));
+        let mut cx = Context::new(worker, tree.limits, tree.scope(), Some(tree.run()));
+        cx.grain = tree.grain;
         Self {
             tree,
             lane,
@@ -138,7 +139,8 @@ impl<'a, T: Task> Driver<'a, T> {
                 if alone {
                     self.descent.enter(task)
                 } else {
-                    inline::run_serially(task, &self.descent.cx).map_err(Halt::Failed)
+                    let work = task.work().unwrap_or(0);
+                    inline::run_piece(task, work, &self.descent.cx).map_err(Halt::Failed)
                 }
             });
             match descended {

@@ -26,20 +26,43 @@ mod signal;
 mod sleep;
 mod worker;
 
+pub(crate) use inline::run_serially;
 pub(crate) use registry::Registry;
 pub(crate) use run::RunRef;
 pub(crate) use signal::Signal;
 pub(crate) use worker::Worker;
 
-use crate::{Context, Task};
+use crate::grain::{Grain, Stopwatch};
+use crate::{Context, Task, watch};
 use descent::{Descent, Halt};
 
 /// Runs a tree to its end. Until its first fork is shared, this is no more than a function call.
 pub(crate) fn start<T: Task>(task: T, cx: &Context<'_>) -> Result<T::Output, T::Error> {
     cx.check()?;
-    let serial = cx.serial || cx.turns_serial(&task);
-    let value = if serial || cx.threads() == 1 {
-        inline::run(task, Context { serial, ..*cx })?
+    let value = if cx.serial {
+        run_serially(task, cx)?
+    } else {
+        let grain = Grain::of(&task, cx);
+        let cx = &Context { grain, ..*cx };
+        match cx.watch {
+            Some(watch) => watch::start(task, watch, cx)?,
+            None => run(task, cx)?,
+        }
+    };
+    // A task may have been told to stop and returned a value all the same.
+    cx.check()?;
+    Ok(value)
+}
+
+/// Runs a tree that may be shared.
+pub(crate) fn run<T: Task>(task: T, cx: &Context<'_>) -> Result<T::Output, T::Error> {
+    let work = task.work();
+    if let Some(work) = work.filter(|&work| work < cx.threshold()) {
+        return inline::run_piece(task, work, cx);
+    }
+    let stopwatch = work.and_then(|work| Stopwatch::start(work, cx));
+    let value = if cx.threads() == 1 {
+        inline::run(task, Context { ..*cx })?
     } else {
         cx.signal.prompt();
         let mut descent = Descent::sharing(Context { ..*cx }, None);
@@ -49,7 +72,8 @@ pub(crate) fn start<T: Task>(task: T, cx: &Context<'_>) -> Result<T::Output, T::
             Err(Halt::Unwound(next)) => run::share(descent.frames, next, cx)?,
         }
     };
-    // A task may have been told to stop and returned a value all the same.
-    cx.check()?;
+    if let Some(stopwatch) = stopwatch {
+        stopwatch.stop_shared();
+    }
     Ok(value)
 }

@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use super::Signal;
 use super::sleep::Sleepers;
 use super::worker::Seat;
+use crate::grain::Lessons;
 use crate::sync::{Arc, AtomicBool, AtomicU64, RwLock};
 
 pub(crate) struct Registry {
@@ -12,6 +13,7 @@ pub(crate) struct Registry {
     /// A seat for each spawned thread, and as many as there have been callers at once.
     pub(super) seats: RwLock<Vec<Arc<Seat>>>,
     pub(super) sleepers: Sleepers,
+    pub(crate) lessons: Lessons,
     /// One more than the number of alarms so far.
     epoch: AtomicU64,
     closed: AtomicBool,
@@ -23,6 +25,7 @@ impl Registry {
             threads,
             seats: RwLock::default(),
             sleepers: Sleepers::default(),
+            lessons: Lessons::new(),
             epoch: AtomicU64::new(1),
             closed: AtomicBool::new(false),
         }

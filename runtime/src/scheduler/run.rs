@@ -5,12 +5,16 @@ use std::ptr::NonNull;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::{iter, mem, panic};
 
+use tracing::level_filters::LevelFilter;
+use tracing::{Dispatch, Span, dispatcher};
+
 use super::Worker;
 use super::descent::Frame;
 use super::driver::Driver;
 use super::lane::Ticket;
 use super::worker::Seat;
 use crate::cancel::{Limits, Scope, ScopeRef};
+use crate::grain::Grain;
 use crate::sync::{Arc, AtomicUsize, Mutex};
 use crate::{Context, Task};
 
@@ -28,6 +32,9 @@ pub(super) fn share<T: Task>(
             help: help::<T>,
         },
         limits: cx.limits,
+        grain: cx.grain,
+        traced: (LevelFilter::current() != LevelFilter::OFF)
+            .then(|| (dispatcher::get_default(Dispatch::clone), Span::current())),
         scope: Scope::new(Some(cx.scope)),
         outcome: Mutex::new(Outcome {
             value: None,
@@ -60,6 +67,9 @@ pub(super) fn share<T: Task>(
 pub(super) struct Tree<'a, T: Task> {
     run: Run,
     pub(super) limits: &'a Limits<'a>,
+    pub(super) grain: Grain<'a>,
+    /// The caller's subscriber and span, under which thieves work too.
+    traced: Option<(Dispatch, Span)>,
     scope: Scope,
     outcome: Mutex<Outcome<T>>,
 }
@@ -112,7 +122,13 @@ struct Run {
 unsafe fn help<T: Task>(run: RunRef, worker: &Worker, ticket: Ticket) {
     // SAFETY: the caller's promise. What other threads reach through a tree is `Send`, by the
     // bounds of `Task`, and behind a lock.
-    unsafe { Driver::help(run.0.cast::<Tree<'_, T>>().as_ref(), worker, ticket) }
+    let tree = unsafe { run.0.cast::<Tree<'_, T>>().as_ref() };
+    let _traced = tree.traced.as_ref().map(|(subscriber, span)| {
+        let default = dispatcher::set_default(subscriber);
+        (span.enter(), default)
+    });
+    // SAFETY: the caller's promise.
+    unsafe { Driver::help(tree, worker, ticket) }
 }
 
 /// A run with its lifetime and types erased.

@@ -1,8 +1,9 @@
 //! A thread of the pool, spawned or calling: when it shares, and how it finds work.
 
 use std::cell::{Cell, RefCell};
-use std::mem;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
+use std::{iter, mem};
 
 use super::lane::{Lane, Outlet, Tickets};
 use super::run::{AbortOnUnwind, Stolen};
@@ -24,6 +25,9 @@ pub(crate) struct Seat {
     /// The open lanes, outermost first.
     pub(super) outlets: Mutex<Vec<Outlet>>,
     pub(super) parker: Parker,
+    /// Only statistics, so loom need not see them.
+    steals: AtomicU64,
+    parks: AtomicU64,
 }
 
 pub(crate) struct Worker {
@@ -32,6 +36,7 @@ pub(crate) struct Worker {
     /// The position of the seat in the registry.
     index: usize,
     pub(super) spare_tickets: RefCell<Vec<Tickets>>,
+    pub(crate) untimed_pieces: Cell<u32>,
     credit: Cell<u32>,
     credited_at: Cell<Instant>,
 }
@@ -46,9 +51,26 @@ impl Worker {
             seat,
             index: seats.len() - 1,
             spare_tickets: RefCell::default(),
+            untimed_pieces: Cell::new(0),
             credit: Cell::new(MAX_CREDIT),
             credited_at: Cell::new(Instant::now()),
         }
+    }
+
+    /// Zero for a calling thread. The spawned ones have the first seats, and count from one.
+    pub(crate) fn number(&self) -> usize {
+        Some(self.index + 1)
+            .filter(|&n| n < self.registry.threads)
+            .unwrap_or(0)
+    }
+
+    /// The counts so far of this calling thread, and of each spawned one.
+    pub(crate) fn steals_and_parks(&self) -> Vec<(u64, u64)> {
+        let seats = self.registry.seats.read();
+        let seats = iter::once(&self.seat).chain(&seats[..self.registry.threads - 1]);
+        seats
+            .map(|s| (s.steals.load(Relaxed), s.parks.load(Relaxed)))
+            .collect()
     }
 
     /// The life of a spawned thread.
@@ -113,6 +135,7 @@ impl Worker {
         })?;
         seats[victim].signal.raise(Signal::SHARE);
         drop(seats);
+        self.seat.steals.fetch_add(1, Relaxed);
         tracing::trace!(thief = self.index, victim, "steal");
         Some(stolen)
     }
@@ -122,6 +145,7 @@ impl Worker {
         sleepers.join(&self.seat, awaited);
         let stolen = self.steal(awaited);
         if stolen.is_none() {
+            self.seat.parks.fetch_add(1, Relaxed);
             tracing::trace!(worker = self.index, "park");
             self.seat.parker.park();
         }

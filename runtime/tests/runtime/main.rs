@@ -3,10 +3,14 @@
 
 mod cancellation;
 mod failure;
+mod future;
 mod loops;
 mod model;
 mod nesting;
+mod policies;
 mod pool;
+mod profiling;
 mod shape;
 mod stress;
 mod support;
+mod sweep;

@@ -6,13 +6,16 @@ use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 use std::thread;
 
 use samara_runtime::{
-    CancelToken, Cancelled, Context, Continuation, Options, Pool, Step, Task, Threshold,
+    CancelToken, Cancelled, Context, Continuation, Options, Pool, Profiler, Step, Task, Threshold,
 };
 
 use crate::support::{Census, Fib, Tracked, pool, pools};
 
 const DEPTH: u32 = 7;
-const THRESHOLDS: [Threshold; 4] = [
+const THRESHOLDS: [Threshold; 7] = [
+    Threshold::Auto,
+    Threshold::Depth(3),
+    Threshold::Chunks(20),
     Threshold::Work(0),
     Threshold::Work(10),
     Threshold::Work(300),
@@ -161,7 +164,10 @@ fn completes(pool: &Pool, case: u64, options: Options, trip: &(dyn Fn() + Sync))
         countdown: AtomicU64::new(2 + mix(case, 1) % 2000),
         trip,
     };
-    let options = options.threshold(THRESHOLDS[case as usize % THRESHOLDS.len()]);
+    let mut options = options.threshold(THRESHOLDS[case as usize % THRESHOLDS.len()]);
+    if case.is_multiple_of(5) {
+        options = options.profiler(Profiler::with_recording());
+    }
     let seed = Seed::root(case);
     let start = |cx: &Context<'_>| cx.start(Node::new(seed, 0, &trial)).map(|result| result.0);
     let outcome = panic::catch_unwind(AssertUnwindSafe(|| pool.run_with(&options, start)));

@@ -1,0 +1,178 @@
+//! Collecting the strands of watched runs.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use parking_lot::Mutex;
+
+use super::{Kind, Recording, Stats, Strand, WorkerStats};
+use crate::scheduler::Worker;
+
+/// Bounds a recording at about 120 MB.
+const MAX_STRANDS: usize = 1 << 20;
+
+/// Measures the runs whose [`Options`](crate::Options) hold it or a clone of it. Runs made one
+/// after another add up.
+///
+/// ```
+/// use samara_runtime::{Options, Pool, Profiler};
+///
+/// let profiler = Profiler::new();
+/// let options = Options::new().profiler(profiler.clone());
+/// Pool::global().run_with(&options, |cx| cx.map(0..8, |i, _| Ok(i)))?;
+/// assert_eq!(profiler.stats().tasks, 15);
+/// # Ok::<(), samara_runtime::Cancelled>(())
+/// ```
+#[derive(Clone)]
+pub struct Profiler(Arc<Mutex<Log>>);
+
+struct Log {
+    stats: Stats,
+    recording: Option<Recording>,
+    /// When the first run began.
+    origin: Option<Instant>,
+    /// The end of the latest run.
+    last: Mark,
+}
+
+/// The end of a strand.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Mark {
+    /// The longest path up to here, by time.
+    pub(crate) time: Duration,
+    /// The longest path up to here, by steps.
+    pub(crate) steps: u64,
+    /// Its place in the recording, if it has one.
+    pub(crate) strand: Option<u32>,
+}
+
+impl Profiler {
+    /// A profiler that keeps statistics, in constant memory.
+    pub fn new() -> Self {
+        Self(Arc::new(Mutex::new(Log {
+            stats: Stats::default(),
+            recording: None,
+            origin: None,
+            last: Mark::default(),
+        })))
+    }
+
+    /// A profiler that also records each step, up to about a million.
+    pub fn with_recording() -> Self {
+        let profiler = Self::new();
+        profiler.0.lock().recording = Some(Recording::default());
+        profiler
+    }
+
+    /// The statistics so far. Runs that failed or were cancelled count too.
+    pub fn stats(&self) -> Stats {
+        let mut stats = self.0.lock().stats.clone();
+        for worker in &mut stats.workers {
+            worker.idle = stats.elapsed.saturating_sub(worker.busy);
+            stats.tasks += worker.tasks;
+            stats.serial_fallbacks += worker.serial_fallbacks;
+            stats.steals += worker.steals;
+            stats.parks += worker.parks;
+            stats.work += worker.busy;
+        }
+        stats
+    }
+
+    /// A copy of the steps so far, if this profiler records them.
+    pub fn recording(&self) -> Option<Recording> {
+        self.0.lock().recording.clone()
+    }
+
+    pub(crate) fn begin_run(&self, caller: &Worker) -> ProfiledRun<'_> {
+        let counts = caller.steals_and_parks();
+        let mut log = self.0.lock();
+        if log.stats.workers.len() < counts.len() {
+            let workers = &mut log.stats.workers;
+            workers.resize_with(counts.len(), WorkerStats::default);
+        }
+        let began = Instant::now();
+        log.origin.get_or_insert(began);
+        ProfiledRun {
+            profiler: self,
+            after: log.last,
+            began,
+            counts,
+        }
+    }
+
+    /// Notes a strand that could begin at `ready`, with the time of its step if it ends that.
+    pub(crate) fn log(
+        &self,
+        mut strand: Strand,
+        ready: Mark,
+        began: Instant,
+        step: Option<Duration>,
+    ) -> Mark {
+        let is_task = matches!(strand.kind, Kind::Task | Kind::Serial);
+        let is_step = u64::from(is_task || strand.kind == Kind::Continuation);
+        let mut end = Mark {
+            time: ready.time + strand.work(),
+            steps: ready.steps + is_step,
+            strand: None,
+        };
+
+        let log = &mut *self.0.lock();
+        let stats = &mut log.stats;
+        stats.steps += is_step;
+        stats.span = stats.span.max(end.time);
+        stats.span_steps = stats.span_steps.max(end.steps);
+        if let Some(time) = step {
+            stats.count_duration(time);
+        }
+        let worker = &mut stats.workers[strand.worker];
+        worker.tasks += u64::from(is_task);
+        worker.serial_fallbacks += u64::from(strand.kind == Kind::Serial);
+        worker.busy += strand.work();
+
+        if let Some(recording) = &mut log.recording {
+            if recording.strands.len() < MAX_STRANDS {
+                strand.start = began - log.origin.unwrap_or(began);
+                end.strand = Some(recording.strands.len() as u32);
+                recording.strands.push(strand);
+            } else {
+                recording.truncated = true;
+            }
+        }
+        end
+    }
+}
+
+impl Default for Profiler {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Profiler {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Profiler").finish_non_exhaustive()
+    }
+}
+
+pub(crate) struct ProfiledRun<'a> {
+    profiler: &'a Profiler,
+    /// The end of the run before.
+    pub(crate) after: Mark,
+    began: Instant,
+    /// Each worker's steals and parks at the beginning.
+    counts: Vec<(u64, u64)>,
+}
+
+impl ProfiledRun<'_> {
+    pub(crate) fn end(self, end: Mark, caller: &Worker) {
+        let counts = self.counts.into_iter().zip(caller.steals_and_parks());
+        let mut log = self.profiler.0.lock();
+        log.last = end;
+        log.stats.elapsed += self.began.elapsed();
+        for (worker, (before, after)) in log.stats.workers.iter_mut().zip(counts) {
+            worker.steals += after.0 - before.0;
+            worker.parks += after.1 - before.1;
+        }
+    }
+}
