@@ -1,5 +1,32 @@
 //! Exact quantifier elimination as parallel task trees.
+//!
+//! [Parse](Problem::parse) or [build](Problem::build) a [`Problem`], and give it to a [`Solver`].
+//!
+//! ```
+//! use samara_solver::{Format, Problem, Solver};
+//!
+//! let coins = Problem::parse("exists a, b. a >= 0 and b >= 0 and 7a + 11b = 60", Format::Infix)?;
+//! let decision = Solver::new().decide(&coins)?;
+//! assert_eq!(decision.witness().unwrap().get("a").unwrap().to_string(), "7");
+//!
+//! let between = Problem::parse("exists y. x < y < z", Format::Infix)?;
+//! assert_eq!(Solver::new().eliminate(&between)?.to_string(), "x <= z - 2");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod algebra;
+mod answer;
 mod formula;
 mod number;
+mod presburger;
+mod solver;
+mod statistics;
+mod syntax;
+
+pub use answer::{Decision, Value, Witness};
+pub use formula::Problem;
+pub use num_bigint::BigInt;
+pub use samara_runtime as runtime;
+pub use solver::{Method, SolveError, Solver};
+pub use statistics::Statistics;
+pub use syntax::{Domain, Expr, Format, InputError, decode};

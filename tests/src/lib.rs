@@ -1,1 +1,40 @@
-//! End-to-end, differential and property tests.
+//! What the tests share: random formulas with an evaluator of their own, and ways to run them.
+
+pub mod cooper_paper;
+pub mod presburger;
+
+use std::sync::LazyLock;
+
+use samara_solver::runtime::{Context, Options, Pool, Threshold};
+use samara_solver::{Domain, Format, Problem, SolveError};
+
+/// Reads infix text over the integers.
+pub fn ints(text: &str) -> Problem {
+    Problem::parse(text, Format::Infix).unwrap_or_else(|error| panic!("{text}: {error}"))
+}
+
+/// Reads infix text over the reals.
+pub fn reals(text: &str) -> Problem {
+    Problem::parse_over(text, Format::Infix, Domain::Real)
+        .unwrap_or_else(|error| panic!("{text}: {error}"))
+}
+
+/// The results of `job` run serially, and on several numbers of threads with several thresholds.
+pub fn in_every_setting<T>(job: impl Fn(&Context<'_>) -> Result<T, SolveError>) -> Vec<T> {
+    static POOLS: LazyLock<[Pool; 3]> = LazyLock::new(|| {
+        [1, 2, 5].map(|threads| Pool::builder().threads(threads).build().unwrap())
+    });
+    let settings = [
+        (0, Threshold::Serial),
+        (0, Threshold::Work(0)),
+        (1, Threshold::default()),
+        (2, Threshold::Work(0)),
+    ];
+    let run = |(pool, threshold): (usize, Threshold)| {
+        POOLS[pool].run_with(&Options::new().threshold(threshold), &job)
+    };
+    settings
+        .into_iter()
+        .map(|setting| run(setting).unwrap())
+        .collect()
+}

@@ -253,15 +253,6 @@ impl Formula {
         Formula::multiple_of(modulus, term)
     }
 
-    /// `quotient = floor(dividend / divisor)` for a positive divisor.
-    pub(crate) fn is_quotient(quotient: Var, dividend: &Linear, divisor: &Int) -> Formula {
-        let remainder = dividend.clone().plus_multiple(&-divisor, &quotient.into());
-        Formula::and([
-            Formula::compare_int(remainder.clone(), Comparison::AtLeast),
-            Formula::compare_int(remainder.plus(&-divisor), Comparison::Less),
-        ])
-    }
-
     /// The form and test of a linear atom or its negation.
     pub(crate) fn as_linear(&self) -> Option<(&Form, &Test)> {
         match self.atom()? {

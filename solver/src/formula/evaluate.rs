@@ -18,6 +18,11 @@ impl Model {
         self.0.insert(var, value);
     }
 
+    /// Takes over the values of other variables.
+    pub(crate) fn extend(&mut self, other: Model) {
+        self.0.extend(other.0);
+    }
+
     pub(crate) fn value(&self, term: &Linear) -> Int {
         self.sum(term.terms()) + &term.constant
     }

@@ -5,20 +5,25 @@
 //! Nothing here recurses to the depth of a formula: see [`Formula::fold`].
 
 mod atom;
+mod block;
 mod evaluate;
 mod linear;
 mod node;
 mod problem;
+mod quotients;
 mod simplify;
+mod substitute;
 mod term;
 mod traverse;
 
 pub(crate) use atom::{Atom, Comparison, Residue, Test};
+pub(crate) use block::Block;
 pub(crate) use evaluate::Model;
 pub(crate) use linear::{Form, Linear};
 pub(crate) use node::{Formula, Kind, Quantifier};
 pub use problem::Problem;
 pub(crate) use problem::{Role, Sort, Symbol, Symbols, Var, VarMask};
+pub(crate) use quotients::Quotients;
 pub(crate) use simplify::Simplifier;
 pub(crate) use term::{Monomial, Term};
 pub(crate) use traverse::Visit;

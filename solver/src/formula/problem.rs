@@ -3,7 +3,7 @@
 use std::ops::{BitOr, Index};
 use std::sync::Arc;
 
-use super::{Formula, Linear};
+use super::{Comparison, Formula, Linear, Term};
 use crate::number::Int;
 
 /// An index into [`Symbols`].
@@ -58,7 +58,7 @@ pub(crate) enum Role {
     Free,
     /// Bound by exactly one quantifier node, and never free beside it.
     Bound,
-    /// Stands for `floor(dividend / divisor)`, where the divisor is above 1 and the dividend has
+    /// Stands for `floor(dividend / divisor)`, where the divisor is positive and the dividend has
     /// only free variables and earlier quotients. It occurs free, and is printed as that term.
     Quotient {
         dividend: Linear,
@@ -68,6 +68,7 @@ pub(crate) enum Role {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Symbol {
+    /// Empty for a variable that the input does not name.
     pub(crate) name: String,
     pub(crate) sort: Sort,
     pub(crate) role: Role,
@@ -94,6 +95,26 @@ impl Symbols {
     /// The free variables that the user named.
     pub(crate) fn free(&self) -> impl Iterator<Item = (Var, &Symbol)> {
         self.iter().filter(|(_, symbol)| symbol.role == Role::Free)
+    }
+
+    /// Compares a term with zero: by an integer atom if the term is linear in integer variables.
+    pub(crate) fn compare(&self, mut term: Term, comparison: Comparison) -> Formula {
+        if term.variables().all(|var| self[var].sort == Sort::Int) {
+            term.clear_denominators();
+            if let Some(linear) = term.to_linear() {
+                return Formula::compare_int(linear, comparison);
+            }
+        }
+        Formula::compare_real(term, comparison)
+    }
+
+    /// `quotient = floor(dividend / divisor)` for a positive divisor.
+    pub(crate) fn is_quotient(&self, quotient: Var, dividend: &Linear, divisor: &Int) -> Formula {
+        let remainder = dividend.clone().plus_multiple(&-divisor, &quotient.into());
+        Formula::and([
+            self.compare((&remainder).into(), Comparison::AtLeast),
+            self.compare((&remainder.plus(&-divisor)).into(), Comparison::Less),
+        ])
     }
 }
 
@@ -147,7 +168,7 @@ impl Problem {
                 let used = used.get_or_insert_with(|| self.formula.variables());
                 if used.contains(&var) {
                     used.extend(dividend.variables());
-                    definitions.push(Formula::is_quotient(var, dividend, divisor));
+                    definitions.push(self.symbols.is_quotient(var, dividend, divisor));
                 }
             }
         }

@@ -93,11 +93,18 @@ impl Term {
         product
     }
 
-    /// Replaces `var`, which must occur only as a monomial of its own.
     pub(crate) fn substitute(&self, var: Var, value: &Term) -> Term {
-        let mut result = self.clone();
-        if let Some(coefficient) = result.0.remove(&vec![(var, 1)]) {
-            result.add_multiple(&coefficient, value);
+        let mut result = Term::default();
+        for (monomial, coefficient) in &self.0 {
+            let Some(position) = monomial.iter().position(|(other, _)| *other == var) else {
+                result.add_monomial(monomial.clone(), coefficient.clone());
+                continue;
+            };
+            let mut cofactor = monomial.clone();
+            let (_, exponent) = cofactor.remove(position);
+            let cofactor = Term::from_iter([(cofactor, Rational::ONE)]);
+            let product = (0..exponent).fold(cofactor, |product, _| product.product(value));
+            result.add_multiple(coefficient, &product);
         }
         result
     }

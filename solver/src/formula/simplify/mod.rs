@@ -83,7 +83,7 @@ impl<'a> Simplifier<'a> {
         if fits(formula) {
             return self.junction(formula, MAX_DEPTH);
         }
-        let this = std::cell::RefCell::new(self);
+        let (this, root) = (std::cell::RefCell::new(self), formula);
         formula.fold(
             |formula| match formula.kind() {
                 Kind::And(_) if !fits(formula) => Visit::Below(match formula.is_or() {
@@ -94,7 +94,9 @@ impl<'a> Simplifier<'a> {
             },
             |formula, operands| {
                 let rebuilt = formula.with_operands(operands);
-                let depth = if fits(&rebuilt) { MAX_DEPTH } else { 0 };
+                // Going down again from every level would take quadratic time.
+                let again = fits(&rebuilt) && (formula == root || rebuilt.size() <= 64);
+                let depth = if again { MAX_DEPTH } else { 0 };
                 this.borrow_mut().junction(&rebuilt, depth)
             },
         )

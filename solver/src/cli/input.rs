@@ -1,0 +1,134 @@
+//! Reading INPUT, and showing what is wrong with it.
+
+use std::io::{self, IsTerminal, Read};
+use std::path::PathBuf;
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use clap::{Args, ValueEnum};
+use samara_solver::{Domain, Format, InputError, Problem, decode};
+
+use crate::failure::Failure;
+
+#[derive(Args)]
+#[command(next_help_heading = "Input")]
+pub(crate) struct Input {
+    /// A file, or `-` for standard input
+    #[arg(value_name = "INPUT", required_unless_present = "expression")]
+    path: Option<PathBuf>,
+    /// The input itself
+    #[arg(
+        short,
+        value_name = "TEXT",
+        allow_hyphen_values = true,
+        conflicts_with = "path"
+    )]
+    expression: Option<String>,
+    /// The notation, if not that of the extension or the content
+    #[arg(long)]
+    format: Option<FormatName>,
+    /// The domain where the input declares none [default: int for text, real for QEPCAD]
+    #[arg(long)]
+    over: Option<Over>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum FormatName {
+    #[value(alias = "txt", alias = "infix")]
+    Text,
+    Smt2,
+    Qepcad,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Over {
+    Int,
+    Real,
+}
+
+/// The text of the input.
+pub(crate) struct Source {
+    name: String,
+    pub(crate) text: String,
+    pub(crate) format: Format,
+    pub(crate) domain: Option<Domain>,
+}
+
+impl Input {
+    pub(crate) fn read(&self) -> Result<Source, Failure> {
+        let (name, bytes) = match (&self.expression, &self.path) {
+            (None, Some(path)) if path.as_os_str() != "-" => {
+                (path.display().to_string(), std::fs::read(path))
+            }
+            (Some(text), _) => ("-e".to_owned(), Ok(text.clone().into_bytes())),
+            _ => {
+                let mut bytes = Vec::new();
+                (
+                    "<stdin>".to_owned(),
+                    io::stdin().read_to_end(&mut bytes).map(|_| bytes),
+                )
+            }
+        };
+        let bytes =
+            bytes.map_err(|error| Failure::input(format!("cannot read {name}: {error}")))?;
+        let text = decode(&bytes);
+        let format = match self.format {
+            Some(FormatName::Text) => Format::Infix,
+            Some(FormatName::Smt2) => Format::SmtLib,
+            Some(FormatName::Qepcad) => Format::Qepcad,
+            // People save any format as `.txt`.
+            None => (self.path.as_deref().and_then(Format::from_path))
+                .filter(|format| *format != Format::Infix)
+                .unwrap_or_else(|| Format::detect(&text)),
+        };
+        let domain = self.over.map(|over| match over {
+            Over::Int => Domain::Int,
+            Over::Real => Domain::Real,
+        });
+        Ok(Source {
+            name,
+            text,
+            format,
+            domain,
+        })
+    }
+}
+
+impl Source {
+    pub(crate) fn problem(&self) -> Result<Problem, Failure> {
+        let problem = match self.domain {
+            Some(domain) => Problem::parse_over(&self.text, self.format, domain),
+            None => Problem::parse(&self.text, self.format),
+        };
+        problem.map_err(|error| self.failure(&error))
+    }
+
+    /// The error with the file, line, column and text that it is about.
+    pub(crate) fn failure(&self, error: &InputError) -> Failure {
+        let level = if error.is_undecidable() {
+            Level::ERROR.with_name("no answer")
+        } else {
+            Level::ERROR
+        };
+        // The renderer does not take a lone carriage return for the end of a line.
+        let text = if self.text.contains('\n') {
+            self.text.clone()
+        } else {
+            self.text.replace('\r', "\n")
+        };
+        let place = error.span().map(|span| AnnotationKind::Primary.span(span));
+        let snippet = Snippet::source(&text).path(&self.name).annotations(place);
+        let coloured =
+            io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|v| v.is_empty());
+        let renderer = if coloured {
+            Renderer::styled()
+        } else {
+            Renderer::plain()
+        };
+        let message = renderer.render(&[level.primary_title(error.message()).element(snippet)]);
+        if error.is_undecidable() {
+            Failure::Limit(message)
+        } else {
+            Failure::Input(message)
+        }
+    }
+}

@@ -1,0 +1,40 @@
+//! The `samara` command.
+
+mod decide;
+mod eliminate;
+mod failure;
+mod input;
+mod output;
+mod run;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// Exact quantifier elimination on every core.
+#[derive(Parser)]
+#[command(name = "samara", version, after_help = EXIT_STATUS)]
+struct Cli {
+    #[command(subcommand)]
+    verb: Verb,
+}
+
+const EXIT_STATUS: &str =
+    "Exit status: 0 answered, 1 bad input, 2 bad usage, 3 a limit was reached, 130 interrupted.";
+
+#[derive(Subcommand)]
+enum Verb {
+    Decide(decide::Decide),
+    Eliminate(eliminate::Eliminate),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Cli::parse().verb {
+        Verb::Decide(verb) => verb.run(),
+        Verb::Eliminate(verb) => verb.run(),
+    };
+    outcome.map_or_else(|failure| failure.report().into(), |()| ExitCode::SUCCESS)
+}

@@ -1,0 +1,111 @@
+//! Quotients that an elimination brings into its answer.
+//!
+//! Tasks ask for them in any order, so a new quotient's variable is a hash of its definition. That
+//! keeps the answer the same on any number of threads.
+
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::{Formula, Linear, Problem, Role, Sort, Symbol, Symbols, Var};
+use crate::number::Int;
+
+/// Marks a variable that is not in the problem's symbols.
+const PROVISIONAL: u32 = 1 << 31;
+
+type Definition = (Linear, Int);
+
+pub(crate) struct Quotients {
+    known: FxHashMap<Definition, Var>,
+    new: Mutex<FxHashMap<Var, Definition>>,
+}
+
+impl Quotients {
+    pub(crate) fn new(symbols: &Symbols) -> Quotients {
+        let known = symbols
+            .iter()
+            .filter_map(|(var, symbol)| match &symbol.role {
+                Role::Quotient { dividend, divisor } => {
+                    Some(((dividend.clone(), divisor.clone()), var))
+                }
+                _ => None,
+            });
+        Quotients {
+            known: known.collect(),
+            new: Mutex::default(),
+        }
+    }
+
+    /// `floor(dividend / divisor)`, for a positive divisor and a dividend in free integer variables.
+    pub(crate) fn floor(&self, dividend: &Linear, divisor: &Int) -> Linear {
+        let mut whole = dividend.clone();
+        let towards_zero = |c: &Int| c.abs().div_floor(divisor) * Int::from(c.signum());
+        whole.map_coefficients(towards_zero);
+        whole.constant = towards_zero(&whole.constant);
+        let mut rest = dividend.clone().plus_multiple(&-divisor, &whole);
+        let Some((_, first)) = rest.terms().first() else {
+            return whole.plus(&rest.constant.div_floor(divisor));
+        };
+        // floor(-t / d) = -floor((t - 1) / d) - 1
+        if first.is_negative() {
+            let mirrored = self.floor(&(-rest).plus(&-Int::ONE), divisor);
+            return whole.plus_multiple(&-Int::ONE, &mirrored).plus(&-Int::ONE);
+        }
+        let common = rest.content().gcd(divisor);
+        rest.map_coefficients(|coefficient| coefficient.div_exact(&common));
+        rest.constant = rest.constant.div_floor(&common);
+        let quotient = self.variable((rest, divisor.div_exact(&common)));
+        whole.plus_multiple(&Int::ONE, &quotient.into())
+    }
+
+    fn variable(&self, definition: Definition) -> Var {
+        if let Some(var) = self.known.get(&definition) {
+            return *var;
+        }
+        let mut new = self.new.lock();
+        let candidates = (0_u32..).map(|salt| FxBuildHasher.hash_one((&definition, salt)));
+        let mut candidates = candidates.map(|hash| Var((hash >> 24) as u32 | PROVISIONAL));
+        let var = candidates
+            .find(|var| *new.entry(*var).or_insert_with(|| definition.clone()) == definition);
+        var.expect("some hash is free")
+    }
+
+    /// `formula` as a problem, over the symbols of `problem` and the new quotients that it uses.
+    pub(crate) fn finish(self, problem: &Problem, formula: &Formula) -> Problem {
+        let new = self.new.into_inner();
+        if new.is_empty() {
+            return problem.with_formula(formula.clone());
+        }
+        let (mut symbols, mut renamed) = (Symbols::clone(&problem.symbols), FxHashMap::default());
+        let mut pending: Vec<Var> = formula.variables().into_iter().rev().collect();
+        while let Some(var) = pending.pop() {
+            let is_waiting = |var: &Var| new.contains_key(var) && !renamed.contains_key(var);
+            let Some((dividend, divisor)) = new.get(&var).filter(|_| is_waiting(&var)) else {
+                continue;
+            };
+            if let Some(inner) = dividend.variables().find(is_waiting) {
+                pending.extend([var, inner]);
+                continue;
+            }
+            let (dividend, divisor) = (dividend.substitute_all(&renamed), divisor.clone());
+            let (name, role) = (String::new(), Role::Quotient { dividend, divisor });
+            renamed.insert(
+                var,
+                symbols
+                    .push(Symbol {
+                        name,
+                        sort: Sort::Int,
+                        role,
+                    })
+                    .into(),
+            );
+        }
+        Problem {
+            symbols: Arc::new(symbols),
+            formula: formula.substitute_all(&renamed),
+            assumption: Formula::TRUE,
+        }
+    }
+}

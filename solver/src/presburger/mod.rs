@@ -1,0 +1,10 @@
+//! Presburger arithmetic: linear constraints on integers, under any quantifiers.
+
+mod cooper;
+mod enumerate;
+mod equalities;
+mod nesting;
+mod recipe;
+
+pub(crate) use cooper::Cooper;
+pub(crate) use enumerate::Enumeration;

@@ -1,0 +1,237 @@
+//! The facade: a problem in, an answer out. It picks the method.
+
+use std::fmt;
+
+use rustc_hash::FxHashSet;
+use samara_runtime::{Cancelled, Context, Pool};
+
+use crate::formula::{Atom, Block, Formula, Kind, Model, Quantifier, Role, Sort, Var};
+use crate::presburger::{Cooper, Enumeration};
+use crate::{Decision, Problem, Statistics, Value, Witness};
+
+/// An algorithm.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Method {
+    /// Whatever suits the problem.
+    #[default]
+    Auto,
+    /// Test every candidate of Cooper's formula, for a conjunction in one integer variable.
+    Enumerate,
+    /// Cooper's quantifier elimination, for integers.
+    Cooper,
+}
+
+/// Why there is no answer.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SolveError {
+    /// The run's token or deadline stopped it.
+    Cancelled(Cancelled),
+    /// The chosen method does not take this kind of problem. The text says why.
+    Unsuitable(String),
+    /// The answer is not known. The text says why.
+    Unknown(String),
+}
+
+impl From<Cancelled> for SolveError {
+    fn from(cancelled: Cancelled) -> SolveError {
+        SolveError::Cancelled(cancelled)
+    }
+}
+
+impl fmt::Display for SolveError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            SolveError::Cancelled(cancelled) => cancelled.fmt(f),
+            SolveError::Unsuitable(reason) | SolveError::Unknown(reason) => f.write_str(reason),
+        }
+    }
+}
+
+impl std::error::Error for SolveError {}
+
+/// Decides problems and eliminates their quantifiers.
+///
+/// [`decide`](Self::decide) and [`eliminate`](Self::eliminate) use the default pool. Their `_in`
+/// forms run inside a task or a run, and so take its pool, threshold, token and deadline:
+///
+/// ```
+/// use std::time::Duration;
+/// use samara_solver::runtime::{Options, Pool};
+/// use samara_solver::{Format, Problem, Solver};
+///
+/// let problem = Problem::parse("exists y. x = 6y + 1", Format::Infix)?;
+/// let pool = Pool::builder().threads(2).build()?;
+/// let options = Options::new().timeout(Duration::from_secs(10));
+/// let answer = pool.run_with(&options, |cx| Solver::new().eliminate_in(cx, &problem))?;
+/// assert_eq!(answer.to_string(), "6 | x - 1");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+#[must_use]
+pub struct Solver {
+    method: Method,
+    vectors: bool,
+    statistics: Statistics,
+}
+
+impl Default for Solver {
+    fn default() -> Solver {
+        Solver {
+            method: Method::Auto,
+            vectors: true,
+            statistics: Statistics::default(),
+        }
+    }
+}
+
+impl Solver {
+    /// A solver that picks its own method.
+    pub fn new() -> Solver {
+        Solver::default()
+    }
+
+    /// Sets the algorithm.
+    pub fn method(mut self, method: Method) -> Solver {
+        self.method = method;
+        self
+    }
+
+    /// Allows or forbids vector instructions in inner loops, to measure what they gain.
+    pub fn vectors(mut self, allowed: bool) -> Solver {
+        self.vectors = allowed;
+        self
+    }
+
+    /// The counts of all this solver's work so far.
+    pub fn statistics(&self) -> &Statistics {
+        &self.statistics
+    }
+
+    /// Whether some values of the free variables satisfy the problem.
+    pub fn decide(&self, problem: &Problem) -> Result<Decision, SolveError> {
+        Pool::global().run(|cx| self.decide_in(cx, problem))
+    }
+
+    /// An equivalent problem without quantifiers. It is the same on any number of threads.
+    pub fn eliminate(&self, problem: &Problem) -> Result<Problem, SolveError> {
+        Pool::global().run(|cx| self.eliminate_in(cx, problem))
+    }
+
+    /// [`decide`](Self::decide), as part of a run.
+    pub fn decide_in(&self, cx: &Context<'_>, problem: &Problem) -> Result<Decision, SolveError> {
+        let sentence = existential_closure(problem);
+        let model = match self.method {
+            Method::Enumerate => {
+                let enumeration = Enumeration::new(&sentence.body, self.vectors).ok_or_else(|| {
+                    unsuitable("`enumerate` takes a conjunction of constraints on one integer variable")
+                })?;
+                enumeration.decide(&self.statistics, cx)?
+            }
+            Method::Auto | Method::Cooper => {
+                require_integers(problem)?;
+                Cooper::decide(problem, &sentence, &self.statistics, cx)?
+            }
+        };
+        let witness = model.map(|model| checked_witness(problem, &sentence, &model));
+        Ok(Decision {
+            witness: witness.transpose()?,
+        })
+    }
+
+    /// [`eliminate`](Self::eliminate), as part of a run.
+    pub fn eliminate_in(&self, cx: &Context<'_>, problem: &Problem) -> Result<Problem, SolveError> {
+        match self.method {
+            Method::Enumerate if problem.free_variables().next().is_some() => Err(unsuitable(
+                "`enumerate` only decides, and this problem has free variables",
+            )),
+            Method::Enumerate => {
+                Ok(problem.with_formula(self.decide_in(cx, problem)?.is_sat().into()))
+            }
+            Method::Auto | Method::Cooper => {
+                require_integers(problem)?;
+                Ok(Cooper::eliminate(problem, &self.statistics, cx)?)
+            }
+        }
+    }
+}
+
+fn unsuitable(reason: &str) -> SolveError {
+    SolveError::Unsuitable(reason.to_owned())
+}
+
+fn require_integers(problem: &Problem) -> Result<(), SolveError> {
+    let mut integers = true;
+    Formula::and([
+        problem.formula.clone(),
+        problem.assumption.clone(),
+        problem.definitions(),
+    ])
+    .walk(|part| {
+        integers &= match part.kind() {
+            Kind::Atom(atom) => matches!(atom, Atom::Bool(_) | Atom::Linear(..)),
+            Kind::Quantified(quantifier, ..) => *quantifier == Quantifier::Exists,
+            Kind::And(_) => true,
+        };
+        integers
+    });
+    integers
+        .then_some(())
+        .ok_or_else(|| unsuitable("Cooper's algorithm takes no real variables"))
+}
+
+/// The sentence that says that the problem is satisfiable.
+fn existential_closure(problem: &Problem) -> Block {
+    let free = problem
+        .symbols
+        .iter()
+        .filter(|(_, symbol)| symbol.role != Role::Bound);
+    let body = Formula::and([
+        problem.assumption.clone(),
+        problem.definitions(),
+        problem.formula.clone(),
+    ]);
+    Block::open(free.map(|(var, _)| var), &body)
+}
+
+/// The variables that a witness names.
+fn witness_variables(problem: &Problem) -> Vec<Var> {
+    let mut vars: Vec<Var> = problem.symbols.free().map(|(var, _)| var).collect();
+    let mut formula = &problem.formula;
+    while let (Kind::Quantified(Quantifier::Exists, bound, body), false) =
+        (formula.kind(), formula.is_negated())
+    {
+        vars.extend(
+            bound
+                .iter()
+                .filter(|var| !problem.symbols[**var].name.is_empty()),
+        );
+        formula = body;
+    }
+    let mut names = FxHashSet::default();
+    vars.retain(|var| names.insert(&problem.symbols[*var].name));
+    vars
+}
+
+fn checked_witness(
+    problem: &Problem,
+    sentence: &Block,
+    model: &Model,
+) -> Result<Witness, SolveError> {
+    if model.truth(&sentence.body) == Some(false) {
+        return Err(SolveError::Unknown(
+            "a witness failed its check, which is a bug".to_owned(),
+        ));
+    }
+    let values = witness_variables(problem).into_iter().map(|var| {
+        let (symbol, value) = (&problem.symbols[var], model.get(var));
+        let value = match symbol.sort {
+            Sort::Bool => Value::Bool(!value.is_zero()),
+            Sort::Int | Sort::Real => Value::Int(value.to_bigint()),
+        };
+        (symbol.name.clone(), value)
+    });
+    Ok(Witness(values.collect()))
+}

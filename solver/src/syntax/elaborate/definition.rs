@@ -1,0 +1,160 @@
+//! Variables that stand for an `ite` or a quotient.
+
+use std::sync::Arc;
+
+use super::Elaborator;
+use crate::formula::{Comparison, Formula, Linear, Role, Sort, Term, Var};
+use crate::number::{Int, Rational};
+
+#[derive(Clone)]
+pub(super) enum Definition {
+    Choice(Choice),
+    /// The floor of a dividend over a positive divisor.
+    Quotient(Linear, Int),
+}
+
+#[derive(Clone)]
+pub(super) struct Choice {
+    pub(super) condition: Formula,
+    pub(super) branches: [Arc<Term>; 2],
+    /// Whatever the conditions, the value is a constant.
+    pub(super) finite: bool,
+    /// Each branch is a constant or another such choice, and nothing more.
+    pub(super) table: bool,
+}
+
+impl Elaborator {
+    pub(super) fn choice_of(&self, var: Var) -> Option<&Choice> {
+        match &self.usage[var.index()].definition {
+            Some(Definition::Choice(choice)) => Some(choice),
+            _ => None,
+        }
+    }
+
+    /// Whether a term is a constant once its conditions are known.
+    pub(super) fn is_finite(&self, term: &Term) -> bool {
+        (term.variables()).all(|var| self.choice_of(var).is_some_and(|choice| choice.finite))
+    }
+
+    pub(super) fn choose(&mut self, condition: Formula, branches: [Arc<Term>; 2]) -> Arc<Term> {
+        if condition.as_bool().is_some() || branches[0] == branches[1] {
+            return branches[usize::from(condition == Formula::FALSE)].clone();
+        }
+        let integral = self.has_integers && branches.iter().all(|term| self.is_integral(term));
+        let sort = if integral { Sort::Int } else { Sort::Real };
+        let is_entry = |term: &Arc<Term>| {
+            term.variables().next().is_none_or(|var| {
+                self.choice_of(var).is_some_and(|choice| choice.table) && **term == var.into()
+            })
+        };
+        let choice = Choice {
+            condition,
+            finite: branches.iter().all(|term| self.is_finite(term)),
+            table: branches.iter().all(is_entry),
+            branches,
+        };
+        let depth = self.depth();
+        let var = self.introduce("", sort, Role::Bound, depth);
+        self.usage[var.index()].definition = Some(Definition::Choice(choice));
+        self.scopes[depth].defined.push(var);
+        Arc::new(var.into())
+    }
+
+    /// The floor of a term, unless the term is not linear.
+    pub(super) fn floor(&mut self, term: &Term) -> Option<Term> {
+        let (mut whole, mut rest) = (Term::default(), Term::default());
+        for (monomial, coefficient) in term.iter() {
+            let integral = monomial.iter().all(|(var, _)| self.sort(*var) == Sort::Int);
+            if monomial.is_empty() {
+                let towards_zero = match coefficient.signum() < 0 {
+                    true => Rational::from(coefficient.ceil()),
+                    false => Rational::from(coefficient.floor()),
+                };
+                rest.add_monomial(Vec::new(), coefficient - &towards_zero);
+                whole.add_monomial(Vec::new(), towards_zero);
+            } else if integral && coefficient.is_integer() {
+                whole.add_monomial(monomial.clone(), coefficient.clone());
+            } else {
+                rest.add_monomial(monomial.clone(), coefficient.clone());
+            }
+        }
+        match rest.as_constant() {
+            Some(constant) => whole.add_monomial(Vec::new(), constant.floor().into()),
+            None => {
+                let divisor = rest.iter().fold(Int::ONE, |m, (_, c)| m.lcm(c.denom()));
+                rest.clear_denominators();
+                let quotient = self.quotient(rest.to_linear()?, divisor);
+                whole.add_monomial(vec![(quotient, 1)], Rational::ONE);
+            }
+        }
+        Some(whole)
+    }
+
+    fn quotient(&mut self, dividend: Linear, divisor: Int) -> Var {
+        let key = (dividend, divisor);
+        if let Some(var) = self.quotients.get(&key) {
+            return *var;
+        }
+        let (dividend, divisor) = key.clone();
+        let depths = dividend
+            .variables()
+            .map(|var| self.usage[var.index()].depth);
+        let depth = depths.max().unwrap_or(0);
+        let free = (dividend.variables()).all(|var| self.symbols[var].role != Role::Bound);
+        let role = match free {
+            true => Role::Quotient {
+                dividend: dividend.clone(),
+                divisor: divisor.clone(),
+            },
+            false => Role::Bound,
+        };
+        let var = self.introduce("", Sort::Int, role, depth);
+        self.usage[var.index()].definition = Some(Definition::Quotient(dividend, divisor));
+        if !free {
+            self.scopes[depth].defined.push(var);
+        }
+        self.quotients.insert(key, var);
+        var
+    }
+
+    pub(super) fn mark_used(&mut self, vars: impl Iterator<Item = Var>) {
+        vars.for_each(|var| self.usage[var.index()].used = true);
+    }
+
+    /// Those of `defined` that an atom mentions, and `body` with their definitions.
+    pub(super) fn with_definitions(
+        &mut self,
+        defined: &[Var],
+        body: Formula,
+    ) -> (Vec<Var>, Formula) {
+        let (mut vars, mut conjuncts) = (Vec::new(), vec![body]);
+        // Backwards, since a definition mentions only earlier variables.
+        for &var in defined.iter().rev() {
+            let usage = &self.usage[var.index()];
+            let Some(definition) = usage.definition.clone().filter(|_| usage.used) else {
+                continue;
+            };
+            vars.push(var);
+            conjuncts.push(match definition {
+                Definition::Quotient(dividend, divisor) => {
+                    self.mark_used(dividend.variables());
+                    self.symbols.is_quotient(var, &dividend, &divisor)
+                }
+                Definition::Choice(choice) => {
+                    let [then, otherwise] = choice.branches.map(|branch| {
+                        self.mark_used(branch.variables());
+                        let mut difference = Term::from(var);
+                        difference.add_multiple(&-Rational::ONE, &branch);
+                        self.symbols.compare(difference, Comparison::Equal)
+                    });
+                    Formula::and([
+                        Formula::or([!choice.condition.clone(), then]),
+                        Formula::or([choice.condition, otherwise]),
+                    ])
+                }
+            });
+        }
+        vars.reverse();
+        (vars, Formula::and(conjuncts))
+    }
+}

@@ -1,0 +1,238 @@
+//! From operators and names to a formula, for every reader.
+//!
+//! Terms are expanded to polynomials as they are read. An `ite` or a quotient inside a term becomes
+//! a variable with a [definition](definition), which joins the quantifier that it depends on.
+
+mod arithmetic;
+mod definition;
+mod operator;
+mod relation;
+
+use std::sync::Arc;
+
+use definition::Definition;
+pub(crate) use operator::Operator;
+use relation::Relation;
+use rustc_hash::FxHashMap;
+
+use super::{Fault, Span};
+use crate::Problem;
+use crate::formula::{Atom, Formula, Linear, Quantifier, Role, Sort, Symbol, Symbols, Term, Var};
+use crate::number::{Int, Rational};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Value {
+    Formula(Formula),
+    Number(Arc<Term>),
+    /// A variable whose first use tells whether it is Boolean.
+    Unsorted(Var),
+}
+
+impl From<Formula> for Value {
+    fn from(formula: Formula) -> Value {
+        Value::Formula(formula)
+    }
+}
+
+impl From<Term> for Value {
+    fn from(term: Term) -> Value {
+        Value::Number(Arc::new(term))
+    }
+}
+
+impl From<Rational> for Value {
+    fn from(number: Rational) -> Value {
+        Term::from(number).into()
+    }
+}
+
+/// A value and the text that it came from.
+#[derive(Clone, Debug)]
+pub(crate) struct Operand {
+    pub(crate) value: Value,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Binder {
+    Exists,
+    Forall,
+    AlmostAll,
+    Other(Quantifier),
+}
+
+#[derive(Default)]
+struct Usage {
+    /// The index of the scope that holds the variable.
+    depth: usize,
+    sorted: bool,
+    /// Some atom mentions it.
+    used: bool,
+    definition: Option<Definition>,
+}
+
+#[derive(Default)]
+struct Scope {
+    named: Vec<Var>,
+    defined: Vec<Var>,
+}
+
+pub(crate) struct Elaborator {
+    symbols: Symbols,
+    usage: Vec<Usage>,
+    /// The free variables' scope, and one for each open quantifier.
+    scopes: Vec<Scope>,
+    has_integers: bool,
+    quotients: FxHashMap<(Linear, Int), Var>,
+    /// Relations of terms with an `ite`, already split into cases.
+    lifted: FxHashMap<(Term, Relation), Formula>,
+}
+
+impl Elaborator {
+    pub(crate) fn new() -> Elaborator {
+        Elaborator {
+            symbols: Symbols::default(),
+            usage: Vec::new(),
+            scopes: vec![Scope::default()],
+            has_integers: false,
+            quotients: FxHashMap::default(),
+            lifted: FxHashMap::default(),
+        }
+    }
+
+    fn introduce(&mut self, name: &str, sort: Sort, role: Role, depth: usize) -> Var {
+        self.usage.push(Usage {
+            depth,
+            ..Usage::default()
+        });
+        let name = name.to_owned();
+        self.symbols.push(Symbol { name, sort, role })
+    }
+
+    /// A new free variable. Its sort holds unless it is first used as [`Value::Unsorted`].
+    pub(crate) fn declare(&mut self, name: &str, sort: Sort) -> Var {
+        self.has_integers |= sort == Sort::Int;
+        self.introduce(name, sort, Role::Free, 0)
+    }
+
+    /// Hides a free variable whose declaration has ended.
+    pub(crate) fn retire(&mut self, var: Var) {
+        self.symbols.get_mut(var).role = Role::Bound;
+    }
+
+    /// Opens a quantifier's scope, to be ended by [`close`](Self::close).
+    pub(crate) fn open(&mut self) {
+        self.scopes.push(Scope::default());
+    }
+
+    /// How many quantifiers are open.
+    pub(crate) fn depth(&self) -> usize {
+        self.scopes.len() - 1
+    }
+
+    /// Leaves every quantifier, after an error.
+    pub(crate) fn unwind(&mut self) {
+        self.scopes.truncate(1);
+    }
+
+    /// A new variable of the innermost quantifier.
+    pub(crate) fn bind(&mut self, name: &str, sort: Sort) -> Var {
+        self.has_integers |= sort == Sort::Int;
+        let depth = self.depth();
+        let var = self.introduce(name, sort, Role::Bound, depth);
+        self.scopes[depth].named.push(var);
+        var
+    }
+
+    /// Gives a free variable that nothing mentions yet to the innermost quantifier.
+    pub(crate) fn capture(&mut self, var: Var) {
+        let depth = self.depth();
+        self.symbols.get_mut(var).role = Role::Bound;
+        self.usage[var.index()].depth = depth;
+        self.scopes[depth].named.push(var);
+    }
+
+    pub(crate) fn close(&mut self, binder: Binder, body: Formula) -> Formula {
+        let scope = self.scopes.pop().expect("a quantifier is open");
+        let dual = matches!(binder, Binder::Forall | Binder::AlmostAll);
+        let (defined, body) = self.with_definitions(&scope.defined, body.negate_if(dual));
+        let quantifier = match binder {
+            Binder::Exists | Binder::Forall => Quantifier::Exists,
+            Binder::AlmostAll => Quantifier::InfinitelyMany,
+            Binder::Other(quantifier) => quantifier,
+        };
+        let quantified = match quantifier {
+            Quantifier::Exists => {
+                Formula::quantified(quantifier, [scope.named, defined].concat(), body)
+            }
+            _ => {
+                let body = Formula::quantified(Quantifier::Exists, defined, body);
+                Formula::quantified(quantifier, scope.named, body)
+            }
+        };
+        quantified.negate_if(dual)
+    }
+
+    /// A formula of the outermost scope, as a problem.
+    pub(crate) fn problem(&mut self, formula: Formula) -> Problem {
+        let (defined, body) = self.with_definitions(&self.scopes[0].defined.clone(), formula);
+        Problem {
+            symbols: Arc::new(self.symbols.clone()),
+            formula: Formula::quantified(Quantifier::Exists, defined, body),
+            assumption: Formula::TRUE,
+        }
+    }
+
+    /// The value of a variable whose sort is now settled.
+    pub(crate) fn variable(&mut self, var: Var) -> Value {
+        self.usage[var.index()].sorted = true;
+        match self.symbols[var].sort {
+            Sort::Bool => Formula::from(Atom::Bool(var)).into(),
+            Sort::Int | Sort::Real => Term::from(var).into(),
+        }
+    }
+
+    pub(crate) fn sort(&self, var: Var) -> Sort {
+        self.symbols[var].sort
+    }
+
+    /// Whether a value is a formula, if that is settled.
+    pub(crate) fn is_formula(&self, value: &Value) -> Option<bool> {
+        match value {
+            Value::Unsorted(var) => {
+                (self.usage[var.index()].sorted).then(|| self.sort(*var) == Sort::Bool)
+            }
+            _ => Some(matches!(value, Value::Formula(_))),
+        }
+    }
+
+    pub(crate) fn formula(&mut self, operand: Operand) -> Result<Formula, Fault> {
+        let Operand { value, span } = operand;
+        match value {
+            Value::Formula(formula) => Ok(formula),
+            Value::Unsorted(var) if self.is_formula(&value) != Some(false) => {
+                self.symbols.get_mut(var).sort = Sort::Bool;
+                self.usage[var.index()].sorted = true;
+                Ok(Atom::Bool(var).into())
+            }
+            _ => Err(span.fault("expected a formula here, but this is a number")),
+        }
+    }
+
+    pub(crate) fn number(&mut self, operand: Operand) -> Result<Arc<Term>, Fault> {
+        let value = match operand.value {
+            Value::Unsorted(var) => self.variable(var),
+            value => value,
+        };
+        match value {
+            Value::Number(term) => Ok(term),
+            _ => Err((operand.span).fault("expected a number here, but this is true or false")),
+        }
+    }
+
+    /// Whether every value of a term is an integer, by its form.
+    pub(crate) fn is_integral(&self, term: &Term) -> bool {
+        term.iter().all(|(_, coefficient)| coefficient.is_integer())
+            && term.variables().all(|var| self.sort(var) == Sort::Int)
+    }
+}

@@ -1,0 +1,291 @@
+//! Formulas built by a program instead of read from text.
+
+use std::sync::Arc;
+use std::{fmt, mem, ops};
+
+use num_bigint::BigInt;
+use rustc_hash::FxHashMap;
+
+use super::elaborate::{Binder, Elaborator, Operand, Operator, Value};
+use super::{Fault, InputError, Span};
+use crate::Problem;
+use crate::formula::{Comparison, Formula, Sort, Var};
+use crate::number::{Int, Rational};
+
+/// A term or a formula, to be [built](Problem::build) into a problem. Cloning is cheap, and what is
+/// shared stays shared.
+///
+/// `+`, `-`, `*` and `/` are exact; `&`, `|`, `^` and `!` are the connectives. Variables with the
+/// same name are the same variable, unless a quantifier stands between them.
+///
+/// ```
+/// use samara_solver::{Expr, Problem};
+///
+/// let (x, y) = (Expr::int("x"), Expr::int("y"));
+/// let odd = Expr::exists([&y], x.equals(&y * 2 + 1));
+/// let problem = Problem::build(&(odd & x.at_least(0)))?;
+/// assert_eq!(problem.to_string(), "(exists y. x = 2*y + 1) and x >= 0");
+/// # Ok::<(), samara_solver::InputError>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Expr(Arc<Node>);
+
+struct Node {
+    head: Head,
+    operands: Vec<Expr>,
+}
+
+enum Head {
+    Constant(Value),
+    Variable(String, Sort),
+    Apply(Operator),
+    /// The operands are the variables and then the body.
+    Bind(Binder),
+}
+
+macro_rules! binary_methods {
+    ($($(#[$doc:meta])* $name:ident => $operator:expr,)*) => {$(
+        $(#[$doc])*
+        pub fn $name(&self, other: impl Into<Expr>) -> Expr {
+            Expr::new(Head::Apply($operator), vec![self.clone(), other.into()])
+        }
+    )*};
+}
+
+impl Expr {
+    fn new(head: Head, operands: Vec<Expr>) -> Expr {
+        Expr(Arc::new(Node { head, operands }))
+    }
+
+    /// An integer variable.
+    pub fn int(name: &str) -> Expr {
+        Expr::new(Head::Variable(name.to_owned(), Sort::Int), Vec::new())
+    }
+
+    /// A real variable.
+    pub fn real(name: &str) -> Expr {
+        Expr::new(Head::Variable(name.to_owned(), Sort::Real), Vec::new())
+    }
+
+    /// A Boolean variable.
+    pub fn bool(name: &str) -> Expr {
+        Expr::new(Head::Variable(name.to_owned(), Sort::Bool), Vec::new())
+    }
+
+    /// Some values of `variables` satisfy `body`.
+    pub fn exists(variables: impl IntoIterator<Item: Into<Expr>>, body: impl Into<Expr>) -> Expr {
+        let operands = variables.into_iter().map(Into::into).chain([body.into()]);
+        Expr::new(Head::Bind(Binder::Exists), operands.collect())
+    }
+
+    /// All values of `variables` satisfy `body`.
+    pub fn forall(variables: impl IntoIterator<Item: Into<Expr>>, body: impl Into<Expr>) -> Expr {
+        let operands = variables.into_iter().map(Into::into).chain([body.into()]);
+        Expr::new(Head::Bind(Binder::Forall), operands.collect())
+    }
+
+    /// `then` where this formula holds, and `otherwise` elsewhere: two terms or two formulas.
+    pub fn ite(&self, then: impl Into<Expr>, otherwise: impl Into<Expr>) -> Expr {
+        Expr::new(
+            Head::Apply(Operator::Ite),
+            vec![self.clone(), then.into(), otherwise.into()],
+        )
+    }
+
+    /// The absolute value.
+    pub fn abs(&self) -> Expr {
+        Expr::new(Head::Apply(Operator::Abs), vec![self.clone()])
+    }
+
+    /// The greatest integer that is not above this term.
+    pub fn floor(&self) -> Expr {
+        Expr::new(Head::Apply(Operator::Floor), vec![self.clone()])
+    }
+
+    binary_methods! {
+        /// `self < other`.
+        less_than => Operator::Compare(Comparison::Less),
+        /// `self <= other`.
+        at_most => Operator::Compare(Comparison::AtMost),
+        /// `self = other`, for two terms or two formulas.
+        equals => Operator::Compare(Comparison::Equal),
+        /// `self >= other`.
+        at_least => Operator::Compare(Comparison::AtLeast),
+        /// `self > other`.
+        greater_than => Operator::Compare(Comparison::Greater),
+        /// If this formula holds, so does `other`.
+        implies => Operator::Implies,
+        /// This integer constant divides `other`.
+        divides => Operator::Divides,
+        /// The power with a constant exponent.
+        pow => Operator::Power,
+        /// The quotient by an integer constant, such that the remainder is not negative.
+        div_euclid => Operator::Div,
+        /// The remainder by an integer constant, which is never negative.
+        rem_euclid => Operator::Mod,
+    }
+}
+
+macro_rules! operators {
+    ($($name:ident $method:ident $operator:ident,)*) => {$(
+        impl<T: Into<Expr>> ops::$name<T> for Expr {
+            type Output = Expr;
+
+            fn $method(self, other: T) -> Expr {
+                Expr::new(Head::Apply(Operator::$operator), vec![self, other.into()])
+            }
+        }
+
+        impl<T: Into<Expr>> ops::$name<T> for &Expr {
+            type Output = Expr;
+
+            fn $method(self, other: T) -> Expr {
+                self.clone().$method(other)
+            }
+        }
+    )*};
+}
+
+operators! {
+    Add add Add, Sub sub Subtract, Mul mul Multiply, Div div Divide,
+    BitAnd bitand And, BitOr bitor Or, BitXor bitxor Xor,
+}
+
+macro_rules! prefixes {
+    ($($name:ident $method:ident $operator:ident $operand:ty,)*) => {$(
+        impl ops::$name for $operand {
+            type Output = Expr;
+
+            fn $method(self) -> Expr {
+                Expr::new(Head::Apply(Operator::$operator), vec![self.into()])
+            }
+        }
+    )*};
+}
+
+prefixes! { Neg neg Subtract Expr, Neg neg Subtract &Expr, Not not Not Expr, Not not Not &Expr, }
+
+impl From<&Expr> for Expr {
+    fn from(expr: &Expr) -> Expr {
+        expr.clone()
+    }
+}
+
+impl From<bool> for Expr {
+    fn from(truth: bool) -> Expr {
+        Expr::new(Head::Constant(Formula::from(truth).into()), Vec::new())
+    }
+}
+
+impl From<BigInt> for Expr {
+    fn from(number: BigInt) -> Expr {
+        Expr::new(
+            Head::Constant(Rational::from(Int::from(number)).into()),
+            Vec::new(),
+        )
+    }
+}
+
+impl From<i64> for Expr {
+    fn from(number: i64) -> Expr {
+        BigInt::from(number).into()
+    }
+}
+
+impl fmt::Debug for Expr {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Expr").finish_non_exhaustive()
+    }
+}
+
+impl Drop for Node {
+    fn drop(&mut self) {
+        // A loop instead of the recursion that a deep expression would not survive.
+        let mut orphans = mem::take(&mut self.operands);
+        while let Some(Expr(orphan)) = orphans.pop() {
+            if let Some(mut node) = Arc::into_inner(orphan) {
+                orphans.append(&mut node.operands);
+            }
+        }
+    }
+}
+
+impl Problem {
+    /// The problem that a formula states. It fails where text would: on a number in the place of a
+    /// formula, a product of integer variables, or a name with two sorts.
+    pub fn build(formula: &Expr) -> Result<Problem, InputError> {
+        lower(formula).map_err(Fault::unplaced)
+    }
+}
+
+fn lower(root: &Expr) -> Result<Problem, Fault> {
+    let (mut elaborator, span) = (Elaborator::new(), Span::default());
+    let mut names: FxHashMap<&str, Vec<Var>> = FxHashMap::default();
+    // The values of shared nodes, for each open quantifier, since it may give names new meanings.
+    let mut known: Vec<FxHashMap<*const Node, Value>> = vec![FxHashMap::default()];
+    let (mut values, mut pending) = (Vec::<Operand>::new(), vec![(root, false)]);
+    while let Some((expr @ Expr(node), entered)) = pending.pop() {
+        let count = node.operands.len();
+        let value = match (&node.head, entered) {
+            _ if !entered && known[elaborator.depth()].contains_key(&Arc::as_ptr(node)) => {
+                known[elaborator.depth()][&Arc::as_ptr(node)].clone()
+            }
+            (Head::Constant(value), _) => value.clone(),
+            (Head::Variable(name, sort), _) => {
+                let meanings = names.entry(name).or_default();
+                if meanings.is_empty() {
+                    meanings.push(elaborator.declare(name, *sort));
+                }
+                let var = meanings[meanings.len() - 1];
+                if elaborator.sort(var) != *sort {
+                    return Err(span.fault(format!("`{name}` is used with two sorts")));
+                }
+                elaborator.variable(var)
+            }
+            (Head::Apply(_), false) => {
+                pending.push((expr, true));
+                pending.extend(node.operands.iter().rev().map(|operand| (operand, false)));
+                continue;
+            }
+            (Head::Apply(operator), true) => {
+                let operands = values.split_off(values.len() - count);
+                elaborator.apply(*operator, operands, span)?.value
+            }
+            (Head::Bind(_), false) => {
+                elaborator.open();
+                known.push(FxHashMap::default());
+                for variable in &node.operands[..count - 1] {
+                    let (name, sort) = as_variable(variable)?;
+                    names
+                        .entry(name)
+                        .or_default()
+                        .push(elaborator.bind(name, sort));
+                }
+                pending.extend([(expr, true), (&node.operands[count - 1], false)]);
+                continue;
+            }
+            (Head::Bind(binder), true) => {
+                for variable in &node.operands[..count - 1] {
+                    names.get_mut(as_variable(variable)?.0).and_then(Vec::pop);
+                }
+                known.pop();
+                let body = elaborator.formula(values.pop().expect("the body has a value"))?;
+                elaborator.close(*binder, body).into()
+            }
+        };
+        if Arc::strong_count(node) > 1 {
+            known[elaborator.depth()].insert(Arc::as_ptr(node), value.clone());
+        }
+        values.push(Operand { value, span });
+    }
+    let formula = elaborator.formula(values.pop().expect("the root has a value"))?;
+    Ok(elaborator.problem(formula))
+}
+
+fn as_variable(expr: &Expr) -> Result<(&str, Sort), Fault> {
+    match &expr.0.head {
+        Head::Variable(name, sort) => Ok((name, *sort)),
+        _ => Err(Span::default().fault("only a variable can be quantified")),
+    }
+}

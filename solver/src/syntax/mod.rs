@@ -1,0 +1,57 @@
+//! A reader and a printer for each format.
+//!
+//! Readers know only their notation. What an operator means is decided once, in [`elaborate`].
+
+mod decode;
+mod elaborate;
+mod error;
+mod expr;
+mod format;
+mod infix;
+mod numeral;
+mod print;
+mod qepcad;
+pub(crate) mod smtlib;
+#[cfg(test)]
+mod tests;
+
+pub use decode::decode;
+pub use error::InputError;
+pub(crate) use error::{Fault, Span};
+pub use expr::Expr;
+pub use format::{Domain, Format};
+pub(crate) use print::quote_smtlib;
+
+use crate::Problem;
+
+impl Problem {
+    /// Reads a problem. Variables of infix text are integers.
+    ///
+    /// ```
+    /// use samara_solver::{Format, Problem};
+    ///
+    /// let problem = Problem::parse("exists y. x = 2y", Format::Infix)?;
+    /// assert!(problem.free_variables().eq(["x"]));
+    ///
+    /// let error = Problem::parse("x < (1 + ", Format::Infix).unwrap_err();
+    /// assert_eq!(error.line_and_column(), Some((1, 9)));
+    /// # Ok::<(), samara_solver::InputError>(())
+    /// ```
+    pub fn parse(text: &str, format: Format) -> Result<Problem, InputError> {
+        let domain = match format {
+            Format::Qepcad => Domain::Real,
+            _ => Domain::Int,
+        };
+        Problem::parse_over(text, format, domain)
+    }
+
+    /// Reads a problem whose variables range over `domain`, unless the text declares their sorts.
+    pub fn parse_over(text: &str, format: Format, domain: Domain) -> Result<Problem, InputError> {
+        let problem = match format {
+            Format::Infix => infix::read(text, domain),
+            Format::SmtLib => smtlib::read(text),
+            Format::Qepcad => qepcad::read(text, domain),
+        };
+        problem.map_err(|fault| fault.locate(text))
+    }
+}

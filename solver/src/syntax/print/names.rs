@@ -1,0 +1,83 @@
+//! A distinct, well-formed name for every variable.
+
+use std::ops::Index;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Notation;
+use crate::Problem;
+use crate::formula::{Sort, Symbols, Var};
+
+pub(super) struct Names<'a> {
+    symbols: &'a Symbols,
+    notation: &'a dyn Notation,
+    spellings: FxHashMap<Var, String>,
+    taken: FxHashSet<String>,
+    counter: usize,
+}
+
+impl<'a> Names<'a> {
+    pub(super) fn new(problem: &'a Problem, notation: &'a dyn Notation) -> Names<'a> {
+        let mut names = Names {
+            symbols: &problem.symbols,
+            notation,
+            spellings: FxHashMap::default(),
+            taken: FxHashSet::default(),
+            counter: 0,
+        };
+        // Those that can keep their names go first, so that no substitute takes one.
+        let (plain, odd): (Vec<_>, Vec<_>) =
+            (problem.symbols.free()).partition(|(_, symbol)| notation.name(&symbol.name).is_some());
+        plain
+            .into_iter()
+            .chain(odd)
+            .for_each(|(var, _)| names.bind(var));
+        names
+    }
+
+    /// Names a variable as the input did, or with a number added if that name is taken.
+    pub(super) fn bind(&mut self, var: Var) {
+        if !self.spellings.contains_key(&var) {
+            let name = &self.symbols[var].name;
+            let spelling = match self.notation.name(name).filter(|_| !name.is_empty()) {
+                Some(spelling) if self.taken.insert(spelling.clone()) => spelling,
+                Some(_) => self.fresh(name),
+                None => self.fresh("v"),
+            };
+            self.set(var, spelling);
+        }
+    }
+
+    pub(super) fn set(&mut self, var: Var, spelling: String) {
+        self.spellings.insert(var, spelling);
+    }
+
+    pub(super) fn fresh(&mut self, stem: &str) -> String {
+        loop {
+            self.counter += 1;
+            let spelling = self.notation.name(&format!("{stem}{}", self.counter));
+            let spelling = spelling.unwrap_or_else(|| format!("v{}", self.counter));
+            if self.taken.insert(spelling.clone()) {
+                return spelling;
+            }
+        }
+    }
+
+    pub(super) fn sort(&self, var: Var) -> Sort {
+        self.symbols[var].sort
+    }
+
+    /// Whether the problem has both integer and real variables.
+    pub(super) fn is_mixed(&self) -> bool {
+        let has = |sort| self.symbols.iter().any(|(_, symbol)| symbol.sort == sort);
+        has(Sort::Int) && has(Sort::Real)
+    }
+}
+
+impl Index<Var> for Names<'_> {
+    type Output = str;
+
+    fn index(&self, var: Var) -> &str {
+        self.spellings.get(&var).unwrap_or(&self.symbols[var].name)
+    }
+}

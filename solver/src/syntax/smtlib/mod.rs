@@ -1,0 +1,80 @@
+//! The reader of SMT-LIB 2.6.
+
+mod script;
+mod sexpr;
+mod term;
+
+pub(crate) use script::Script;
+pub(crate) use sexpr::{Scan, Tree};
+
+use std::sync::Arc;
+
+use super::{Fault, Span};
+use crate::Problem;
+use crate::formula::Formula;
+
+pub(super) fn recognizes(text: &str) -> bool {
+    let start = sexpr::skip_blanks(text, 0);
+    let command = text[start..]
+        .strip_prefix('(')
+        .unwrap_or_default()
+        .trim_start();
+    let prefixes = [
+        "set-",
+        "declare-",
+        "define-",
+        "assert ",
+        "assert(",
+        "assert\n",
+        "check-sat",
+    ];
+    prefixes.iter().any(|prefix| command.starts_with(prefix))
+}
+
+/// The one question that a script asks: its assertions at `check-sat` or at its end, or the term
+/// of `get-qe`.
+pub(super) fn read(text: &str) -> Result<Problem, Fault> {
+    let (mut script, mut position) = (Script::new(), 0);
+    let mut question = None;
+    loop {
+        let tree = match Tree::scan(text, position) {
+            Scan::Tree(tree) => Arc::new(tree),
+            Scan::End => break,
+            Scan::Unfinished(fault) | Scan::Malformed(fault) => return Err(fault),
+        };
+        let span = tree.root().span();
+        position = span.end;
+        let (name, arguments) = script::command(tree.root())?;
+        let asked = match (name, &arguments[..]) {
+            ("exit", _) => break,
+            ("check-sat" | "check-sat-using" | "apply", _) => script.assertions(),
+            ("check-sat-assuming", [assumptions]) => {
+                let mut conjuncts = vec![script.assertions()];
+                for assumption in assumptions.list("a list of assumptions")? {
+                    conjuncts.push(script.formula(&tree, assumption)?);
+                }
+                Formula::and(conjuncts)
+            }
+            ("get-qe", [term]) => script.formula(&tree, *term)?,
+            ("assert", _) if question.is_some() && script.levels() == 0 => {
+                return Err(second(span));
+            }
+            _ if script.execute(&tree)? => continue,
+            ("set-logic" | "set-info" | "set-option" | "echo", _) => continue,
+            _ if name.starts_with("get-") && name != "get-qe" => continue,
+            _ => return Err(script::unsupported(tree.root())),
+        };
+        if question.replace(script.problem(asked)).is_some() {
+            return Err(second(span));
+        }
+    }
+    match question {
+        Some(problem) => Ok(problem),
+        None if script.has_assertions() => Ok(script.problem(script.assertions())),
+        None => Err(Span::new(position, position).fault("the script asserts and asks nothing")),
+    }
+}
+
+fn second(span: Span) -> Fault {
+    span.fault("the script goes on after its first question, and only one can be answered here")
+}

@@ -1,0 +1,175 @@
+use super::{Domain, Expr, Format};
+use crate::Problem;
+
+fn infix(text: &str) -> String {
+    Problem::parse(text, Format::Infix).unwrap().to_string()
+}
+
+fn smtlib(text: &str) -> String {
+    Problem::parse(text, Format::SmtLib).unwrap().to_string()
+}
+
+#[test]
+fn infix_text_reads_as_people_mean_it() {
+    for (text, meaning) in [
+        ("5*x G x - 34 & x L 2", "4*x >= -34 and x <= 2"),
+        ("78*x = 67*x = 67", "11*x = 0 and 67*x = 67"),
+        ("a < b <= c", "a < b and b <= c"),
+        ("7 | 3*x + 1", "7 | 3*x + 1"),
+        ("x > 0 | 2 | x | p", "x >= 1 or 2 | x or p"),
+        ("p || q && !r", "p or (q and not r)"),
+        ("p => q => r", "not p or (not q or r)"),
+        ("not x = 1 /\\ y /= 2", "x != 1 and y != 2"),
+        (
+            "∀x ∃y. 2y ≤ x ∧ x − 1 ≠ y",
+            "forall x. exists y. x >= 2*y and x != y + 1",
+        ),
+        ("EXISTS x y: 2(x + 1) = 3y", "exists x, y. 2*x = 3*y - 2"),
+        ("x/3 + 0.5 < 1e1 # a comment", "2*x <= 56"),
+        ("-2^2 = x - 2**3**0", "x = -2"),
+        ("x - y - z = 0; x % 5 = 2;", "x = y + z and 5 | x - 2"),
+        ("abs(x) = 2", "(x >= 0 and x = 2) or (x < 0 and x = -2)"),
+        (
+            "let t = x + 1 in t > 0 and `and` = t",
+            "x >= 0 and x = `and` - 1",
+        ),
+        (
+            "x > 0 and exists x. x < 0",
+            "x >= 1 and (exists x1. x1 < 0)",
+        ),
+        ("x div -2 = 3", "floor(x/2) = -3"),
+    ] {
+        assert_eq!(infix(text), meaning, "{text}");
+        assert_eq!(infix(meaning), meaning);
+    }
+    let circle = Problem::parse_over("x² + (y - .5)(y + 1/2) ≤ 1", Format::Infix, Domain::Real);
+    assert_eq!(circle.unwrap().to_string(), "4*x^2 + 4*y^2 - 5 <= 0");
+}
+
+#[test]
+fn smtlib_scripts_read_as_the_standard_says() {
+    let declarations =
+        "(set-info :source |two\nlines|) (declare-fun x () Int) (declare-const |p q| Bool)";
+    for (commands, meaning) in [
+        (
+            "(assert (< 1 x 1000000000000000000000000000000001))",
+            "x >= 2 and x <= 1000000000000000000000000000000000",
+        ),
+        (
+            "(assert (let ((x (+ x 1)) (y x)) (= (+ x y) 5)))",
+            "2*x = 4",
+        ),
+        (
+            "(define-fun f ((y Int)) Int (+ x y)) (assert (let ((x 7)) (= (f x) 9)))",
+            "x = 2",
+        ),
+        (
+            "(assert (forall ((x Bool)) (=> x |p q|)))",
+            "forall x1: bool. not x1 or `p q`",
+        ),
+        ("(assert (distinct x 1 2))", "x != 1 and x != 2"),
+        (
+            "(assert (and (= (div (- 7) (- 2)) 4) (= (mod (- 7) (- 2)) x)))",
+            "x = 1",
+        ),
+        (
+            "(assert (! ((_ divisible 3) x) :named a)) (assert (not a))",
+            "3 | x and not (3 | x)",
+        ),
+        (
+            "(push 2) (declare-const y Int) (assert (= y 1)) (pop 1) (assert (> x 0)) (check-sat)",
+            "x >= 1",
+        ),
+        (
+            "(assert (= (* (ite |p q| 2 3) x) 6))",
+            "(`p q` and 2*x = 6) or (not `p q` and 3*x = 6)",
+        ),
+    ] {
+        assert_eq!(
+            smtlib(&format!("{declarations} {commands}")),
+            meaning,
+            "{commands}"
+        );
+    }
+}
+
+#[test]
+fn qepcad_files_read_as_they_are() {
+    let text = "[ a [nested] title ]\n(a,b,x,y)\n2\n(X2 x)(Gy)[ -1(a x^2b - y) >= 0 ==> ~[y > _root_-1 y^2 - a] ].\n\
+                assume [ a /= 0 ]\ngo\ngo\nd-proj-factors\nfinish\n";
+    assert_eq!(Format::detect(text), Format::Qepcad);
+    let problem = Problem::parse(text, Format::Qepcad).unwrap();
+    let formula = "(X2 x)[ (G y)[ a b x^2 - y > 0 \\/ ~[ y > _root_-1 y^2 - a ] ] ]";
+    assert_eq!(problem.to_text(Format::Qepcad), formula);
+    assert_eq!(
+        problem.with_formula(problem.assumption.clone()).to_string(),
+        "a != 0"
+    );
+}
+
+#[test]
+fn errors_name_the_place_and_the_cause() {
+    for (text, offending, cause) in [
+        ("x >\r\n  (1 + y", "(", "never closed"),
+        ("x * y > 0", "x * y", "nonlinear integer"),
+        ("sin(x) > 0", "sin", "function `sin`"),
+        ("2^x > 0", "x", "variable exponent"),
+        ("x > 0,5", ",", "decimals with a point"),
+        ("1 < x y", "y", "expected an operator"),
+        ("x + 1", "x + 1", "expected a formula"),
+        ("p and p > 0", "p", "expected a number"),
+        ("x > 0x10", "0x10", "decimal"),
+        ("x > 2^999999999", "2^999999999", "too large"),
+        ("x $ 1", "$", "no meaning"),
+        ("", "", "the input ends"),
+        (
+            "(declare-const x Int) (assert (> y 0))",
+            "y",
+            "not declared",
+        ),
+        ("(declare-fun f (Int) Int)", "(Int)", "uninterpreted"),
+        (
+            "(declare-const x Int) (assert (not x x))",
+            "(not x x)",
+            "1 operand",
+        ),
+        (
+            "(assert true) (check-sat) (check-sat)",
+            "(check-sat)",
+            "only one",
+        ),
+        (
+            "(define-fun f ((x Int)) Bool (f x)) (assert (f 1))",
+            "(f x)",
+            "recursive",
+        ),
+        ("(set-logic LIA)", "", "asserts and asks nothing"),
+        ("[] (x,y) 1 (E x)[ x > 0 ].", "x", "expected `y`"),
+        ("[] (x) 1 [ xx > 0 ].", "xx", "neither a free variable"),
+    ] {
+        let error = Problem::parse(text, Format::detect(text)).unwrap_err();
+        assert!(error.message().contains(cause), "{text}: {error}");
+        assert_eq!(&text[error.span().unwrap()], offending, "{text}");
+        assert!(!error.is_undecidable());
+    }
+    let error = Problem::parse("x > 0 and\r\n  é / x > 1", Format::Infix).unwrap_err();
+    assert!(error.is_undecidable());
+    assert_eq!(error.line_and_column(), Some((2, 7)));
+}
+
+#[test]
+fn shared_parts_stay_shared_in_print() {
+    let mut formula = Expr::bool("p");
+    for level in 0..80 {
+        formula = formula ^ Expr::int("x").at_most(level);
+    }
+    let problem = Problem::build(&formula).unwrap();
+    let (text, term) = (problem.to_string(), problem.to_text(Format::SmtLib));
+    assert!(text.len() < 10_000 && term.len() < 10_000);
+    let script = format!("(declare-const p Bool) (declare-const x Int) (assert {term})");
+    assert_eq!(smtlib(&script), text);
+    assert_eq!(
+        Problem::parse(&text, Format::Infix).unwrap().formula.size(),
+        problem.formula.size()
+    );
+}

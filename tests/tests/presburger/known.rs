@@ -1,0 +1,87 @@
+//! Problems whose answers number theory gives.
+
+use samara_solver::Solver;
+use samara_tests::ints;
+
+use crate::METHODS;
+
+fn assert_witness(text: &str, name: &str, value: &str) {
+    for method in METHODS {
+        let decision = Solver::new().method(method).decide(&ints(text)).unwrap();
+        assert_eq!(
+            decision.witness().unwrap().get(name).unwrap().to_string(),
+            value,
+            "{method:?}"
+        );
+    }
+}
+
+#[test]
+fn the_frobenius_number_of_two_coins_is_sylvesters() {
+    for (a, b) in [(2, 3), (7, 11), (31, 44)] {
+        let payable = |sum| format!("(exists i, j. i >= 0 and j >= 0 and {a}i + {b}j = {sum})");
+        let text = format!(
+            "not {} and forall r. r > f => {}",
+            payable("f"),
+            payable("r")
+        );
+        assert_witness(&text, "f", &(a * b - a - b).to_string());
+    }
+}
+
+#[test]
+fn congruences_of_any_size_are_merged() {
+    let text = "10^30 + 1 | x - 10^40 and 10^30 | 3x - 3*10^40 and 0 < x < 10^60";
+    assert_witness(text, "x", &format!("1{}", "0".repeat(40)));
+}
+
+#[test]
+fn large_coefficients_leave_a_quotient_in_the_answer() {
+    for method in METHODS {
+        let problem = ints("exists k. a <= 4294967296k <= b");
+        let answer = Solver::new()
+            .method(method)
+            .eliminate(&problem)
+            .unwrap()
+            .to_string();
+        assert!(answer.len() < 100, "{answer}");
+        for (a, b, expected) in [
+            ("1", "2^32 - 1", false),
+            ("1", "2^32", true),
+            ("-2^32", "-2^32", true),
+            ("1 - 2^32", "-1", false),
+        ] {
+            assert_eq!(
+                ints(&format!("let a = {a} in let b = {b} in {answer}")).as_bool(),
+                Some(expected)
+            );
+        }
+    }
+}
+
+#[test]
+fn unbounded_alternations() {
+    for (text, expected) in [
+        ("forall x. exists y. 2y = x or 2y = x + 1", true),
+        ("forall x. exists y. 3y = x or 3y = x + 1", false),
+        ("exists x. forall y. x <= y", false),
+        ("forall x, y. x < y => exists z. x < z < y", false),
+        (
+            "forall x. exists y. forall z. z > y => z > x and z != 2x",
+            true,
+        ),
+        ("forall p: bool. exists x. p <=> x mod 2 = 1", true),
+    ] {
+        for method in METHODS {
+            assert_eq!(
+                Solver::new()
+                    .method(method)
+                    .decide(&ints(text))
+                    .unwrap()
+                    .is_sat(),
+                expected,
+                "{text}"
+            );
+        }
+    }
+}

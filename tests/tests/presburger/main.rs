@@ -1,0 +1,11 @@
+//! Presburger arithmetic against brute force and known answers.
+
+mod deep;
+mod known;
+mod paper;
+mod random;
+
+use samara_solver::Method;
+
+/// The methods that take any formula.
+const METHODS: [Method; 2] = [Method::Cooper, Method::Auto];
