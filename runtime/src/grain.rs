@@ -1,8 +1,8 @@
 //! The threshold in force for one tree, and how [`Threshold::Auto`] learns it.
 //!
-//! A pool keeps a threshold for each type of task, as each type has its own scale of estimates.
-//! It begins at zero, so a tree of a new type is split down to a leaf. From then on, the time of
-//! each piece that runs on one thread tells how much work fits into [`PIECE`].
+//! A pool keeps a [`Lesson`] for each type of task, as each type has its own scale of estimates.
+//! Its threshold begins at zero, so a tree of a new type is split down to a leaf. From then on,
+//! the time of each piece that runs on one thread tells how much work fits into a given time.
 
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
@@ -11,32 +11,34 @@ use std::time::Duration;
 use crate::sync::Instant;
 use crate::{Context, Task, Threshold};
 
-/// The longest that a serial piece should take: several times the cost of waking a thread.
-const PIECE: Duration = Duration::from_micros(100);
+/// A tree is worth sharing from this many nanoseconds: several times the cost of waking a thread.
+const WHOLE: u64 = 100_000;
 
-/// The threshold if estimates are true nanoseconds.
-const NOMINAL: u64 = PIECE.as_nanos() as u64;
+/// A piece cannot be split once it has begun, and may be far slower than its estimate. So pieces
+/// aim at these few nanoseconds, or at `SETUPS` times what any piece costs, but at most `WHOLE`.
+const PIECE: u64 = 10_000;
+const SETUPS: u64 = 50;
 
 /// A search that ends at once looks cheap however large it is. This limits the harm.
-const CEILING: u64 = 32 * NOMINAL;
+const CEILING: u64 = 32 * WHOLE;
 
-/// A shorter time is mostly overhead, and no reason to split further.
-const TELLING: Duration = Duration::from_micros(5);
+/// Fewer nanoseconds are mostly overhead, and no reason to split further.
+const TELLING: u64 = 2000;
 
-/// One in this many pieces far below the threshold is timed.
-const SPARSE: u32 = 32;
+/// After this many pieces, only one in so many is timed of those far below the threshold.
+const SPARSE: u64 = 32;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Grain<'a> {
     Fixed(u64),
-    Learned(&'a AtomicU64),
+    Learned(&'a Lesson),
 }
 
 impl<'a> Grain<'a> {
     /// The grain outside any tree.
     pub(crate) fn outermost(threshold: Threshold) -> Self {
         Self::Fixed(match threshold {
-            Threshold::Auto => NOMINAL,
+            Threshold::Auto => WHOLE,
             Threshold::Work(work) => work,
             Threshold::Depth(_) | Threshold::Chunks(_) => 0,
             Threshold::Serial => u64::MAX,
@@ -55,35 +57,91 @@ impl<'a> Grain<'a> {
         }
     }
 
+    /// The work below which the root of a tree runs serially.
+    #[inline]
+    pub(crate) fn root_threshold(self) -> u64 {
+        match self {
+            Self::Fixed(work) => work,
+            Self::Learned(lesson) => lesson.whole.load(Relaxed),
+        }
+    }
+
+    /// The work below which any other task does.
     #[inline]
     pub(crate) fn threshold(self) -> u64 {
         match self {
             Self::Fixed(work) => work,
-            Self::Learned(work) => work.load(Relaxed),
+            Self::Learned(lesson) => lesson.piece.load(Relaxed),
         }
     }
 }
 
-/// The learned thresholds. Types that land in the same slot share one.
-pub(crate) struct Lessons(Box<[AtomicU64; 512]>);
+/// Types that land in the same slot share a lesson.
+pub(crate) struct Lessons(Box<[Lesson; 512]>);
 
 impl Lessons {
     pub(crate) fn new() -> Self {
-        Self(Box::new([const { AtomicU64::new(0) }; _]))
+        Self(Box::new(std::array::from_fn(|_| Lesson::default())))
     }
 
     /// A task may borrow and so has no `TypeId`. The address of its step tells types apart too.
     #[inline]
-    fn about<T: Task>(&self) -> &AtomicU64 {
+    fn about<T: Task>(&self) -> &Lesson {
         let address = (T::step as *const ()).addr() as u64;
         let hash = address.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32;
         &self.0[hash as usize % self.0.len()]
     }
 }
 
+/// Threads may overwrite each other's updates, which costs a sample at most.
+#[derive(Default)]
+pub(crate) struct Lesson {
+    /// The work that takes `WHOLE`.
+    whole: AtomicU64,
+    /// The work of a piece.
+    piece: AtomicU64,
+    /// The fewest nanoseconds that a piece has taken, which bounds the cost of setting one up.
+    cheapest: AtomicU64,
+    /// Counts up to `SPARSE`.
+    samples: AtomicU64,
+}
+
+impl Lesson {
+    fn learn(&self, work: u64, time: Duration, threads: usize) {
+        let nanos = (time.as_nanos() as u64).max(1);
+        let samples = self.samples.load(Relaxed);
+        if samples < SPARSE {
+            self.samples.store(samples + 1, Relaxed);
+        }
+        if samples == 0 || nanos < self.cheapest.load(Relaxed) {
+            self.cheapest.store(nanos, Relaxed);
+        }
+
+        // Too high a threshold costs cores, and too low a one only nanoseconds. So it falls at
+        // once, and beyond what the estimates themselves suggest it rises step by step.
+        let old = self.whole.load(Relaxed);
+        let fits = work.max(1).saturating_mul(WHOLE) / nanos;
+        if fits < old && nanos < TELLING {
+            return;
+        }
+        let whole = fits.min((2 * old).clamp(WHOLE, CEILING));
+        let aim = match threads {
+            1 => WHOLE,
+            _ => self.cheapest.load(Relaxed).saturating_mul(SETUPS),
+        };
+        let piece = whole * aim.clamp(PIECE, WHOLE) / WHOLE;
+        for (known, new) in [(&self.whole, whole), (&self.piece, piece)] {
+            // Every thread reads these, so spare them a write that changes little.
+            if new.abs_diff(known.load(Relaxed)) > new / 8 {
+                known.store(new, Relaxed);
+            }
+        }
+    }
+}
+
 /// Times a piece of known work.
 pub(crate) struct Stopwatch<'a> {
-    threshold: &'a AtomicU64,
+    lesson: &'a Lesson,
     work: u64,
     started: Instant,
 }
@@ -92,10 +150,10 @@ impl<'a> Stopwatch<'a> {
     /// Starts if the grain is learned and the piece is worth two readings of the clock.
     #[inline]
     pub(crate) fn start(work: u64, cx: &Context<'a>) -> Option<Self> {
-        let Grain::Learned(threshold) = cx.grain else {
+        let Grain::Learned(lesson) = cx.grain else {
             return None;
         };
-        if work < threshold.load(Relaxed) / SPARSE as u64 {
+        if work < lesson.piece.load(Relaxed) / 4 && lesson.samples.load(Relaxed) == SPARSE {
             let untimed = &cx.worker.untimed_pieces;
             untimed.set((untimed.get() + 1) % SPARSE);
             if untimed.get() != 0 {
@@ -103,45 +161,24 @@ impl<'a> Stopwatch<'a> {
             }
         }
         Some(Self {
-            threshold,
+            lesson,
             work,
             started: Instant::now(),
         })
     }
 
     /// The piece has come to its end on this thread.
-    pub(crate) fn stop(self) {
-        self.learn(Instant::now() - self.started);
-    }
-
-    /// The piece has come to its end, perhaps with help. Only a short time then says anything.
-    pub(crate) fn stop_shared(self) {
+    pub(crate) fn stop(self, cx: &Context<'_>) {
         let time = Instant::now() - self.started;
-        if time < PIECE / 4 {
-            self.learn(time);
-        }
+        self.lesson.learn(self.work, time, cx.threads());
     }
 
-    fn learn(&self, time: Duration) {
-        let old = self.threshold.load(Relaxed);
-        let new = revise(old, self.work, time);
-        // Every thread reads this, so spare them a write that changes little.
-        if new.abs_diff(old) > old / 8 {
-            self.threshold.store(new, Relaxed);
+    /// A tree has come to its end, perhaps with help. Only a short time then says anything.
+    pub(crate) fn stop_shared(self, cx: &Context<'_>) {
+        let time = Instant::now() - self.started;
+        if time < Duration::from_nanos(WHOLE / 4) {
+            self.lesson.learn(self.work, time, cx.threads());
         }
-    }
-}
-
-/// Too high a threshold costs cores, and too low a one only nanoseconds. So it falls at once, and
-/// beyond what the estimates themselves suggest it rises step by step.
-fn revise(threshold: u64, work: u64, time: Duration) -> u64 {
-    let fits = (work.max(1) as f64 * PIECE.div_duration_f64(time)) as u64;
-    if fits > threshold {
-        fits.min((2 * threshold).clamp(NOMINAL, CEILING))
-    } else if time >= TELLING {
-        fits
-    } else {
-        threshold
     }
 }
 
@@ -149,36 +186,45 @@ fn revise(threshold: u64, work: u64, time: Duration) -> u64 {
 mod tests {
     use super::*;
 
-    /// The time of a piece once the threshold has settled on a loop with these true costs.
-    fn settled(mut threshold: u64, nanos_each: f64, setup: Duration) -> Duration {
-        let time = |work| setup + Duration::from_secs_f64(work as f64 * nanos_each / 1e9);
+    /// Runs one index of a loop with these true costs, and then pieces at the threshold. Returns
+    /// the nanoseconds of the last.
+    fn settle(lesson: &Lesson, setup: u64, nanos_each: f64) -> u64 {
+        let (mut work, mut nanos) = (1, 0);
         for _ in 0..40 {
-            threshold = revise(threshold, threshold.max(1), time(threshold.max(1)));
+            nanos = setup + (work as f64 * nanos_each) as u64;
+            lesson.learn(work, Duration::from_nanos(nanos), 2);
+            work = lesson.piece.load(Relaxed).max(1);
         }
-        time(threshold)
+        nanos
     }
 
     #[test]
-    fn settles_on_the_piece_whatever_the_scale_of_the_estimates() {
-        for first in [0, NOMINAL, CEILING] {
-            for nanos_each in [0.05, 1.0, 20.0, 5000.0] {
-                for setup in [Duration::ZERO, PIECE / 5] {
-                    let piece = settled(first, nanos_each, setup);
-                    assert!(piece.abs_diff(PIECE) < PIECE / 10, "{piece:?}");
-                }
+    fn pieces_settle_whatever_the_scale_of_the_estimates() {
+        for nanos_each in [0.05, 1.0, 20.0] {
+            for (setup, aim) in [(50, PIECE), (1000, SETUPS * 1000), (20_000, WHOLE)] {
+                let piece = settle(&Lesson::default(), setup, nanos_each);
+                assert!(piece.abs_diff(aim) < aim / 4, "{piece} for {aim}");
             }
         }
     }
 
     #[test]
-    fn one_slow_piece_brings_it_down() {
-        assert_eq!(revise(CEILING, 10, PIECE * 100), 0);
+    fn one_slow_piece_brings_the_threshold_down() {
+        let lesson = Lesson::default();
+        settle(&lesson, 50, 1.0);
+        lesson.learn(10, Duration::from_millis(10), 2);
+        assert_eq!(Grain::Learned(&lesson).threshold(), 0);
+        assert_eq!(Grain::Learned(&lesson).root_threshold(), 0);
     }
 
     #[test]
     fn searches_that_end_at_once_do_not_make_everything_serial() {
-        let lucky = |threshold, _| revise(threshold, u64::MAX, Duration::ZERO);
-        assert_eq!(lucky(0, 0), NOMINAL);
-        assert_eq!((0..100).fold(0, lucky), CEILING);
+        let lesson = Lesson::default();
+        let lucky = |_| {
+            lesson.learn(u64::MAX, Duration::ZERO, 2);
+            lesson.whole.load(Relaxed)
+        };
+        let wholes: Vec<_> = (0..100).map(lucky).collect();
+        assert_eq!((wholes[0], wholes[99]), (WHOLE, CEILING));
     }
 }

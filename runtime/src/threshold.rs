@@ -9,8 +9,8 @@ use std::str::FromStr;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Threshold {
-    /// Those that should take under a tenth of a millisecond. The pool learns the time for a unit
-    /// of [estimated work](crate::Task::work) as it runs, for each type of task. So the pieces of a
+    /// Those that should take some tens of microseconds. The pool learns the time for a unit of
+    /// [estimated work](crate::Task::work) as it runs, for each type of task. So the pieces of a
     /// loop differ from run to run.
     #[default]
     Auto,

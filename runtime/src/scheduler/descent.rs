@@ -104,7 +104,7 @@ impl<'a, T: Task> Descent<'a, T> {
         }
         let step = task.step(&self.cx);
         if let (Some(stopwatch), Ok(Step::Done(_))) = (stopwatch, &step) {
-            stopwatch.stop();
+            stopwatch.stop(&self.cx);
         }
         self.follow(step, room)
     }

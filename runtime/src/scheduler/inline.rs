@@ -14,7 +14,7 @@ pub(super) fn run_piece<T: Task>(
     let stopwatch = Stopwatch::start(work, cx);
     let value = run_serially(task, cx)?;
     if let Some(stopwatch) = stopwatch {
-        stopwatch.stop();
+        stopwatch.stop(cx);
     }
     Ok(value)
 }

@@ -36,7 +36,7 @@ pub(crate) struct Worker {
     /// The position of the seat in the registry.
     index: usize,
     pub(super) spare_tickets: RefCell<Vec<Tickets>>,
-    pub(crate) untimed_pieces: Cell<u32>,
+    pub(crate) untimed_pieces: Cell<u64>,
     credit: Cell<u32>,
     credited_at: Cell<Instant>,
 }
