@@ -83,10 +83,18 @@ impl<'a, T: PartialEq + Debug> Race<'a, T> {
     /// # Panics
     ///
     /// If two entries disagree.
-    pub fn run(mut self) -> Vec<f64> {
-        if !selected(self.name) {
+    pub fn run(self) -> Vec<f64> {
+        let (name, threads) = (self.name, self.threads);
+        if !selected(name) {
             return Vec::new();
         }
+        let best = self.measure();
+        report(name, threads, &best);
+        best.into_iter().map(|(_, seconds)| seconds).collect()
+    }
+
+    /// The label and best seconds of each entry, as [`run`](Self::run) would print them.
+    pub fn measure(mut self) -> Vec<(&'a str, f64)> {
         let mut best: Vec<_> = self.entries.iter().map(|e| (e.0, f64::MAX)).collect();
         let mut expected = None;
         for _ in 0..self.rounds {
@@ -103,7 +111,6 @@ impl<'a, T: PartialEq + Debug> Race<'a, T> {
                 }
             }
         }
-        report(self.name, self.threads, &best);
-        best.into_iter().map(|(_, seconds)| seconds).collect()
+        best
     }
 }
