@@ -49,7 +49,14 @@ impl<'a> Grain<'a> {
     #[inline]
     pub(crate) fn of<T: Task>(root: &T, cx: &Context<'a>) -> Self {
         match cx.limits.options.threshold {
-            Threshold::Auto => Self::Learned(cx.worker.registry.lessons.about::<T>()),
+            Threshold::Auto => {
+                let lesson = cx.worker.registry.lessons.about::<T>();
+                // Where not every task has an estimate, splitting may never reach one to time.
+                if lesson.samples.load(Relaxed) == 0 && root.work().is_none() {
+                    lesson.set(WHOLE, WHOLE);
+                }
+                Self::Learned(lesson)
+            }
             Threshold::Chunks(chunks) => root.work().map_or(cx.grain, |work| {
                 Self::Fixed(work.div_ceil(chunks.max(1) as u64).saturating_add(1))
             }),
@@ -57,21 +64,29 @@ impl<'a> Grain<'a> {
         }
     }
 
-    /// The work below which the root of a tree runs serially.
+    /// The work below which a task runs serially, while no other thread has been called in.
     #[inline]
-    pub(crate) fn root_threshold(self) -> u64 {
+    pub(crate) fn first_threshold(self) -> u64 {
         match self {
             Self::Fixed(work) => work,
             Self::Learned(lesson) => lesson.whole.load(Relaxed),
         }
     }
 
-    /// The work below which any other task does.
+    /// The work below which it does after that.
     #[inline]
     pub(crate) fn threshold(self) -> u64 {
         match self {
             Self::Fixed(work) => work,
             Self::Learned(lesson) => lesson.piece.load(Relaxed),
+        }
+    }
+
+    /// The work below which siblings are drawn together. Untimed estimates are not trusted so far.
+    pub(crate) fn batch_threshold(self) -> u64 {
+        match self {
+            Self::Learned(lesson) if lesson.samples.load(Relaxed) == 0 => 0,
+            _ => self.threshold(),
         }
     }
 }
@@ -129,7 +144,10 @@ impl Lesson {
             1 => WHOLE,
             _ => self.cheapest.load(Relaxed).saturating_mul(SETUPS),
         };
-        let piece = whole * aim.clamp(PIECE, WHOLE) / WHOLE;
+        self.set(whole, whole * aim.clamp(PIECE, WHOLE) / WHOLE);
+    }
+
+    fn set(&self, whole: u64, piece: u64) {
         for (known, new) in [(&self.whole, whole), (&self.piece, piece)] {
             // Every thread reads these, so spare them a write that changes little.
             if new.abs_diff(known.load(Relaxed)) > new / 8 {
@@ -214,7 +232,7 @@ mod tests {
         settle(&lesson, 50, 1.0);
         lesson.learn(10, Duration::from_millis(10), 2);
         assert_eq!(Grain::Learned(&lesson).threshold(), 0);
-        assert_eq!(Grain::Learned(&lesson).root_threshold(), 0);
+        assert_eq!(Grain::Learned(&lesson).first_threshold(), 0);
     }
 
     #[test]

@@ -33,6 +33,8 @@ pub(super) struct Descent<'a, T: Task> {
     pub(super) cx: Context<'a>,
     /// The unwound frames, innermost first.
     pub(super) frames: Vec<Frame<T>>,
+    /// No part of the tree has been offered to other threads.
+    pub(super) alone: bool,
     /// Kept out of the recursion's return value, so that a small result stays in registers.
     halt: Option<Halt<T>>,
     /// The signals that concern this descent.
@@ -55,6 +57,7 @@ impl<'a, T: Task> Descent<'a, T> {
         Self {
             cx,
             frames: Vec::new(),
+            alone: true,
             halt: None,
             heeds: Signal::DOUBT | Signal::SHARE,
             lane,
@@ -96,7 +99,8 @@ impl<'a, T: Task> Descent<'a, T> {
     fn task(&mut self, task: T, room: u32) -> Option<T::Output> {
         let mut stopwatch = None;
         if let Some(work) = self.cx.weigh(&task) {
-            if work < self.cx.threshold() {
+            let grain = self.cx.grain;
+            if work < grain.threshold() || self.alone && work < grain.first_threshold() {
                 let result = inline::run_piece(task, work, &self.cx);
                 return result.map_err(|e| self.fail(e)).ok();
             }

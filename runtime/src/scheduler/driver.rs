@@ -54,6 +54,7 @@ impl<'a, T: Task> Driver<'a, T> {
     pub(super) unsafe fn help(tree: &Tree<'_, T>, worker: &Worker, ticket: Ticket) {
         let lane = Lane::open(worker, tree.run());
         let mut driver = Driver::new(tree, worker, &lane);
+        driver.descent.alone = false;
         let first = driver.redeem(Some(ticket));
         driver.drive(first);
     }
@@ -125,6 +126,7 @@ impl<'a, T: Task> Driver<'a, T> {
                 index: 0,
             });
             if offer {
+                self.descent.alone = false;
                 self.lane.offer(Ticket(node.cast()));
             }
         }
@@ -160,13 +162,14 @@ impl<'a, T: Task> Driver<'a, T> {
         // SAFETY: this driver's hold keeps the node alive until it is given up below.
         let node = unsafe { pointer.as_ref() };
         let cx = &self.descent.cx;
+        let threshold = cx.grain.batch_threshold();
 
         let mut fork = node.fork.lock();
         if abandon || node.scope.reason().is_some() {
             fork.abandon();
         }
         let settled = fork.accept(self.place.index, self.results.drain(..));
-        self.place.index = fork.draw(&mut self.batch, cx.threshold(), cx.threads());
+        self.place.index = fork.draw(&mut self.batch, threshold, cx.threads());
 
         let ticket = Ticket(pointer.cast());
         let (wanted, offered) = (fork.has_work(cx.threads()), self.lane.is_on_top(ticket));

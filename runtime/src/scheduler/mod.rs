@@ -57,7 +57,7 @@ pub(crate) fn start<T: Task>(task: T, cx: &Context<'_>) -> Result<T::Output, T::
 /// Runs a tree that may be shared.
 pub(crate) fn run<T: Task>(task: T, cx: &Context<'_>) -> Result<T::Output, T::Error> {
     let work = task.work();
-    if let Some(work) = work.filter(|&work| work < cx.grain.root_threshold()) {
+    if let Some(work) = work.filter(|&work| work < cx.grain.first_threshold()) {
         return inline::run_piece(task, work, cx);
     }
     let stopwatch = work.and_then(|work| Stopwatch::start(work, cx));

@@ -78,6 +78,12 @@ fn auto_learns_during_the_first_run() {
 }
 
 #[test]
+fn auto_believes_estimates_under_a_root_without_one() {
+    let small = leaf(|cx| Ok(cx.is_serial())).work(1000);
+    assert_eq!(pool(2).start(Job::gather(small)), Ok(true));
+}
+
+#[test]
 fn thresholds_read_as_they_print() {
     for text in ["auto", "serial", "0", "20000", "depth:3", "chunks:8"] {
         assert_eq!(text.parse::<Threshold>().unwrap().to_string(), text);
