@@ -19,6 +19,7 @@ mod answer;
 mod formula;
 mod number;
 mod presburger;
+mod search;
 mod solver;
 mod statistics;
 mod syntax;

@@ -1,13 +1,18 @@
 //! The facade: a problem in, an answer out. It picks the method.
 
+mod linear;
+
 use std::fmt;
 
 use rustc_hash::FxHashSet;
 use samara_runtime::{Cancelled, Context, Pool};
 
-use crate::formula::{Atom, Block, Formula, Kind, Model, Quantifier, Role, Sort, Var};
-use crate::presburger::{Cooper, Enumeration};
+use crate::algebra::Halt;
+use crate::formula::{Block, Formula, Kind, Quantifier, Quotients, Role, Sort, Var};
+use crate::presburger::Enumeration;
+use crate::search::linear::{Values, truth, value_of};
 use crate::{Decision, Problem, Statistics, Value, Witness};
+use linear::{Fragment, Linear};
 
 /// An algorithm.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -21,6 +26,10 @@ pub enum Method {
     Enumerate,
     /// Cooper's quantifier elimination, for integers.
     Cooper,
+    /// Pugh's Omega test, for integers.
+    Omega,
+    /// Model-guided search.
+    Search,
 }
 
 /// Why there is no answer.
@@ -128,12 +137,11 @@ impl Solver {
                 let enumeration = Enumeration::new(&sentence.body, self.vectors).ok_or_else(|| {
                     unsuitable("`enumerate` takes a conjunction of constraints on one integer variable")
                 })?;
-                enumeration.decide(&self.statistics, cx)?
+                enumeration
+                    .decide(&self.statistics, cx)?
+                    .map(linear::rational)
             }
-            Method::Auto | Method::Cooper => {
-                require_integers(problem)?;
-                Cooper::decide(problem, &sentence, &self.statistics, cx)?
-            }
+            _ => self.linear(problem)?.decide(&sentence, cx)?,
         };
         let witness = model.map(|model| checked_witness(problem, &sentence, &model));
         Ok(Decision {
@@ -150,36 +158,35 @@ impl Solver {
             Method::Enumerate => {
                 Ok(problem.with_formula(self.decide_in(cx, problem)?.is_sat().into()))
             }
-            Method::Auto | Method::Cooper => {
-                require_integers(problem)?;
-                Ok(Cooper::eliminate(problem, &self.statistics, cx)?)
-            }
+            _ => Ok(self.linear(problem)?.eliminate(cx)?),
+        }
+    }
+
+    fn linear<'a>(&'a self, problem: &'a Problem) -> Result<Linear<'a>, SolveError> {
+        let method = match (linear::fragment(problem), self.method) {
+            (Some(Fragment::Integers), method) => method,
+            (Some(Fragment::Reals), Method::Auto | Method::Search) => Method::Search,
+            _ => return Err(unsuitable("this method takes no real variables")),
+        };
+        Ok(Linear {
+            problem,
+            method,
+            statistics: &self.statistics,
+        })
+    }
+}
+
+impl From<Halt> for SolveError {
+    fn from(halt: Halt) -> SolveError {
+        match halt {
+            Halt::Cancelled(cancelled) => cancelled.into(),
+            _ => SolveError::Unknown("halt".to_owned()),
         }
     }
 }
 
 fn unsuitable(reason: &str) -> SolveError {
     SolveError::Unsuitable(reason.to_owned())
-}
-
-fn require_integers(problem: &Problem) -> Result<(), SolveError> {
-    let mut integers = true;
-    Formula::and([
-        problem.formula.clone(),
-        problem.assumption.clone(),
-        problem.definitions(),
-    ])
-    .walk(|part| {
-        integers &= match part.kind() {
-            Kind::Atom(atom) => matches!(atom, Atom::Bool(_) | Atom::Linear(..)),
-            Kind::Quantified(quantifier, ..) => *quantifier == Quantifier::Exists,
-            Kind::And(_) => true,
-        };
-        integers
-    });
-    integers
-        .then_some(())
-        .ok_or_else(|| unsuitable("Cooper's algorithm takes no real variables"))
 }
 
 /// The sentence that says that the problem is satisfiable.
@@ -218,18 +225,25 @@ fn witness_variables(problem: &Problem) -> Vec<Var> {
 fn checked_witness(
     problem: &Problem,
     sentence: &Block,
-    model: &Model,
+    point: &Values,
 ) -> Result<Witness, SolveError> {
-    if model.truth(&sentence.body) == Some(false) {
+    let quotients = Quotients::new(&problem.symbols);
+    if truth(&quotients, &sentence.body, point) == Some(false) {
         return Err(SolveError::Unknown(
             "a witness failed its check, which is a bug".to_owned(),
         ));
     }
     let values = witness_variables(problem).into_iter().map(|var| {
-        let (symbol, value) = (&problem.symbols[var], model.get(var));
+        let (symbol, value) = (&problem.symbols[var], value_of(&quotients, var, point));
         let value = match symbol.sort {
             Sort::Bool => Value::Bool(!value.is_zero()),
-            Sort::Int | Sort::Real => Value::Int(value.to_bigint()),
+            Sort::Int | Sort::Real => {
+                if value.is_integer() {
+                    Value::Int(value.numer().to_bigint())
+                } else {
+                    Value::Ratio(value.numer().to_bigint(), value.denom().to_bigint())
+                }
+            }
         };
         (symbol.name.clone(), value)
     });

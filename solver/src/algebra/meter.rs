@@ -1,6 +1,7 @@
 //! Cancellation and budgets for long computations.
 
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
 
 use samara_runtime::{Cancelled, Context, Indices};
 
@@ -24,10 +25,11 @@ pub(crate) type Metered<T> = Result<T, Halt>;
 
 /// An allowance of work, in units of roughly a nanosecond.
 ///
-/// Work is counted and never timed, so whether a budget suffices is the same in every run.
+/// Without a deadline, whether a budget suffices is the same in every run.
 pub(crate) struct Budget {
     spent: AtomicU64,
     limit: u64,
+    deadline: Option<Instant>,
 }
 
 /// A task's context, with the budget that its work is charged to.
@@ -52,7 +54,10 @@ impl<'a> Meter<'a> {
     pub(crate) fn spend(self, work: u64) -> Metered<()> {
         if let Some(budget) = self.budget {
             let work = work.min(1 << 48);
-            if budget.spent.fetch_add(work, Ordering::Relaxed) + work > budget.limit {
+            let before = budget.spent.fetch_add(work, Ordering::Relaxed);
+            // The clock is read about every 16 microseconds of work.
+            let late = |end| before >> 14 != (before + work) >> 14 && Instant::now() >= end;
+            if before + work > budget.limit || budget.deadline.is_some_and(late) {
                 return Err(Halt::Exhausted);
             }
         }
@@ -70,12 +75,49 @@ impl<'a> Meter<'a> {
         let budget = Budget {
             spent: AtomicU64::new(0),
             limit,
+            deadline: self.budget.and_then(|outer| outer.deadline),
         };
         let (cx, inner) = (self.cx, Some(&budget));
         match run(Meter { cx, budget: inner }) {
             Ok(value) => (self.spend(budget.spent.into_inner())).map(|()| Some(value)),
             Err(Halt::Exhausted | Halt::TooLarge) => self.spend(limit).map(|()| None),
             Err(halt) => Err(halt),
+        }
+    }
+
+    /// The result of `run`, and the work that it spent.
+    pub(crate) fn measure<T>(self, run: impl FnOnce(Meter<'_>) -> Metered<T>) -> Metered<(T, u64)> {
+        let left = |outer: &Budget| {
+            outer
+                .limit
+                .saturating_sub(outer.spent.load(Ordering::Relaxed))
+        };
+        let budget = Budget {
+            spent: AtomicU64::new(0),
+            limit: self.budget.map_or(u64::MAX, left),
+            deadline: self.budget.and_then(|outer| outer.deadline),
+        };
+        let (cx, inner) = (self.cx, Some(&budget));
+        let value = run(Meter { cx, budget: inner })?;
+        let work = budget.spent.into_inner();
+        self.spend(work).map(|()| (value, work))
+    }
+
+    /// The result of `run`, unless it needs more time than `slice`. Only for results that do not
+    /// depend on which method finds them.
+    pub(crate) fn for_time<T>(
+        cx: &Context<'_>,
+        slice: Duration,
+        run: impl FnOnce(Meter<'_>) -> Metered<T>,
+    ) -> Metered<Option<T>> {
+        let budget = Some(&Budget {
+            spent: AtomicU64::new(0),
+            limit: u64::MAX,
+            deadline: Instant::now().checked_add(slice),
+        });
+        match run(Meter { cx, budget }) {
+            Err(Halt::Exhausted) => Ok(None),
+            result => result.map(Some),
         }
     }
 

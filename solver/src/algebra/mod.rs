@@ -1,5 +1,6 @@
 //! Exact algebra.
 
+pub(crate) mod linear;
 mod memo;
 mod meter;
 pub(crate) mod polynomial;

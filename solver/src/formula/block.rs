@@ -62,28 +62,45 @@ impl Block {
             false => Vec::new(),
         };
         let mentions: Vec<Vec<Var>> = conjuncts.iter().map(own).collect();
-        let mut users: FxHashMap<Var, Vec<usize>> = FxHashMap::default();
-        for (index, vars) in mentions.iter().enumerate() {
-            vars.iter()
-                .for_each(|var| users.entry(*var).or_default().push(index));
-        }
-        let (mut outside, mut blocks, mut placed) = (Vec::new(), Vec::new(), FxHashSet::default());
-        for first in 0..conjuncts.len() {
-            if mentions[first].is_empty() {
-                outside.push(conjuncts[first].clone());
-            } else if placed.insert(first) {
-                let (mut vars, mut members, mut next) = (BTreeSet::new(), vec![first], 0);
-                while let Some(&member) = members.get(next) {
-                    for var in mentions[member].iter().filter(|var| vars.insert(**var)) {
-                        members.extend(users[var].iter().filter(|user| placed.insert(**user)));
-                    }
-                    next += 1;
-                }
-                members.sort_unstable();
-                let body = Formula::and(members.into_iter().map(|index| conjuncts[index].clone()));
-                blocks.push(Block { vars, body });
+        let (mut outside, mut blocks) = (Vec::new(), Vec::new());
+        for members in components(&mentions) {
+            let vars: BTreeSet<Var> = members
+                .iter()
+                .flat_map(|i| &mentions[*i])
+                .copied()
+                .collect();
+            let body = Formula::and(members.into_iter().map(|index| conjuncts[index].clone()));
+            match vars.is_empty() {
+                true => outside.push(body),
+                false => blocks.push(Block { vars, body }),
             }
         }
         (outside, blocks)
     }
+}
+
+/// Groups the indices of some sets of variables, so that no two groups share a variable.
+pub(crate) fn components(sets: &[Vec<Var>]) -> Vec<Vec<usize>> {
+    let mut users: FxHashMap<Var, Vec<usize>> = FxHashMap::default();
+    for (index, vars) in sets.iter().enumerate() {
+        vars.iter()
+            .for_each(|var| users.entry(*var).or_default().push(index));
+    }
+    let (mut groups, mut placed) = (Vec::new(), FxHashSet::default());
+    for first in 0..sets.len() {
+        if placed.insert(first) {
+            let (mut members, mut next) = (vec![first], 0);
+            while let Some(&member) = members.get(next) {
+                let neighbours = sets[member]
+                    .iter()
+                    .filter_map(|var| users.remove(var))
+                    .flatten();
+                members.extend(neighbours.filter(|user| placed.insert(*user)));
+                next += 1;
+            }
+            members.sort_unstable();
+            groups.push(members);
+        }
+    }
+    groups
 }

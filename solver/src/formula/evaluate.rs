@@ -33,15 +33,26 @@ impl Model {
 
     /// The truth value, unless it depends on a quantifier or a real variable.
     pub(crate) fn truth(&self, formula: &Formula) -> Option<bool> {
-        formula.fold(
-            |formula| {
-                let truth = match formula.kind() {
-                    Kind::And(_) => return Visit::Below(formula.operands().collect()),
-                    Kind::Atom(Atom::Bool(var)) => Some(!self.get(*var).is_zero()),
-                    Kind::Atom(Atom::Linear(form, test)) => Some(test.holds(&self.sum(form))),
-                    Kind::Atom(_) | Kind::Quantified(..) => None,
-                };
-                Visit::Leaf(truth.map(|truth| truth != formula.is_negated()))
+        formula.evaluate(|atom| match atom {
+            Atom::Bool(var) => Some(!self.get(*var).is_zero()),
+            Atom::Linear(form, test) => Some(test.holds(&self.sum(form))),
+            _ => None,
+        })
+    }
+
+    pub(crate) fn into_values(self) -> impl Iterator<Item = (Var, Int)> {
+        self.0.into_iter()
+    }
+}
+
+impl Formula {
+    /// The truth value, given that of atoms, unless it depends on one with none or on a quantifier.
+    pub(crate) fn evaluate(&self, truth: impl Fn(&Atom) -> Option<bool>) -> Option<bool> {
+        self.fold(
+            |formula| match formula.kind() {
+                Kind::And(_) => Visit::Below(formula.operands().collect()),
+                Kind::Atom(atom) => Visit::Leaf(truth(atom).map(|t| t != formula.is_negated())),
+                Kind::Quantified(..) => Visit::Leaf(None),
             },
             |formula, operands| {
                 let dominant = formula.is_or();

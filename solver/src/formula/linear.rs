@@ -149,6 +149,15 @@ impl Linear {
         Linear { terms, constant }
     }
 
+    /// One step of Euclid's algorithm on the coefficients of `others`: putting `var - shift` for
+    /// `var` leaves each at most half of its coefficient.
+    pub(crate) fn euclidean_shift(&self, var: Var, others: impl Fn(Var) -> bool) -> Linear {
+        let pivot = self.coefficient(var).expect("the variable occurs");
+        let nearest = |c: &Int| (c + c + pivot).div_floor(&(pivot + pivot));
+        let others = (self.terms.iter()).filter(|(other, _)| *other != var && others(*other));
+        Linear::new(others.map(|(other, c)| (*other, nearest(c))), Int::ZERO)
+    }
+
     /// `(form, constant, negated)`, where `self` is `form - constant` or, if `negated`, its
     /// negative. There must be a variable.
     pub(super) fn into_form(self) -> (Form, Int, bool) {

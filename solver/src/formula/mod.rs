@@ -17,7 +17,7 @@ mod term;
 mod traverse;
 
 pub(crate) use atom::{Atom, Comparison, Residue, Test};
-pub(crate) use block::Block;
+pub(crate) use block::{Block, components};
 pub(crate) use evaluate::Model;
 pub(crate) use linear::{Form, Linear};
 pub(crate) use node::{Formula, Kind, Quantifier};

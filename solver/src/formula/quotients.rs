@@ -18,12 +18,16 @@ const PROVISIONAL: u32 = 1 << 31;
 type Definition = (Linear, Int);
 
 pub(crate) struct Quotients {
+    symbols: Arc<Symbols>,
     known: FxHashMap<Definition, Var>,
     new: Mutex<FxHashMap<Var, Definition>>,
 }
 
 impl Quotients {
-    pub(crate) fn new(symbols: &Symbols) -> Quotients {
+    /// From this divisor on, a quotient is better than a case for each remainder.
+    pub(crate) const MIN_DIVISOR: i64 = 17;
+
+    pub(crate) fn new(symbols: &Arc<Symbols>) -> Quotients {
         let known = symbols
             .iter()
             .filter_map(|(var, symbol)| match &symbol.role {
@@ -33,8 +37,27 @@ impl Quotients {
                 _ => None,
             });
         Quotients {
+            symbols: Arc::clone(symbols),
             known: known.collect(),
             new: Mutex::default(),
+        }
+    }
+
+    pub(crate) fn sort(&self, var: Var) -> Sort {
+        match var.0 & PROVISIONAL {
+            0 => self.symbols[var].sort,
+            _ => Sort::Int,
+        }
+    }
+
+    /// The dividend and the divisor of a quotient, old or new.
+    pub(crate) fn definition(&self, var: Var) -> Option<Definition> {
+        if var.0 & PROVISIONAL != 0 {
+            return self.new.lock().get(&var).cloned();
+        }
+        match &self.symbols[var].role {
+            Role::Quotient { dividend, divisor } => Some((dividend.clone(), divisor.clone())),
+            _ => None,
         }
     }
 
@@ -60,7 +83,8 @@ impl Quotients {
         whole.plus_multiple(&Int::ONE, &quotient.into())
     }
 
-    fn variable(&self, definition: Definition) -> Var {
+    /// The variable for exactly this dividend, which may be real, and this divisor.
+    pub(crate) fn variable(&self, definition: Definition) -> Var {
         if let Some(var) = self.known.get(&definition) {
             return *var;
         }
@@ -73,8 +97,8 @@ impl Quotients {
     }
 
     /// `formula` as a problem, over the symbols of `problem` and the new quotients that it uses.
-    pub(crate) fn finish(self, problem: &Problem, formula: &Formula) -> Problem {
-        let new = self.new.into_inner();
+    pub(crate) fn finish(&self, problem: &Problem, formula: &Formula) -> Problem {
+        let new = self.new.lock();
         if new.is_empty() {
             return problem.with_formula(formula.clone());
         }

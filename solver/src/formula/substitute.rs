@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Atom, Formula, Linear, Var, VarMask};
+use super::{Atom, Comparison, Formula, Linear, Term, Var, VarMask};
 use crate::number::Int;
 
 impl Linear {
@@ -34,12 +34,17 @@ impl Formula {
         })
     }
 
-    /// Replaces all the given integer variables at once.
+    /// Replaces all the given variables at once, in linear atoms.
     pub(crate) fn substitute_all(&self, values: &FxHashMap<Var, Linear>) -> Formula {
         let mask: VarMask = values.keys().copied().collect();
         self.rewrite(|formula| {
             if !formula.mask().intersects(mask) {
                 return Some(formula.clone());
+            }
+            if let Some(Atom::Sign(term, sign)) = formula.atom() {
+                let term = Term::from(&term.to_linear()?.substitute_all(values));
+                let comparison = Comparison::new(*sign, formula.is_negated());
+                return Some(Formula::compare_real(term, comparison));
             }
             let (form, test) = formula.as_linear()?;
             form.iter()

@@ -75,10 +75,7 @@ impl Block {
     /// Euclid's algorithm, as changes of variable, until one variable of `term = 0` is left.
     fn solve(&mut self, mut term: Linear, recipes: &mut Vec<Recipe>) {
         while let Some((var, pivot)) = self.least_coefficient(&term) {
-            let others = (term.terms().iter())
-                .filter(|(other, _)| *other != var && self.vars.contains(other));
-            let nearest = |c: &Int| (c + c + &pivot).div_floor(&(&pivot + &pivot));
-            let shift = Linear::new(others.map(|(other, c)| (*other, nearest(c))), Int::ZERO);
+            let shift = term.euclidean_shift(var, |other| self.vars.contains(&other));
             if shift.is_constant() {
                 term.take(var);
                 self.replace(

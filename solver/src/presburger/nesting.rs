@@ -1,8 +1,8 @@
 //! Eliminating nested quantifiers from the inside out.
 
-use rustc_hash::FxHashMap;
-use samara_runtime::{Cancelled, Context};
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::algebra::{Meter, Metered};
 use crate::formula::{Block, Formula, Kind, Visit};
 
 impl Block {
@@ -12,19 +12,16 @@ impl Block {
     /// `project` gets a block with no inner quantifier, and whether it stands directly in this one.
     pub(crate) fn eliminate_inner(
         &self,
-        cx: &Context<'_>,
-        project: impl Fn(Block, bool, &Context<'_>) -> Result<Formula, Cancelled> + Sync,
-    ) -> Result<Block, Cancelled> {
+        meter: Meter<'_>,
+        project: impl Fn(Block, bool, Meter<'_>) -> Metered<Formula> + Sync,
+    ) -> Metered<Block> {
         let layers = self.layers();
-        let mut nested = FxHashMap::default();
-        for (_, block) in layers.iter().flatten() {
-            nested.extend(block.inner().into_iter().map(|inner| (inner, ())));
-        }
+        let blocks = layers.iter().flatten();
+        let nested: FxHashSet<Formula> = blocks.flat_map(|(_, block)| block.inner()).collect();
         let mut answers = FxHashMap::default();
         for layer in layers {
-            let results = cx.map(0..layer.len(), |index, cx| {
-                let (node, block) = &layer[index];
-                project(block.with_answers(&answers), !nested.contains_key(node), cx)
+            let results = meter.map(&layer, u64::MAX, |(node, block), meter| {
+                project(block.with_answers(&answers), !nested.contains(node), meter)
             })?;
             answers.extend(layer.into_iter().map(|(node, _)| node).zip(results));
         }

@@ -33,8 +33,18 @@ pub(super) enum Case {
     Level(Form, Int),
     /// The Boolean variable is `k`.
     Truth(Var),
+    /// The body is this one, which leaves room for a value of the variable.
+    Shadow(Var, Formula),
     /// The body is this one.
     Body(Formula),
+}
+
+impl Family {
+    pub(super) fn total(families: &[Family]) -> Int {
+        families
+            .iter()
+            .fold(Int::ZERO, |sum, family| sum + &family.count)
+    }
 }
 
 impl Case {
@@ -72,30 +82,6 @@ impl Occurrences {
         let bounds = self.bounds[side as usize].iter();
         families.extend(bounds.map(|point| near(point.clone()).times(&point.scale * &self.period)));
         families
-    }
-
-    /// What is left of a [convex](Self::convex) variable's bounds, if the real shadow is known to
-    /// be exact: if it is Pugh's dark shadow too.
-    pub(super) fn exact_shadow(&self) -> Option<Formula> {
-        let [lowers, uppers] = &self.bounds;
-        let mut shadow = Vec::new();
-        for (lower, upper) in lowers
-            .iter()
-            .flat_map(|lower| uppers.iter().map(move |upper| (lower, upper)))
-        {
-            let excess =
-                (lower.term.clone().times(&upper.scale)).plus_multiple(&-&lower.scale, &upper.term);
-            let margin = (&lower.scale - Int::ONE) * (&upper.scale - Int::ONE);
-            let real = Formula::nonpositive(excess.clone());
-            if real == Formula::FALSE {
-                return Some(real);
-            }
-            if !margin.is_zero() && real != Formula::nonpositive(excess.plus(&margin)) {
-                return None;
-            }
-            shadow.push(real);
-        }
-        Some(Formula::and(shadow))
     }
 }
 

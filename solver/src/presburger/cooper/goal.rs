@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::cases::{Case, Family, at_infinity, offset_range};
+use super::plan::settle;
 use super::{Cooper, occurrences::Side};
+use crate::algebra::Budget;
 use crate::formula::{Block, Formula, Linear, Var};
 use crate::number::Int;
 use crate::presburger::recipe::Recipe;
@@ -23,7 +25,8 @@ pub(super) enum Outside {
 }
 
 pub(super) struct Goal<'a> {
-    pub(super) cooper: &'a Cooper,
+    pub(super) cooper: &'a Cooper<'a>,
+    pub(super) budget: Option<&'a Budget>,
     pub(super) block: Block,
     pub(super) outside: Outside,
     /// Literals that hold wherever the answer matters.
@@ -32,17 +35,21 @@ pub(super) struct Goal<'a> {
     pub(super) recipes: Vec<Recipe>,
     /// An offset of formula (1) and its count, to be eliminated after the block.
     pub(super) deferred: Option<(Var, Int)>,
+    /// Of this goal and of the children that it has heard from.
+    pub(super) work: u64,
 }
 
 impl<'a> Goal<'a> {
     pub(super) fn with_block(&self, block: Block) -> Goal<'a> {
         Goal {
             cooper: self.cooper,
+            budget: self.budget,
             block,
             outside: self.outside,
             assumed: self.assumed.clone(),
             recipes: Vec::new(),
             deferred: None,
+            work: 0,
         }
     }
 
@@ -115,6 +122,7 @@ impl<'a> Pending<'a> {
                     .assign(&[(*var, k.is_one())].into_iter().collect());
                 recipes.push(Recipe::assign(*var, k));
             }
+            Case::Shadow(var, shadow) => settle(block, *var, shadow.clone(), recipes),
             Case::Body(body) => block.body = body.clone(),
         }
         goal

@@ -2,81 +2,87 @@
 //!
 //! A universal quantifier is a negated existential one, which gives the rules of the paper's
 //! section 6. For each block of existentials, [`plan`] picks a variable, [`cases`] writes its
-//! formula (1), and [`task`] runs the disjuncts.
+//! formula (1), and [`task`] runs the disjuncts. The [`omega`] test is another source of cases.
 
 mod cases;
 mod goal;
 mod occurrences;
+mod omega;
 mod plan;
 mod task;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use goal::{Goal, Outside};
-use samara_runtime::{Cancelled, Context};
 use task::{Answer, Node};
 
-use crate::formula::{Block, Formula, Model, Quotients, Simplifier};
-use crate::{Problem, Statistics};
+use crate::algebra::{Halt, Meter, Metered};
+use crate::formula::{Block, Formula, Model, Quotients};
 
-pub(crate) struct Cooper {
-    quotients: Quotients,
+pub(crate) struct Cooper<'a> {
+    quotients: &'a Quotients,
+    omega: bool,
+    limit: Option<u64>,
     goals: AtomicU64,
 }
 
-impl Cooper {
-    fn new(problem: &Problem) -> Cooper {
+impl<'a> Cooper<'a> {
+    pub(crate) fn new(quotients: &'a Quotients) -> Cooper<'a> {
         Cooper {
-            quotients: Quotients::new(&problem.symbols),
+            quotients,
+            omega: false,
+            limit: None,
             goals: AtomicU64::new(0),
         }
     }
 
-    /// Values that satisfy the body of a block that has every variable, if there are any.
-    pub(crate) fn decide(
-        problem: &Problem,
-        sentence: &Block,
-        statistics: &Statistics,
-        cx: &Context<'_>,
-    ) -> Result<Option<Model>, Cancelled> {
-        let cooper = Cooper::new(problem);
-        let assumed = literals(&sentence.body);
-        let answer = sentence
-            .eliminate_inner(cx, |block, _, cx| {
-                Ok(cooper.project(block, Outside::Bound, &assumed, cx)?.formula)
-            })
-            .and_then(|block| cooper.project(block, Outside::Nothing, &Formula::TRUE, cx));
-        statistics.add("cases", cooper.goals.load(Ordering::Relaxed));
-        answer.map(|answer| (answer.formula == Formula::TRUE).then_some(answer.model))
+    /// Whether to split by Pugh's shadows and splinters instead of by formula (1).
+    pub(crate) fn omega(self, omega: bool) -> Cooper<'a> {
+        Cooper { omega, ..self }
     }
 
+    /// Gives up on a block whose cases, up to the first that settles it, take more work. Unlike a
+    /// meter's budget, this does not count what other threads began in vain.
+    pub(crate) fn limit(self, work: u64) -> Cooper<'a> {
+        Cooper {
+            limit: Some(work),
+            ..self
+        }
+    }
+
+    /// How many cases have been looked at.
+    pub(crate) fn cases(&self) -> u64 {
+        self.goals.load(Ordering::Relaxed)
+    }
+
+    /// Values that satisfy the body of a block that has every variable, if there are any.
+    pub(crate) fn decide(&self, sentence: &Block, meter: Meter<'_>) -> Metered<Option<Model>> {
+        let assumed = literals(&sentence.body);
+        let block = sentence.eliminate_inner(meter, |block, _, meter| {
+            Ok(self
+                .project(block, Outside::Bound, &assumed, meter)?
+                .formula)
+        })?;
+        let answer = self.project(block, Outside::Nothing, &Formula::TRUE, meter)?;
+        Ok((answer.formula == Formula::TRUE).then_some(answer.model))
+    }
+
+    /// A quantifier-free formula that agrees with `formula` wherever `assumption` holds.
     pub(crate) fn eliminate(
-        problem: &Problem,
-        statistics: &Statistics,
-        cx: &Context<'_>,
-    ) -> Result<Problem, Cancelled> {
-        let cooper = Cooper::new(problem);
-        let given = literals(&Formula::and([
-            problem.assumption.clone(),
-            problem.definitions(),
-        ]));
-        let top = Block::open([], &problem.formula);
+        &self,
+        formula: &Formula,
+        assumption: &Formula,
+        meter: Meter<'_>,
+    ) -> Metered<Formula> {
+        let (given, top) = (literals(assumption), Block::open([], formula));
         let assumed = Formula::and([given.clone(), literals(&top.body)]);
-        let answer = top
-            .eliminate_inner(cx, |block, direct, cx| {
-                let is_free = |var| block.vars.contains(var) || !top.vars.contains(var);
-                let free = direct && block.body.variables().iter().all(is_free);
-                let outside = if free { Outside::Free } else { Outside::Bound };
-                Ok(cooper.project(block, outside, &assumed, cx)?.formula)
-            })
-            .and_then(|block| cooper.project(block, Outside::Free, &given, cx));
-        statistics.add("cases", cooper.goals.load(Ordering::Relaxed));
-        let answer = cooper.quotients.finish(problem, &answer?.formula);
-        let given = Formula::and([problem.assumption.clone(), answer.definitions()]);
-        let polished = Simplifier::new(&|| cx.check().is_err())
-            .assuming(&given)
-            .polish(&answer.formula);
-        cx.check().map(|()| answer.with_formula(polished))
+        let block = top.eliminate_inner(meter, |block, direct, meter| {
+            let is_free = |var| block.vars.contains(var) || !top.vars.contains(var);
+            let free = direct && block.body.variables().iter().all(is_free);
+            let outside = if free { Outside::Free } else { Outside::Bound };
+            Ok(self.project(block, outside, &assumed, meter)?.formula)
+        })?;
+        Ok(self.project(block, Outside::Free, &given, meter)?.formula)
     }
 
     fn project(
@@ -84,11 +90,12 @@ impl Cooper {
         block: Block,
         outside: Outside,
         assumed: &Formula,
-        cx: &Context<'_>,
-    ) -> Result<Answer, Cancelled> {
+        meter: Meter<'_>,
+    ) -> Metered<Answer> {
         let closed = block.body.variables().is_subset(&block.vars);
-        cx.start(Node::Goal(Goal {
+        let answer = meter.cx.start(Node::Goal(Goal {
             cooper: self,
+            budget: meter.budget,
             block,
             outside: if closed { Outside::Nothing } else { outside },
             assumed: if closed {
@@ -98,7 +105,17 @@ impl Cooper {
             },
             recipes: Vec::new(),
             deferred: None,
-        }))
+            work: 0,
+        }))?;
+        if self.is_over_limit(answer.work) {
+            Err(Halt::Exhausted)
+        } else {
+            Ok(answer)
+        }
+    }
+
+    fn is_over_limit(&self, work: u64) -> bool {
+        self.limit.is_some_and(|limit| work > limit)
     }
 }
 

@@ -6,14 +6,13 @@ use rustc_hash::FxHashMap;
 
 use super::cases::{Case, Family, at_infinity};
 use super::occurrences::{Occurrences, Point, Side};
-use crate::formula::{Block, Form, Formula, Test, Var};
+use super::omega::with_shadow;
+use crate::formula::{Block, Form, Formula, Quotients, Test, Var};
 use crate::number::Int;
 use crate::presburger::recipe::Recipe;
 
 /// How many more atoms an exact shadow may have than the bounds that it replaces.
 const MAX_SHADOW_GROWTH: usize = 400;
-/// From this coefficient on, an answer is better with a quotient than with a case for each remainder.
-const MIN_QUOTIENT: i64 = 17;
 
 /// Eliminates variables that need no case split. Tells whether there was one.
 pub(super) fn eliminate_directly(
@@ -61,14 +60,7 @@ pub(super) fn eliminate_directly(
         .take_while(|(_, found)| growth(found) <= MAX_SHADOW_GROWTH);
     for (&var, found) in affordable {
         if let Some(shadow) = found.exact_shadow() {
-            let mentions = |literal: &Formula| {
-                literal
-                    .as_linear()?
-                    .0
-                    .coefficient(var)
-                    .map(|_| Formula::TRUE)
-            };
-            let rest = Formula::and([block.body.rewrite_literals(var, mentions), shadow]);
+            let rest = with_shadow(&block.body, var, shadow);
             settle(block, var, rest, recipes);
             return true;
         }
@@ -76,7 +68,8 @@ pub(super) fn eliminate_directly(
     false
 }
 
-fn settle(block: &mut Block, var: Var, rest: Formula, recipes: &mut Vec<Recipe>) {
+/// Replaces the body by one that implies that `var` has a value.
+pub(super) fn settle(block: &mut Block, var: Var, rest: Formula, recipes: &mut Vec<Recipe>) {
     let formula = std::mem::replace(&mut block.body, rest);
     recipes.push(Recipe::Search {
         var,
@@ -95,7 +88,7 @@ pub(super) fn cheapest_split(
 ) -> Vec<Family> {
     let roundable = |point: &Point| {
         floor.is_some()
-            && point.scale >= Int::from(MIN_QUOTIENT)
+            && point.scale >= Int::from(Quotients::MIN_DIVISOR)
             && !point.term.variables().any(|var| block.vars.contains(&var))
     };
     let options = occurrences

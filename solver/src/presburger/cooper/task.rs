@@ -5,12 +5,13 @@ use std::ops::ControlFlow;
 use std::sync::atomic::Ordering;
 
 use rustc_hash::FxHashSet;
-use samara_runtime::{Cancelled, Context, Continuation, Step, Task};
+use samara_runtime::{Context, Continuation, Step, Task};
 
 use super::cases::{Case, Family, offset_range};
 use super::goal::{Goal, Outside, Pending};
 use super::occurrences::{Occurrences, Point};
-use super::plan;
+use super::{omega, plan};
+use crate::algebra::{Halt, Meter, Metered};
 use crate::formula::{Block, Formula, Model, Simplifier};
 use crate::number::Int;
 
@@ -18,9 +19,11 @@ use crate::number::Int;
 const WORK_PER_ATOM: u64 = 600;
 
 pub(super) struct Answer {
+    /// Meaningless if the work is over the limit.
     pub(super) formula: Formula,
     /// With nothing outside the block and a true answer, values that satisfy the body.
     pub(super) model: Model,
+    pub(super) work: u64,
 }
 
 pub(super) enum Node<'a> {
@@ -30,9 +33,17 @@ pub(super) enum Node<'a> {
     Split(Goal<'a>, Vec<Family>),
 }
 
+/// How the answers of a goal's children make its own.
+enum Connective {
+    Or,
+    And,
+    /// The only child is the real shadow. Unless that is false, these cases decide.
+    Guard(Vec<Family>),
+}
+
 pub(super) struct Join<'a> {
     goal: Goal<'a>,
-    conjunction: bool,
+    connective: Connective,
     parts: Vec<Formula>,
     seen: FxHashSet<Formula>,
     model: Model,
@@ -40,11 +51,11 @@ pub(super) struct Join<'a> {
 
 impl<'a> Task for Node<'a> {
     type Output = Answer;
-    type Error = Cancelled;
+    type Error = Halt;
     type Children = Box<dyn Iterator<Item = Node<'a>> + Send + 'a>;
     type Continuation = Join<'a>;
 
-    fn step(self, cx: &Context<'_>) -> Result<Step<Self>, Cancelled> {
+    fn step(self, cx: &Context<'_>) -> Metered<Step<Self>> {
         match self {
             Node::Goal(goal) => goal.advance(cx),
             Node::Case(pending) => pending.into_goal().advance(cx),
@@ -53,7 +64,7 @@ impl<'a> Task for Node<'a> {
                     .with_block(goal.block.clone())
                     .cases(families)
                     .map(Node::Case);
-                Ok(goal.fork(false, Vec::new(), cases))
+                Ok(goal.fork(Connective::Or, Vec::new(), cases))
             }
         }
     }
@@ -62,13 +73,11 @@ impl<'a> Task for Node<'a> {
         let Node::Split(goal, families) = self else {
             return None;
         };
-        let count = families
-            .iter()
-            .fold(Int::ZERO, |sum, family| sum + &family.count);
-        let leaves = count
+        let depth = goal.block.vars.len().try_into().ok()?;
+        let leaves = Family::total(families)
             .to_u64()?
             .max(2)
-            .checked_pow(goal.block.vars.len().try_into().ok()?)?;
+            .checked_pow(depth)?;
         leaves
             .checked_mul(goal.block.body.size())?
             .checked_mul(WORK_PER_ATOM)
@@ -77,26 +86,28 @@ impl<'a> Task for Node<'a> {
 
 impl<'a> Goal<'a> {
     /// Takes the steps that need no cases, and then forks.
-    fn advance(mut self, cx: &Context<'_>) -> Result<Step<Node<'a>>, Cancelled> {
+    fn advance(mut self, cx: &Context<'_>) -> Metered<Step<Node<'a>>> {
         self.cooper.goals.fetch_add(1, Ordering::Relaxed);
         if self.deferred.is_some() {
             let inner = Goal {
                 outside: Outside::Bound,
                 ..self.with_block(self.block.clone())
             };
-            return Ok(self.fork(true, Vec::new(), iter::once(Node::Goal(inner))));
+            return Ok(self.fork(Connective::And, Vec::new(), iter::once(Node::Goal(inner))));
         }
-        let families = loop {
-            self.block.body = self.simplify(&self.block.body, cx)?;
+        let occurrences = loop {
+            self.block.body = self.simplify(self.block.body.clone(), cx)?;
             if self.block.body.as_bool().is_some() {
                 let answer = self.block.body.clone();
                 return Ok(self.finish(answer, Model::default()));
             }
-            if self.block.body.is_or() {
+            if self.block.body.is_or() && self.block.body.mask().intersects(self.block.mask()) {
                 let disjuncts = self.block.body.disjuncts().into_iter();
-                break disjuncts
-                    .map(|disjunct| Case::Body(disjunct).times(1))
-                    .collect();
+                return Ok(self.split(
+                    disjuncts
+                        .map(|disjunct| Case::Body(disjunct).times(1))
+                        .collect(),
+                ));
             }
             if self.block.solve_equalities(&mut self.recipes) {
                 continue;
@@ -111,17 +122,42 @@ impl<'a> Goal<'a> {
             }
             let occurrences = Occurrences::of(&self.block);
             if !plan::eliminate_directly(&mut self.block, &occurrences, &mut self.recipes) {
-                let floor = |point: &Point| Point {
-                    term: self.cooper.quotients.floor(&point.term, &point.scale),
-                    scale: Int::ONE,
-                };
-                let floor = (self.outside == Outside::Free).then_some(&floor as _);
-                break plan::cheapest_split(&self.block, &occurrences, floor);
+                break occurrences;
             }
         };
+
+        if let Some((real_shadow, families)) = self
+            .cooper
+            .omega
+            .then(|| omega::split(&self.block, &occurrences))
+            .flatten()
+        {
+            if self.outside != Outside::Nothing {
+                return Ok(self.split(families));
+            }
+            let shadow = self.with_block(Block {
+                body: real_shadow,
+                ..self.block.clone()
+            });
+            return Ok(self.fork(
+                Connective::Guard(families),
+                Vec::new(),
+                iter::once(Node::Goal(shadow)),
+            ));
+        }
+        let floor = |point: &Point| Point {
+            term: self.cooper.quotients.floor(&point.term, &point.scale),
+            scale: Int::ONE,
+        };
+        let floor = (self.outside == Outside::Free).then_some(&floor as _);
+        let families = plan::cheapest_split(&self.block, &occurrences, floor);
+        Ok(self.split(families))
+    }
+
+    fn split(self, families: Vec<Family>) -> Step<Node<'a>> {
         // As a child of its own, so that the threshold applies to all the cases together.
         let split = Node::Split(self.with_block(self.block.clone()), families);
-        Ok(self.fork(true, Vec::new(), iter::once(split)))
+        self.fork(Connective::And, Vec::new(), iter::once(split))
     }
 
     fn separated(self, outside: Vec<Formula>, blocks: Vec<Block>) -> Step<Node<'a>> {
@@ -135,12 +171,12 @@ impl<'a> Goal<'a> {
             ..self.with_block(block)
         };
         let children: Vec<_> = blocks.into_iter().map(goal).map(Node::Goal).collect();
-        self.fork(true, outside, children.into_iter())
+        self.fork(Connective::And, outside, children.into_iter())
     }
 
     fn fork(
         self,
-        conjunction: bool,
+        connective: Connective,
         parts: Vec<Formula>,
         children: impl Iterator<Item = Node<'a>> + Send + 'a,
     ) -> Step<Node<'a>> {
@@ -150,7 +186,7 @@ impl<'a> Goal<'a> {
             children,
             Join {
                 goal: self,
-                conjunction,
+                connective,
                 parts,
                 seen,
                 model,
@@ -158,11 +194,28 @@ impl<'a> Goal<'a> {
         )
     }
 
-    fn simplify(&self, formula: &Formula, cx: &Context<'_>) -> Result<Formula, Cancelled> {
-        let simple = Simplifier::new(&|| cx.check().is_err())
+    /// Past the limit, any formula will do.
+    fn simplify(&mut self, formula: Formula, cx: &Context<'_>) -> Metered<Formula> {
+        let meter = Meter {
+            cx,
+            budget: self.budget,
+        };
+        let work = WORK_PER_ATOM * (4 + formula.size().min(1 << 20) + self.assumed.size() / 4);
+        self.work = self.work.saturating_add(work);
+        if self.cooper.is_over_limit(self.work) {
+            return Ok(Formula::FALSE);
+        }
+        meter.spend(work)?;
+        // It charges as it goes only so that a deadline is noticed.
+        let stopped = std::cell::Cell::new(Ok(()));
+        let stop = || {
+            stopped.set(stopped.get().and_then(|()| meter.spend(WORK_PER_ATOM)));
+            stopped.get().is_err()
+        };
+        let simple = Simplifier::new(&stop)
             .assuming(&self.assumed)
-            .simplify(formula);
-        cx.check().map(|()| simple)
+            .simplify(&formula);
+        stopped.get().map(|()| simple)
     }
 
     fn finish(self, formula: Formula, mut model: Model) -> Step<Node<'a>> {
@@ -172,38 +225,60 @@ impl<'a> Goal<'a> {
                 .rev()
                 .for_each(|recipe| recipe.apply(&mut model));
         }
-        Step::Done(Answer { formula, model })
+        Step::Done(Answer {
+            formula,
+            model,
+            work: self.work,
+        })
+    }
+}
+
+impl Join<'_> {
+    fn is_decided_by(&self, answer: &Answer) -> bool {
+        answer.formula.as_bool() == Some(matches!(self.connective, Connective::Or))
     }
 }
 
 impl<'a> Continuation<Node<'a>> for Join<'a> {
     fn absorb(&mut self, answer: Answer) -> ControlFlow<()> {
+        self.goal.work = self.goal.work.saturating_add(answer.work);
+        let done = self.is_decided_by(&answer) || self.goal.cooper.is_over_limit(self.goal.work);
         if answer.formula == Formula::TRUE {
             self.model.extend(answer.model);
         }
         if self.seen.insert(answer.formula.clone()) {
             self.parts.push(answer.formula);
         }
-        ControlFlow::Continue(())
+        if done {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
     }
 
+    /// Under a limit the cases count in order, so that it is met or not on any number of threads.
     fn settles(&self, answer: &Answer) -> bool {
-        answer.formula.as_bool() == Some(!self.conjunction)
+        self.goal.cooper.limit.is_none() && self.is_decided_by(answer)
     }
 
-    fn resume(self, cx: &Context<'_>) -> Result<Step<Node<'a>>, Cancelled> {
+    fn resume(self, cx: &Context<'_>) -> Metered<Step<Node<'a>>> {
         let Join {
             mut goal,
-            conjunction,
+            connective,
             parts,
             model,
             ..
         } = self;
         let several = parts.len() > 1;
-        let mut joined = if conjunction {
-            Formula::and(parts)
-        } else {
-            Formula::or(parts)
+        let mut joined = match connective {
+            _ if goal.cooper.is_over_limit(goal.work) => {
+                return Ok(goal.finish(Formula::FALSE, model));
+            }
+            Connective::Or => Formula::or(parts),
+            Connective::Guard(families) if parts == [Formula::TRUE] => {
+                return Ok(goal.split(families));
+            }
+            Connective::And | Connective::Guard(_) => Formula::and(parts),
         };
         if let Some((offset, count)) = goal.deferred.take() {
             let unconcerned = |literal: &Formula| !literal.variables().contains(&offset);
@@ -216,7 +291,7 @@ impl<'a> Continuation<Node<'a>> for Join<'a> {
             return goal.advance(cx);
         }
         if several {
-            joined = goal.simplify(&joined, cx)?;
+            joined = goal.simplify(joined, cx)?;
         }
         Ok(goal.finish(joined, model))
     }

@@ -1,0 +1,213 @@
+//! Moving the values until every bound holds.
+
+use super::tableau::Row;
+use super::{Blame, Column, Delta, End, Simplex, approximate};
+use crate::algebra::{Meter, Metered};
+use crate::number::Int;
+
+/// The most violated sleepers that are woken at once.
+const WAKE_AT_ONCE: usize = 2;
+
+impl<R: Copy> Simplex<R> {
+    /// Satisfies all bounds, or returns some that contradict each other.
+    pub(crate) fn check(&mut self, meter: Meter<'_>) -> Metered<Result<(), Vec<Blame<R>>>> {
+        // Bland's rule always ends but is slow, so it takes over only from a greedy rule that does not.
+        let mut greedy_pivots = 50 + self.slots.len().min(20 * self.variable_count);
+        let mut first = true;
+        loop {
+            while let Some((leaving, end)) = self.choose_leaving(greedy_pivots > 0) {
+                meter.spend(std::mem::take(&mut self.work))?;
+                let Some(entering) = self.choose_entering(leaving, end, greedy_pivots > 0) else {
+                    return Ok(Err(self.explain(leaving, end)));
+                };
+                self.retire_rows(entering, std::mem::take(&mut first));
+                self.exchange(leaving, end, entering);
+                greedy_pivots = greedy_pivots.saturating_sub(1);
+            }
+            if !self.wake_violated() {
+                return Ok(Ok(()));
+            }
+        }
+    }
+
+    pub(super) fn suspect(&mut self, column: Column) {
+        if !std::mem::replace(&mut self.slots[column].suspect, true) {
+            self.suspects.push(column);
+        }
+    }
+
+    fn choose_leaving(&mut self, greedy: bool) -> Option<(Column, End)> {
+        let mut best: Option<(f64, Column, End)> = None;
+        let mut suspects = std::mem::take(&mut self.suspects);
+        self.work += 20 * suspects.len() as u64;
+        suspects.retain(|&column| {
+            let row = self.tableau.row_of(column);
+            let Some((row, end)) = row.and_then(|row| Some((row, self.violation(column)?))) else {
+                self.slots[column].suspect = false;
+                return false;
+            };
+            let score = if greedy {
+                -self.steepness(column, end, row)
+            } else {
+                column as f64
+            };
+            if best.is_none_or(|(least, ..)| score < least) {
+                best = Some((score, column, end));
+            }
+            true
+        });
+        self.suspects = suspects;
+        best.map(|(_, column, end)| (column, end))
+    }
+
+    /// The squared distance from the present vertex to a violated bound, roughly.
+    fn steepness(&self, column: Column, end: End, row: &Row) -> f64 {
+        let bound = self
+            .bound(column, end)
+            .map_or(0.0, |bound| bound.approximation);
+        let gap = (approximate(&self.slots[column].value.real) - bound).abs() + 1e-9;
+        let float = super::super::estimate::approximate_int;
+        let norm: f64 = row.terms.iter().map(|(_, c)| float(c).powi(2)).sum();
+        (gap * float(&row.scale)).powi(2) / norm
+    }
+
+    /// The end of a nonbasic column towards which it must move to mend a basic one's `end`.
+    fn direction(end: End, coefficient: &Int) -> End {
+        end.flip_if(coefficient.is_positive())
+    }
+
+    fn choose_entering(&self, leaving: Column, end: End, greedy: bool) -> Option<Column> {
+        let row = self.tableau.row_of(leaving)?;
+        let mut free = row.terms.iter().filter(|(column, coefficient)| {
+            let limit = self.bound(*column, Self::direction(end, coefficient));
+            limit.is_none_or(|limit| limit.value != self.slots[*column].value)
+        });
+        let chosen = match greedy {
+            // A column with no bounds never has to leave again, and a rare one fills few rows.
+            true => free.min_by_key(|(column, coefficient)| {
+                let bounds = self.slots[*column].bounds.iter().flatten().count();
+                (
+                    bounds > 0,
+                    self.tableau.popularity(*column).max(1).ilog2(),
+                    std::cmp::Reverse(coefficient.bits()),
+                )
+            }),
+            false => free.next(),
+        };
+        chosen.map(|(column, _)| *column)
+    }
+
+    fn explain(&self, leaving: Column, end: End) -> Vec<Blame<R>> {
+        let row = self.tableau.row_of(leaving).expect("it is basic");
+        let others = row
+            .terms
+            .iter()
+            .map(|(column, c)| self.blame(*column, Self::direction(end, c), c.abs()));
+        others
+            .chain([self.blame(leaving, end, row.scale.clone())])
+            .collect()
+    }
+
+    fn exchange(&mut self, leaving: Column, end: End, entering: Column) {
+        let row = self.tableau.row_of(leaving).expect("it is basic");
+        let coefficient = row.coefficient(entering).expect("it is in the row");
+        let target = &self.bound(leaving, end).expect("it is violated").value;
+        let mut step = Delta::default();
+        let gap = target.minus(&self.slots[leaving].value);
+        step.add_multiple(
+            &gap,
+            &(&row.scale * Int::from(coefficient.signum())),
+            &coefficient.abs(),
+        );
+        self.shift(entering, &step);
+        self.work += 200 + 25 * self.tableau.pivot(leaving, entering);
+        self.suspect(entering);
+    }
+
+    /// Adds to a nonbasic column's value.
+    pub(super) fn shift(&mut self, column: Column, step: &Delta) {
+        for user in self.tableau.users(column) {
+            let row = self.tableau.row_of(user).expect("users are basic");
+            let coefficient = row.coefficient(column).expect("it is in the row");
+            self.slots[user]
+                .value
+                .add_multiple(step, coefficient, &row.scale);
+            self.work += 80 + 8 * row.scale.bits();
+            self.refresh(user);
+            self.suspect(user);
+        }
+        self.slots[column]
+            .value
+            .add_multiple(step, &Int::ONE, &Int::ONE);
+        self.refresh(column);
+        self.sound_sleepers = 0;
+    }
+
+    fn refresh(&mut self, column: Column) {
+        if self.slots[column].definition.is_empty() {
+            self.approximations[column] = approximate(&self.slots[column].value.real);
+        }
+    }
+
+    /// Makes forms dormant that a pivot on `entering` would otherwise update. Bounded ones may go
+    /// only `first` in a check, or it might never end.
+    fn retire_rows(&mut self, entering: Column, first: bool) {
+        for user in self.tableau.users(entering) {
+            let slot = &self.slots[user];
+            let bounded = slot.bounds.iter().any(Option::is_some);
+            let idle = !bounded || first && self.is_tall() && self.violation(user).is_none();
+            if idle && !slot.definition.is_empty() {
+                self.tableau.remove(user);
+                self.slots[user].dormant = true;
+                self.let_sleep(user);
+            }
+        }
+    }
+
+    pub(super) fn let_sleep(&mut self, column: Column) {
+        if !std::mem::replace(&mut self.slots[column].sleeping, true) {
+            self.sleepers.push(column);
+        }
+    }
+
+    /// Gives a dormant form its row.
+    pub(super) fn wake(&mut self, column: Column) {
+        let definition = &self.slots[column].definition;
+        let mut row = Row {
+            scale: Int::ONE,
+            terms: definition.clone(),
+        };
+        row.terms.sort_unstable_by_key(|(column, _)| *column);
+        for (variable, _) in definition {
+            if let Some(own) = self.tableau.row_of(*variable) {
+                row.substitute(*variable, own, |_| {});
+            }
+            self.work += 60 + 20 * row.terms.len() as u64;
+        }
+        self.slots[column].value = self.value(column);
+        self.slots[column].dormant = false;
+        self.tableau.insert(column, row);
+        self.suspect(column);
+    }
+
+    fn wake_violated(&mut self) -> bool {
+        let mut woken = 0;
+        let mut index = self.sound_sleepers;
+        while let Some(&column) = self.sleepers.get(index).filter(|_| woken < WAKE_AT_ONCE) {
+            self.work += 15;
+            let slot = &self.slots[column];
+            if slot.dormant && slot.bounds.iter().any(Option::is_some) {
+                if self.violation(column).is_none() {
+                    index += 1;
+                    continue;
+                }
+                self.wake(column);
+                woken += 1;
+            }
+            self.slots[column].sleeping = false;
+            self.sleepers.swap_remove(index);
+        }
+        self.sound_sleepers = index;
+        woken > 0
+    }
+}

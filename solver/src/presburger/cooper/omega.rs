@@ -1,0 +1,92 @@
+//! Pugh's Omega test, for a variable that occurs only in inequalities that are conjuncts.
+//!
+//! The real shadow is where a real value fits between the bounds, and the dark shadow where an
+//! integer must. Any other solution lies on one of a few planes close to a bound: the splinters.
+
+use std::collections::BTreeMap;
+
+use super::cases::{Case, Family};
+use super::occurrences::{Occurrences, Side};
+use crate::formula::{Block, Formula, Var};
+use crate::number::Int;
+
+impl Occurrences {
+    /// For each pair of opposite bounds, its real shadow and its dark one.
+    fn shadows(&self) -> impl Iterator<Item = [Formula; 2]> {
+        let [lowers, uppers] = &self.bounds;
+        let pairs = lowers
+            .iter()
+            .flat_map(move |lower| uppers.iter().map(move |upper| (lower, upper)));
+        pairs.map(|(lower, upper)| {
+            let excess =
+                (lower.term.clone().times(&upper.scale)).plus_multiple(&-&lower.scale, &upper.term);
+            let margin = (&lower.scale - Int::ONE) * (&upper.scale - Int::ONE);
+            let real = Formula::nonpositive(excess.clone());
+            [
+                real.clone(),
+                if margin.is_zero() {
+                    real
+                } else {
+                    Formula::nonpositive(excess.plus(&margin))
+                },
+            ]
+        })
+    }
+
+    /// The real shadow, if it is the dark one too.
+    pub(super) fn exact_shadow(&self) -> Option<Formula> {
+        let exact = self
+            .shadows()
+            .map(|[real, dark]| (real == dark).then_some(real));
+        Some(Formula::and(exact.collect::<Option<Vec<_>>>()?))
+    }
+
+    fn splinters(&self, var: Var, side: Side) -> Vec<Family> {
+        let opposite = self.bounds[1 - side as usize]
+            .iter()
+            .map(|point| &point.scale)
+            .max()
+            .unwrap_or(&Int::ONE);
+        let families = self.bounds[side as usize].iter().map(|point| {
+            let count =
+                (&point.scale * opposite - &point.scale - opposite).div_floor(opposite) + Int::ONE;
+            Case::Near {
+                var,
+                point: point.clone(),
+                step: side.sign(),
+            }
+            .times(count)
+        });
+        families.collect()
+    }
+}
+
+/// The conjuncts that do not mention a convex variable, and `shadow`.
+pub(super) fn with_shadow(body: &Formula, var: Var, shadow: Formula) -> Formula {
+    let rest = body.rewrite_literals(var, |literal| {
+        literal
+            .as_linear()?
+            .0
+            .coefficient(var)
+            .map(|_| Formula::TRUE)
+    });
+    Formula::and([rest, shadow])
+}
+
+/// The body with the real shadow of the variable with the fewest splinters, and the cases that
+/// decide it exactly. `None` if no variable is convex.
+pub(super) fn split(
+    block: &Block,
+    occurrences: &BTreeMap<Var, Occurrences>,
+) -> Option<(Formula, Vec<Family>)> {
+    let convex = occurrences.iter().filter(|(_, found)| found.convex);
+    let options = convex
+        .flat_map(|(var, found)| Side::BOTH.map(|side| (*var, found, found.splinters(*var, side))));
+    let (var, found, mut families) =
+        options.min_by_key(|(_, _, splinters)| Family::total(splinters))?;
+    let (real, dark): (Vec<_>, Vec<_>) = found.shadows().map(|[real, dark]| (real, dark)).unzip();
+    let [real, dark] =
+        [real, dark].map(|shadow| with_shadow(&block.body, var, Formula::and(shadow)));
+    families.insert(0, Case::Shadow(var, dark).times(1));
+    Some((real, families))
+}

@@ -1,0 +1,43 @@
+//! Elimination by Monniaux's lazy model enumeration: project at one model after another, until the
+//! projections cover them all.
+
+use rustc_hash::FxHashMap;
+
+use super::{Game, Theory};
+use crate::algebra::{Meter, Metered};
+use crate::formula::{Block, Formula, Kind};
+
+/// A quantifier-free formula that agrees with `formula` wherever `assumption` holds.
+pub(crate) fn eliminate<T: Theory>(
+    theory: &T,
+    formula: &Formula,
+    assumption: &Formula,
+    meter: Meter<'_>,
+) -> Metered<Formula> {
+    let outermost = Block {
+        vars: Default::default(),
+        body: formula.clone(),
+    }
+    .inner();
+    let covers = meter.map(&outermost, u64::MAX, |quantified, meter| {
+        let block = Block::open([], quantified);
+        let mut game = Game::new(theory, block.clone());
+        game.confine(assumption);
+        let mut cubes = Vec::new();
+        while let Some(implicant) = game.play(meter)? {
+            let cube = Formula::and(theory.project(&block.vars, &implicant, &game.point, meter)?);
+            game.confine(&!cube.clone());
+            cubes.push(cube);
+        }
+        Ok(Formula::or(cubes))
+    })?;
+    let covers: FxHashMap<Formula, Formula> = outermost.into_iter().zip(covers).collect();
+    Ok(formula.rewrite(|part| match part.kind() {
+        Kind::Quantified(..) => Some(
+            covers[&part.positive()]
+                .clone()
+                .negate_if(part.is_negated()),
+        ),
+        _ => None,
+    }))
+}

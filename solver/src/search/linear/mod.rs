@@ -1,0 +1,112 @@
+//! Linear arithmetic over integers and reals, as a [`Theory`].
+
+mod constraint;
+mod oracle;
+mod project;
+
+use std::collections::BTreeSet;
+
+pub(crate) use constraint::{Values, truth, value_of};
+pub(crate) use oracle::{Oracle, Outcome};
+
+use super::{Theory, Verdict};
+use crate::algebra::{Meter, Metered};
+use crate::formula::{Formula, Quotients, Var};
+use crate::number::Rational;
+
+/// The theory is its variables: those of the problem, and the quotients that projections add.
+impl Theory for Quotients {
+    type Value = Rational;
+    type Oracle = Explaining;
+
+    fn oracle(&self, unknowns: Option<&BTreeSet<Var>>, formula: &Formula) -> Explaining {
+        let oracle = Oracle::new(self, unknowns.cloned(), formula);
+        Explaining {
+            oracle,
+            formulas: vec![formula.clone()],
+            explainer: None,
+        }
+    }
+
+    fn learn(&self, oracle: &mut Explaining, lemma: &Formula) {
+        oracle.oracle.add(self, lemma, false);
+        oracle.formulas.push(lemma.clone());
+    }
+
+    fn check(
+        &self,
+        oracle: &mut Explaining,
+        point: &mut Values,
+        meter: Meter<'_>,
+    ) -> Metered<Verdict> {
+        Ok(match oracle.oracle.solve(self, &[], point, meter)? {
+            Outcome::Sat(cube) => Verdict::Sat(cube),
+            Outcome::Unsat(core) if !oracle.oracle.has_branched() || core.is_empty() => {
+                Verdict::Unsat(core)
+            }
+            Outcome::Unsat(core) => Verdict::Unsat(oracle.explain(self, core, point, meter)?),
+        })
+    }
+
+    fn project(
+        &self,
+        vars: &BTreeSet<Var>,
+        cube: &[Formula],
+        point: &Values,
+        meter: Meter<'_>,
+    ) -> Metered<Vec<Formula>> {
+        project::project(self, vars, cube, point, meter)
+    }
+
+    fn pivotal_atom(&self, oracle: &mut Explaining) -> Option<Formula> {
+        oracle.oracle.pivotal_atom()
+    }
+}
+
+/// An oracle that can also say why integers fail, in terms that hold beyond the point.
+#[derive(Clone)]
+pub(crate) struct Explaining {
+    oracle: Oracle,
+    /// What the explainer has yet to be told.
+    formulas: Vec<Formula>,
+    /// The same formulas, with the parameters as unknowns.
+    explainer: Option<Box<Oracle>>,
+}
+
+impl Explaining {
+    /// Over the reals, Farkas's lemma explains a failure by one of finitely many constraints. A
+    /// branch does not, so this separates the point from the formulas' projections one by one.
+    fn explain(
+        &mut self,
+        quotients: &Quotients,
+        mut cube: Vec<Formula>,
+        point: &Values,
+        meter: Meter<'_>,
+    ) -> Metered<Vec<Formula>> {
+        let explainer = self
+            .explainer
+            .get_or_insert_with(|| Box::new(Oracle::new(quotients, None, &Formula::TRUE)));
+        self.formulas
+            .drain(..)
+            .for_each(|formula| explainer.add(quotients, &formula, true));
+        let unknowns = self
+            .oracle
+            .unknowns()
+            .expect("without parameters the core is empty");
+        cube.retain(|literal| explainer.knows(literal));
+        let mut elsewhere = Values::default();
+        loop {
+            let mut implicant = match explainer.solve(quotients, &cube, &mut elsewhere, meter)? {
+                Outcome::Unsat(core) => return Ok(core),
+                Outcome::Sat(implicant) => implicant,
+            };
+            implicant.retain(|literal| literal.atom().is_some());
+            let region = project::project(quotients, unknowns, &implicant, &elsewhere, meter)?;
+            let separating = region
+                .into_iter()
+                .filter(|literal| truth(quotients, literal, point) == Some(false));
+            let plainest = separating.min_by_key(constraint::intricacy);
+            cube.push(!plainest.expect("the formulas cannot hold at the point"));
+        }
+    }
+}

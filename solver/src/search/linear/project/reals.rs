@@ -1,0 +1,55 @@
+//! Eliminating a real variable at a model.
+
+use super::{Constraint, Projection, Relation, pairs_are_few};
+
+impl Projection<'_> {
+    /// Tells whether there was a real variable to eliminate.
+    pub(super) fn eliminate_real(&mut self) -> bool {
+        let equalities = self
+            .constraints
+            .iter()
+            .filter(|constraint| constraint.relation == Relation::Equal);
+        let solvable = equalities.filter_map(|equality| {
+            let var = equality
+                .term
+                .variables()
+                .find(|var| self.doomed.contains_key(var) && self.is_real(*var))?;
+            Some((var, &equality.term))
+        });
+        if let Some((var, term)) = solvable.min_by_key(|(_, term)| term.terms().len()) {
+            let mut term = term.clone();
+            let coefficient = term.take(var);
+            self.substitute(
+                var,
+                &term.times(&(-coefficient.signum()).into()),
+                &coefficient.abs(),
+            );
+            return true;
+        }
+
+        let census = self.census(|var| self.is_real(var)).into_iter();
+        let Some((var, counts, _)) =
+            census.min_by_key(|(_, counts, _)| (counts[0].min(counts[1]), counts[0] * counts[1]))
+        else {
+            return false;
+        };
+        let mut bounds = self.take_bounds(var);
+        bounds.sort_by_key(Vec::len);
+        let [mut near, far] = bounds;
+        if !pairs_are_few(counts) {
+            let tightest = near.swap_remove(self.tightest(&near));
+            let weaker = near.iter().map(|other| {
+                Constraint::at_most(tightest.shortfall(other), other.strict && !tightest.strict)
+            });
+            self.constraints.extend(weaker);
+            near = vec![tightest];
+        }
+        for bound in &near {
+            let pairs = far.iter().map(|other| {
+                Constraint::at_most(bound.overlap(other), bound.strict || other.strict)
+            });
+            self.constraints.extend(pairs);
+        }
+        true
+    }
+}

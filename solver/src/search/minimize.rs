@@ -1,0 +1,161 @@
+//! Shortening a quantifier-free linear formula with a solver's help.
+
+use super::linear::{Oracle, Outcome};
+use crate::algebra::{Meter, Metered};
+use crate::formula::{Formula, Quotients, Simplifier};
+
+/// The work that each attempt may take. It is counted, so the result is the same in every run.
+const EFFORT: u64 = 300_000_000;
+/// Deeper formulas are not pruned, which bounds the call stack.
+const MAX_DEPTH: u32 = 100;
+
+/// The shortest formula found that agrees with `formula` wherever `assumption` holds. Within the
+/// effort allowed, none of its atoms can be replaced by true or false.
+pub(crate) fn minimize(
+    quotients: &Quotients,
+    formula: &Formula,
+    assumption: &Formula,
+    meter: Meter<'_>,
+) -> Metered<Formula> {
+    let polish = |formula: &Formula| {
+        Simplifier::new(&|| meter.poll().is_err())
+            .assuming(assumption)
+            .polish(formula)
+    };
+    let formula = polish(formula);
+    if formula.as_bool().is_some() || formula.depth() > MAX_DEPTH {
+        return Ok(formula);
+    }
+    let minimizer = Minimizer {
+        quotients,
+        assumption,
+    };
+    // Small answers are done long before any limit; this keeps covers from dwarfing the rest.
+    let effort = EFFORT.min(formula.size().saturating_mul(1_000_000));
+    let covers = meter.map(
+        &[false, true],
+        formula.size().saturating_mul(20_000),
+        |&negate, meter| {
+            let cover = meter.within(effort, |meter| {
+                minimizer.prime_cover(&formula.clone().negate_if(negate), meter)
+            })?;
+            Ok(cover.flatten().map(|cover| cover.negate_if(negate)))
+        },
+    )?;
+    let mut candidates: Vec<Formula> = covers.iter().flatten().map(polish).collect();
+    candidates.push(formula);
+    candidates.sort_by_key(Formula::size);
+    candidates.dedup();
+    let least = candidates[0].size();
+    candidates.retain(|candidate| candidate.size() <= 2 * least);
+    let pruned = meter.map(
+        &candidates,
+        least.saturating_mul(20_000),
+        |candidate, meter| {
+            let mut best = candidate.clone();
+            meter.within(EFFORT, |meter| {
+                loop {
+                    let mut oracle = minimizer.oracle(&Formula::TRUE);
+                    let next = prune(&mut oracle, quotients, &best, &mut Vec::new(), meter)?;
+                    if std::mem::replace(&mut best, next).size() == best.size() {
+                        return Ok(());
+                    }
+                }
+            })?;
+            Ok(best)
+        },
+    )?;
+    let best = pruned
+        .iter()
+        .flat_map(|candidate| [polish(candidate), candidate.clone()])
+        .min_by_key(Formula::size);
+    meter
+        .poll()
+        .map(|()| best.expect("the formula itself is a candidate"))
+}
+
+struct Minimizer<'a> {
+    quotients: &'a Quotients,
+    assumption: &'a Formula,
+}
+
+impl Minimizer<'_> {
+    fn oracle(&self, formula: &Formula) -> Oracle {
+        let mut oracle = Oracle::new(self.quotients, None, formula);
+        oracle.add(self.quotients, self.assumption, false);
+        oracle
+    }
+
+    /// A disjunction of cubes from which no literal can go, unless it grows far past the formula.
+    fn prime_cover(&self, formula: &Formula, meter: Meter<'_>) -> Metered<Option<Formula>> {
+        let quotients = self.quotients;
+        let (mut inside, mut outside) = (self.oracle(formula), self.oracle(&!formula.clone()));
+        let (mut cubes, mut size) = (Vec::new(), 0);
+        while let Outcome::Sat(mut cube) = inside.assuming(quotients, &[], meter)? {
+            let mut needed = 0;
+            while needed < cube.len() {
+                let mut rest = cube.clone();
+                rest.remove(needed);
+                match outside.assuming(quotients, &rest, meter)? {
+                    Outcome::Unsat(core) => cube.retain(|literal| core.contains(literal)),
+                    Outcome::Sat(_) => needed += 1,
+                }
+            }
+            size += cube.len() as u64;
+            if size > formula.size().saturating_mul(4) {
+                return Ok(None);
+            }
+            let cube = Formula::and(cube);
+            inside.add(quotients, &!cube.clone(), false);
+            cubes.push(cube);
+        }
+        let mut oracle = self.oracle(&Formula::TRUE);
+        let mut index = 0;
+        while index < cubes.len() {
+            let alone: Vec<_> = (0..)
+                .zip(&cubes)
+                .map(|(other, cube)| cube.clone().negate_if(other != index))
+                .collect();
+            match oracle.assuming(quotients, &alone, meter)? {
+                Outcome::Unsat(_) => drop(cubes.remove(index)),
+                Outcome::Sat(_) => index += 1,
+            }
+        }
+        Ok(Some(Formula::or(cubes)))
+    }
+}
+
+/// Dillig, Dillig and Aiken's simplifier: a part matters only where its `context` holds, which is
+/// where its siblings leave the result open.
+fn prune(
+    oracle: &mut Oracle,
+    quotients: &Quotients,
+    formula: &Formula,
+    context: &mut Vec<Formula>,
+    meter: Meter<'_>,
+) -> Metered<Formula> {
+    let outer = context.len();
+    for truth in [true, false] {
+        context.push(formula.clone().negate_if(truth));
+        let outcome = oracle.assuming(quotients, context, meter)?;
+        context.pop();
+        if matches!(outcome, Outcome::Unsat(_)) {
+            return Ok(truth.into());
+        }
+    }
+    if formula.atom().is_some() {
+        return Ok(formula.clone());
+    }
+    let mut operands: Vec<Formula> = formula.operands().collect();
+    // The largest go first, since those are the ones to lose.
+    for index in (0..operands.len()).rev() {
+        let siblings = operands
+            .iter()
+            .enumerate()
+            .filter(|(other, _)| *other != index);
+        context.extend(siblings.map(|(_, sibling)| sibling.clone().negate_if(formula.is_or())));
+        operands[index] = prune(oracle, quotients, &operands[index], context, meter)?;
+        context.truncate(outer);
+    }
+    Ok(formula.with_operands(operands))
+}

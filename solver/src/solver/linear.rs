@@ -1,0 +1,199 @@
+//! The methods for linear arithmetic, and the races by which `auto` picks among them.
+
+use std::time::Duration;
+
+use parking_lot::Mutex;
+use samara_runtime::Context;
+
+use crate::algebra::{Halt, Meter, Metered};
+use crate::formula::{Atom, Block, Formula, Kind, Model, Quantifier, Quotients};
+use crate::presburger::Cooper;
+use crate::search::linear::Values;
+use crate::search::{self, Cubes, Progress};
+use crate::{Method, Problem, Statistics};
+
+/// The first turn of each side in a race to decide. Turns double from there.
+const FIRST_SLICE: Duration = Duration::from_millis(2);
+/// From this turn on, idle threads are worth the split of a search into cubes.
+const SPLITTING_SLICE: Duration = Duration::from_millis(32);
+/// The first allowance of each side in a race to eliminate. It grows fourfold.
+const FIRST_ALLOWANCE: u64 = 5_000_000;
+
+/// Which variables a linear problem has.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Fragment {
+    Integers,
+    /// Perhaps integers too.
+    Reals,
+}
+
+/// `None` if the problem is not linear, or has quantifiers other than "exists" and "for all".
+pub(super) fn fragment(problem: &Problem) -> Option<Fragment> {
+    let mut fragment = Some(Fragment::Integers);
+    Formula::and([
+        problem.formula.clone(),
+        problem.assumption.clone(),
+        problem.definitions(),
+    ])
+    .walk(|part| {
+        match part.kind() {
+            Kind::Atom(Atom::Sign(term, _)) if term.degree() == 1 => {
+                fragment = fragment.and(Some(Fragment::Reals))
+            }
+            Kind::Atom(Atom::Bool(_) | Atom::Linear(..))
+            | Kind::And(_)
+            | Kind::Quantified(Quantifier::Exists, ..) => {}
+            Kind::Atom(_) | Kind::Quantified(..) => fragment = None,
+        }
+        fragment.is_some()
+    });
+    fragment
+}
+
+pub(super) fn rational(model: Model) -> Values {
+    model
+        .into_values()
+        .map(|(var, value)| (var, value.into()))
+        .collect()
+}
+
+pub(super) struct Linear<'a> {
+    pub(super) problem: &'a Problem,
+    /// `Auto` only where Cooper's algorithm applies too.
+    pub(super) method: Method,
+    pub(super) statistics: &'a Statistics,
+}
+
+impl Linear<'_> {
+    /// Values that satisfy the body of the problem's existential closure, if there are any.
+    pub(super) fn decide(&self, sentence: &Block, cx: &Context<'_>) -> Metered<Option<Values>> {
+        let quotients = Quotients::new(&self.problem.symbols);
+        let cooper = Cooper::new(&quotients).omega(self.method == Method::Omega);
+        let eager = |meter: Meter<'_>| Ok(cooper.decide(sentence, meter)?.map(rational));
+        let answer = match self.method {
+            Method::Cooper | Method::Omega => eager(Meter::unlimited(cx)),
+            _ => self.race(
+                Cubes::new(&quotients, sentence),
+                (self.method == Method::Auto).then_some(&eager),
+                sentence,
+                cx,
+            ),
+        };
+        if cooper.cases() > 0 {
+            self.statistics.add("cases", cooper.cases());
+        }
+        answer
+    }
+
+    /// Gives the pieces of the search and the eager method turns of equal time, as sibling tasks. On
+    /// one thread they alternate, so none starves. The search keeps what it has learned.
+    fn race(
+        &self,
+        mut cubes: Cubes<'_, Quotients>,
+        eager: Option<&(impl Fn(Meter<'_>) -> Metered<Option<Values>> + Sync)>,
+        sentence: &Block,
+        cx: &Context<'_>,
+    ) -> Metered<Option<Values>> {
+        let outcome = Mutex::new(None);
+        let mut slice = FIRST_SLICE;
+        let answer = loop {
+            // Without quantifiers, elimination wins early or not at all.
+            let eager = eager.filter(|_| sentence.body.has_quantifier() || slice < SPLITTING_SLICE);
+            let threads = if cx.is_serial() || slice < SPLITTING_SLICE {
+                0
+            } else {
+                cx.threads()
+            };
+            match cubes.review(threads.saturating_sub(eager.iter().count())) {
+                Progress::Sat(point) => break Ok(Some(point)),
+                Progress::Unsat => break Ok(None),
+                Progress::Open => {}
+            }
+            let pieces = cubes.piece_count();
+            let turn = |index, cx: &Context<'_>| match eager.filter(|_| index == pieces) {
+                None => cubes.advance(index, slice, cx),
+                Some(eager) => Ok(Meter::for_time(cx, slice, eager)?
+                    .map(|answer| *outcome.lock() = Some(Ok(answer)))
+                    .is_some()),
+            };
+            let round = cx.any(0..pieces + eager.iter().count(), |index, cx| {
+                match turn(index, cx) {
+                    Err(Halt::Cancelled(cancelled)) => Err(cancelled),
+                    Err(halt) => Ok(outcome.lock().insert(Err(halt)).is_err()),
+                    Ok(settled) => Ok(settled),
+                }
+            });
+            if let Some(answer) = round
+                .err()
+                .map(|cancelled| Err(cancelled.into()))
+                .or(outcome.lock().take())
+            {
+                break answer;
+            }
+            slice = slice.saturating_mul(2);
+        };
+        self.statistics.add("projections", cubes.projections());
+        answer
+    }
+
+    pub(super) fn eliminate(&self, cx: &Context<'_>) -> Metered<Problem> {
+        let meter = Meter::unlimited(cx);
+        if self.method != Method::Auto {
+            return self.eliminate_by(self.method, None, meter);
+        }
+        // The winner is the one that needs less counted work, so it is the same on any machine.
+        let mut allowance = FIRST_ALLOWANCE;
+        loop {
+            let answers = meter.map(
+                &[Method::Cooper, Method::Search],
+                allowance,
+                |method, meter| match self.eliminate_by(*method, Some(allowance), meter) {
+                    Err(Halt::Exhausted) => Ok(None),
+                    answer => answer.map(Some),
+                },
+            )?;
+            if let Some(answer) = answers
+                .into_iter()
+                .flatten()
+                .min_by_key(|answer| answer.formula.size())
+            {
+                return Ok(answer);
+            }
+            allowance = allowance.saturating_mul(4);
+        }
+    }
+
+    fn eliminate_by(
+        &self,
+        method: Method,
+        allowance: Option<u64>,
+        meter: Meter<'_>,
+    ) -> Metered<Problem> {
+        let Problem {
+            symbols,
+            formula,
+            assumption,
+        } = self.problem;
+        let quotients = Quotients::new(symbols);
+        let answer = if method == Method::Search {
+            let search =
+                |meter: Meter<'_>| search::eliminate(&quotients, formula, assumption, meter);
+            meter
+                .within(allowance.unwrap_or(u64::MAX), search)?
+                .ok_or(Halt::Exhausted)?
+        } else {
+            let mut cooper = Cooper::new(&quotients).omega(method == Method::Omega);
+            if let Some(allowance) = allowance {
+                cooper = cooper.limit(allowance);
+            }
+            let given = Formula::and([assumption.clone(), self.problem.definitions()]);
+            let answer = cooper.eliminate(formula, &given, meter);
+            self.statistics.add("cases", cooper.cases());
+            answer?
+        };
+        Ok(quotients.finish(
+            self.problem,
+            &search::minimize(&quotients, &answer, assumption, meter)?,
+        ))
+    }
+}
