@@ -1,6 +1,7 @@
 //! The ways to end without an answer, and their exit statuses.
 
 use std::io::{self, Write};
+use std::path::Path;
 
 use samara_solver::SolveError;
 use samara_solver::runtime::Cancelled;
@@ -18,6 +19,14 @@ pub(crate) enum Failure {
 impl Failure {
     pub(crate) fn input(cause: impl std::fmt::Display) -> Failure {
         Failure::Input(format!("error: {cause}"))
+    }
+
+    pub(crate) fn write(path: &Path, error: &io::Error) -> Failure {
+        Failure::input(format!("cannot write {}: {error}", path.display()))
+    }
+
+    pub(crate) fn no_thread(error: io::Error) -> Failure {
+        Failure::Limit(format!("no answer: cannot start a thread: {error}"))
     }
 
     /// Prints the cause, and returns the exit status.

@@ -5,7 +5,9 @@ mod eliminate;
 mod failure;
 mod input;
 mod output;
+mod profile;
 mod run;
+mod sweep;
 
 use std::process::ExitCode;
 
@@ -29,12 +31,14 @@ const EXIT_STATUS: &str =
 enum Verb {
     Decide(decide::Decide),
     Eliminate(eliminate::Eliminate),
+    Sweep(sweep::Sweep),
 }
 
 fn main() -> ExitCode {
     let outcome = match Cli::parse().verb {
         Verb::Decide(verb) => verb.run(),
         Verb::Eliminate(verb) => verb.run(),
+        Verb::Sweep(verb) => verb.run(),
     };
     outcome.map_or_else(|failure| failure.report().into(), |()| ExitCode::SUCCESS)
 }

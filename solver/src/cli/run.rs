@@ -2,16 +2,18 @@
 
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
 use clap::{Args, ValueEnum};
 use parking_lot::Mutex;
-use samara_solver::runtime::{CancelToken, Cancelled, Context, Options, Pool, Threshold};
+use samara_solver::runtime::{CancelToken, Cancelled, Context, Options, Pool, Profiler, Threshold};
 use samara_solver::{Method, Solver};
 
 use crate::failure::Failure;
 use crate::output;
+use crate::profile::Trace;
 
 /// How long tasks get to stop by themselves, before the process ends under them.
 const GRACE: Duration = Duration::from_millis(50);
@@ -28,8 +30,8 @@ pub(crate) struct Run {
     /// The number of threads [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
-    /// The work, in about nanoseconds, below which a task runs serially
-    #[arg(long, value_name = "N|auto", default_value = "auto", value_parser = threshold)]
+    /// Which tasks run serially: auto, N (less work, in about nanoseconds), depth:N, chunks:N
+    #[arg(long, value_name = "N|auto", default_value = "auto")]
     threshold: Threshold,
     /// Give up after this time
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
@@ -37,6 +39,9 @@ pub(crate) struct Run {
     /// Print counts and times to standard error
     #[arg(long)]
     stats: bool,
+    /// Write a timeline for ui.perfetto.dev, or the task graph if FILE ends in `.dot`
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -45,17 +50,7 @@ enum Model {
     Task,
 }
 
-fn threshold(text: &str) -> Result<Threshold, &'static str> {
-    match text {
-        "auto" => Ok(Threshold::default()),
-        _ => text
-            .parse()
-            .map(Threshold::Work)
-            .map_err(|_| "expected a whole number or `auto`"),
-    }
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub(crate) fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text
         .parse()
         .ok()
@@ -86,10 +81,15 @@ impl Run {
         if let Some(timeout) = self.timeout {
             options = options.timeout(timeout);
         }
-        let no_threads =
-            |error| Failure::Limit(format!("no answer: cannot start a thread: {error}"));
-        let finished = watch(self.timeout, token, unknown).map_err(no_threads)?;
-        let pool = pool.build().map_err(no_threads)?;
+        let trace = self.trace.as_deref().map(Trace::create).transpose()?;
+        let profiler = trace
+            .as_ref()
+            .map_or_else(Profiler::new, |_| Profiler::with_recording());
+        if self.stats || trace.is_some() {
+            options = options.profiler(profiler.clone());
+        }
+        let finished = watch(self.timeout, token, unknown).map_err(Failure::no_thread)?;
+        let pool = pool.build().map_err(Failure::no_thread)?;
         let result = pool.run_with(&options, job);
         *finished.lock() = true;
 
@@ -100,9 +100,13 @@ impl Run {
             }
             _ = writeln!(
                 io::stderr(),
-                "{report}seconds: {:.6}",
-                start.elapsed().as_secs_f64()
+                "{report}seconds: {:.6}\n{}",
+                start.elapsed().as_secs_f64(),
+                profiler.stats()
             );
+        }
+        if let Some(trace) = trace {
+            trace.write(&profiler)?;
         }
         if let (Err(Failure::Limit(_)), Some(unknown)) = (&result, unknown) {
             output::print(unknown)?;
@@ -113,7 +117,7 @@ impl Run {
 
 /// Cancels the run on Ctrl-C. Ends the process if the run outlasts that or its deadline, as one
 /// that waits for input does. Setting the returned flag calls this off.
-fn watch(
+pub(crate) fn watch(
     timeout: Option<Duration>,
     token: CancelToken,
     unknown: Option<&'static str>,

@@ -145,6 +145,11 @@ impl Problem {
         self.formula.as_bool()
     }
 
+    /// Whether any variable is quantified.
+    pub fn has_quantifier(&self) -> bool {
+        self.formula.has_quantifier()
+    }
+
     /// The names of the free variables, in the order in which the input introduces them.
     pub fn free_variables(&self) -> impl Iterator<Item = &str> {
         self.symbols.free().map(|(_, symbol)| symbol.name.as_str())

@@ -1,0 +1,39 @@
+//! What `--stats` and `--trace` tell about the runtime.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use samara_solver::runtime::Profiler;
+
+use crate::failure::Failure;
+
+/// The file of `--trace`. It is made before the run, so that a bad path wastes no time.
+pub(crate) struct Trace {
+    path: PathBuf,
+    file: File,
+}
+
+impl Trace {
+    pub(crate) fn create(path: &Path) -> Result<Trace, Failure> {
+        let file = File::create(path).map_err(|error| Failure::write(path, &error))?;
+        let path = path.to_owned();
+        Ok(Trace { path, file })
+    }
+
+    pub(crate) fn write(self, profiler: &Profiler) -> Result<(), Failure> {
+        let recording = profiler.recording().unwrap_or_default();
+        if !recording.is_complete() {
+            let warning = "warning: the trace holds only the beginning of the run";
+            _ = writeln!(
+                io::stderr(),
+                "{warning}; a higher --threshold makes fewer tasks"
+            );
+        }
+        let written = match self.path.extension() {
+            Some(extension) if extension == "dot" => recording.write_dot(self.file),
+            _ => recording.write_trace(self.file),
+        };
+        written.map_err(|error| Failure::write(&self.path, &error))
+    }
+}

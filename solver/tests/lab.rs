@@ -1,0 +1,105 @@
+//! The commands and flags that measure a run.
+
+use std::fs;
+use std::process::{Command, Output};
+
+use serde_json::Value;
+
+/// Unsatisfiable, with an lcm of 5,460.
+const SYSTEM: &str = "3x + 5 = 60 & 13x < 18 & 35x > 23 & 20x >= 21";
+
+fn samara(words: &str, input: &str) -> Output {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_samara"));
+    command.current_dir(env!("CARGO_TARGET_TMPDIR"));
+    command.args(words.split(' ')).args(["-e", input]);
+    command.output().unwrap()
+}
+
+fn answer(words: &str, input: &str) -> String {
+    let output = samara(words, input);
+    assert!(output.status.success(), "{output:?}");
+    String::from_utf8(output.stdout).unwrap()
+}
+
+fn written(name: &str) -> String {
+    let path = format!("{}/{name}", env!("CARGO_TARGET_TMPDIR"));
+    let text = fs::read_to_string(&path).unwrap();
+    fs::remove_file(path).unwrap();
+    text
+}
+
+#[test]
+fn every_policy_gives_the_same_answer() {
+    let problem = "exists y, z. x < 3y + 2z < w and 5 | y + z and 0 <= z <= 9";
+    let expected = answer("eliminate --model serial", problem);
+    for threshold in ["auto", "0", "50000", "depth:2", "chunks:3", "serial"] {
+        let words = format!("eliminate --threads 3 --threshold {threshold}");
+        assert_eq!(answer(&words, problem), expected);
+    }
+    let wrong = samara("eliminate --threshold often", problem);
+    assert_eq!(wrong.status.code(), Some(2));
+}
+
+#[test]
+fn statistics_have_a_row_for_each_worker() {
+    let output = samara("decide --method enumerate --threads 3 --stats", SYSTEM);
+    assert_eq!(output.stdout, b"unsat\n");
+    let text = String::from_utf8(output.stderr).unwrap();
+    let table = text.lines().skip_while(|line| !line.starts_with("worker"));
+    let firsts: Vec<_> = table
+        .filter_map(|line| line.split_whitespace().next())
+        .collect();
+    assert_eq!(firsts[..5], ["worker", "0", "1", "2", "step"]);
+}
+
+#[test]
+fn traces_are_written() {
+    let words = "decide --method enumerate --threshold depth:2 --trace";
+    assert_eq!(answer(&format!("{words} run.json"), SYSTEM), "unsat\n");
+    let events: Vec<Value> = serde_json::from_str(&written("run.json")).unwrap();
+    assert_eq!(events.iter().filter(|e| e["cat"] == "serial").count(), 4);
+
+    answer(&format!("{words} run.dot"), SYSTEM);
+    assert!(written("run.dot").starts_with("digraph"));
+
+    let nowhere = samara(&format!("{words} no/such/folder"), SYSTEM);
+    assert_eq!((nowhere.status.code(), nowhere.stdout), (Some(1), vec![]));
+}
+
+#[test]
+fn sweep_in_each_form() {
+    let words = "sweep --method enumerate --thresholds depth:1,serial --threads 1,2 --repeats 2";
+    let table = answer(&format!("{words} --svg sweep.svg"), SYSTEM);
+    assert_eq!(table.lines().count(), 6);
+    assert!(table.contains("recommended threshold: "));
+    assert!(written("sweep.svg").contains("threads = 2"));
+
+    let csv = answer(&format!("{words} --output csv"), SYSTEM);
+    let rows = csv.lines().map(|line| line.split(',').collect::<Vec<_>>());
+    let cells: Vec<_> = rows.map(|row| [row[0], row[1], row[5]].join(" ")).collect();
+    let expected = ["1 depth:1 3", "1 serial 0", "2 depth:1 3", "2 serial 0"];
+    assert_eq!(cells[0], "threads threshold tasks");
+    assert_eq!(cells[1..], expected);
+
+    let json = answer(&format!("{words} --output json"), SYSTEM);
+    let json: Value = serde_json::from_str(&json).unwrap();
+    assert_eq!(json["rows"][2]["tasks"], 3);
+    assert!(json["recommended"].is_string());
+}
+
+#[test]
+fn prediction_is_bounded_by_the_number_of_leaves() {
+    let words = "sweep --predict --method enumerate --threshold depth:2 --threads 3 --output json";
+    let json: Value = serde_json::from_str(&answer(words, SYSTEM)).unwrap();
+    let rows = json["rows"].as_array().unwrap();
+    let measured = rows.iter().filter(|row| !row["measured"].is_null());
+    assert_eq!(measured.map(|row| &row["threads"]).collect::<Vec<_>>(), [3]);
+    let last = rows.last().unwrap();
+    assert_eq!(last["threads"], 1024);
+    assert!((1.0..=4.0).contains(&last["predicted_speed_up"].as_f64().unwrap()));
+}
+
+#[test]
+fn sweep_stops_at_its_timeout() {
+    assert_eq!(samara("sweep --timeout 0", SYSTEM).status.code(), Some(3));
+}
