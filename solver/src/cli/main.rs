@@ -7,6 +7,7 @@ mod input;
 mod output;
 mod profile;
 mod run;
+mod smt;
 mod sweep;
 
 use std::process::ExitCode;
@@ -31,6 +32,7 @@ const EXIT_STATUS: &str =
 enum Verb {
     Decide(decide::Decide),
     Eliminate(eliminate::Eliminate),
+    Smt(smt::Smt),
     Sweep(sweep::Sweep),
 }
 
@@ -38,6 +40,7 @@ fn main() -> ExitCode {
     let outcome = match Cli::parse().verb {
         Verb::Decide(verb) => verb.run(),
         Verb::Eliminate(verb) => verb.run(),
+        Verb::Smt(verb) => verb.run(),
         Verb::Sweep(verb) => verb.run(),
     };
     outcome.map_or_else(|failure| failure.report().into(), |()| ExitCode::SUCCESS)

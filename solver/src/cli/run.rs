@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use clap::{Args, ValueEnum};
 use parking_lot::Mutex;
 use samara_solver::runtime::{CancelToken, Cancelled, Context, Options, Pool, Profiler, Threshold};
-use samara_solver::{Method, Solver};
+use samara_solver::{BigInt, Method, Session, Solver};
 
 use crate::failure::Failure;
 use crate::output;
@@ -70,6 +70,30 @@ impl Run {
         unknown: Option<&'static str>,
         job: impl FnOnce(&Context<'_>) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
+        self.supervise(self.timeout, unknown, |pool, options| {
+            (pool.run_with(&options, job), solver.statistics().counts())
+        })
+    }
+
+    /// Gives `job` a session, each of whose questions has the time limit to itself.
+    pub(crate) fn converse(
+        &self,
+        job: impl FnOnce(&mut Session<'_>) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        self.supervise(None, None, |pool, options| {
+            let session = Session::new(self.solver()).on(pool, options);
+            let mut session = self.timeout.into_iter().fold(session, Session::timeout);
+            (job(&mut session), session.solver().statistics().counts())
+        })
+    }
+
+    /// Sets up the pool and the limits, and reports on `job`, which returns its counts too.
+    fn supervise<T>(
+        &self,
+        timeout: Option<Duration>,
+        unknown: Option<&'static str>,
+        job: impl FnOnce(&Pool, Options) -> (Result<T, Failure>, Vec<(&'static str, BigInt)>),
+    ) -> Result<T, Failure> {
         let (start, token) = (Instant::now(), CancelToken::new());
         let mut options = Options::new()
             .threshold(self.threshold)
@@ -78,7 +102,7 @@ impl Run {
         if self.model == Model::Serial {
             (options, pool) = (options.threshold(Threshold::Serial), pool.threads(1));
         }
-        if let Some(timeout) = self.timeout {
+        if let Some(timeout) = timeout {
             options = options.timeout(timeout);
         }
         let trace = self.trace.as_deref().map(Trace::create).transpose()?;
@@ -88,14 +112,14 @@ impl Run {
         if self.stats || trace.is_some() {
             options = options.profiler(profiler.clone());
         }
-        let finished = watch(self.timeout, token, unknown).map_err(Failure::no_thread)?;
+        let finished = watch(timeout, token, unknown).map_err(Failure::no_thread)?;
         let pool = pool.build().map_err(Failure::no_thread)?;
-        let result = pool.run_with(&options, job);
+        let (result, counts) = job(&pool, options);
         *finished.lock() = true;
 
         if self.stats {
             let mut report = format!("threads: {}\n", pool.threads());
-            for (name, count) in solver.statistics().counts() {
+            for (name, count) in counts {
                 report += &format!("{name}: {count}\n");
             }
             _ = writeln!(

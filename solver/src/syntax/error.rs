@@ -44,6 +44,10 @@ impl Fault {
         self
     }
 
+    pub(crate) fn is_undecidable(&self) -> bool {
+        self.undecidable
+    }
+
     pub(crate) fn locate(self, text: &str) -> InputError {
         let before = text.get(..self.span.start).unwrap_or(text);
         let lines = before.matches(['\n', '\r']).count() - before.matches("\r\n").count();
@@ -90,7 +94,7 @@ impl InputError {
     /// Whether the input is well formed and its answer is `unknown`, as when it divides by a term
     /// that may be zero.
     pub fn is_undecidable(&self) -> bool {
-        self.fault.undecidable
+        self.fault.is_undecidable()
     }
 }
 

@@ -215,12 +215,24 @@ impl Problem {
     /// The problem that a formula states. It fails where text would: on a number in the place of a
     /// formula, a product of integer variables, or a name with two sorts.
     pub fn build(formula: &Expr) -> Result<Problem, InputError> {
-        lower(formula).map_err(Fault::unplaced)
+        let (mut elaborator, mut free) = (Elaborator::new(), FxHashMap::default());
+        let declare = |elaborator: &mut Elaborator, name: &str, sort| {
+            Ok(*free
+                .entry(name.to_owned())
+                .or_insert_with(|| elaborator.declare(name, sort)))
+        };
+        let formula = lower(formula, &mut elaborator, declare).map_err(Fault::unplaced)?;
+        Ok(elaborator.problem(formula))
     }
 }
 
-fn lower(root: &Expr) -> Result<Problem, Fault> {
-    let (mut elaborator, span) = (Elaborator::new(), Span::default());
+/// The formula of an expression, whose free variables `free` finds or declares.
+pub(super) fn lower(
+    root: &Expr,
+    elaborator: &mut Elaborator,
+    mut free: impl FnMut(&mut Elaborator, &str, Sort) -> Result<Var, Fault>,
+) -> Result<Formula, Fault> {
+    let span = Span::default();
     let mut names: FxHashMap<&str, Vec<Var>> = FxHashMap::default();
     // The values of shared nodes, for each open quantifier, since it may give names new meanings.
     let mut known: Vec<FxHashMap<*const Node, Value>> = vec![FxHashMap::default()];
@@ -235,7 +247,7 @@ fn lower(root: &Expr) -> Result<Problem, Fault> {
             (Head::Variable(name, sort), _) => {
                 let meanings = names.entry(name).or_default();
                 if meanings.is_empty() {
-                    meanings.push(elaborator.declare(name, *sort));
+                    meanings.push(free(elaborator, name, *sort)?);
                 }
                 let var = meanings[meanings.len() - 1];
                 if elaborator.sort(var) != *sort {
@@ -279,8 +291,7 @@ fn lower(root: &Expr) -> Result<Problem, Fault> {
         }
         values.push(Operand { value, span });
     }
-    let formula = elaborator.formula(values.pop().expect("the root has a value"))?;
-    Ok(elaborator.problem(formula))
+    elaborator.formula(values.pop().expect("the root has a value"))
 }
 
 fn as_variable(expr: &Expr) -> Result<(&str, Sort), Fault> {

@@ -136,7 +136,7 @@ fn errors_name_the_place_and_the_cause() {
         (
             "(assert true) (check-sat) (check-sat)",
             "(check-sat)",
-            "only one",
+            "first question",
         ),
         (
             "(define-fun f ((x Int)) Bool (f x)) (assert (f 1))",

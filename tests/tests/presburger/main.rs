@@ -8,4 +8,4 @@ mod random;
 use samara_solver::Method;
 
 /// The methods that take any formula.
-const METHODS: [Method; 2] = [Method::Cooper, Method::Auto];
+const METHODS: [Method; 4] = [Method::Cooper, Method::Omega, Method::Search, Method::Auto];

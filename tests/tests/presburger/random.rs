@@ -1,7 +1,7 @@
 use fastrand::Rng;
 use samara_solver::{Method, Solver, Value};
 use samara_tests::presburger::{FREE, Formula};
-use samara_tests::{in_every_setting, ints};
+use samara_tests::{in_every_setting, ints, reals};
 
 use crate::METHODS;
 
@@ -143,6 +143,36 @@ fn enumeration_agrees_with_brute_force() {
                     .witness()
                     .is_none_or(|witness| holds(integer(witness.get("x")))),
                 "{text}"
+            );
+        }
+    }
+}
+
+/// The floors of real variables range over the integers, so the same brute force applies.
+#[test]
+fn mixed_formulas_agree_with_brute_force() {
+    for mut rng in seeds(150) {
+        let formula = Formula::random(&mut rng, FREE, 3);
+        let text = (0..FREE + 2).fold(formula.to_string(), |text, var| {
+            let text = text.replace(&format!("*x{var}"), &format!("*floor(x{var})"));
+            text.replace(&format!("<= x{var}"), &format!("<= floor(x{var})"))
+        });
+        let text = format!("floor(x0) <= x0 and ({text})");
+        let answer = Solver::new().eliminate(&reals(&text)).unwrap();
+        for _ in 0..4 {
+            let (x, y, p) = (rng.i64(-12..12), rng.i64(-12..12), rng.bool());
+            let expected = formula.holds(&mut vec![x, y], p);
+            let instance = format!("let x0 = {x} + 1/3 in let x1 = {y} in let p = {p} in {answer}");
+            assert_eq!(
+                reals(&instance).as_bool(),
+                Some(expected),
+                "{text} at {x}, {y}, {p}"
+            );
+            let pinned = format!("{x} < x0 < {x} + 1 and x1 = {y} and (p <=> {p}) and {text}");
+            assert_eq!(
+                Solver::new().decide(&reals(&pinned)).unwrap().is_sat(),
+                expected,
+                "{pinned}"
             );
         }
     }

@@ -6,6 +6,9 @@ use super::Elaborator;
 use crate::formula::{Comparison, Formula, Linear, Role, Sort, Term, Var};
 use crate::number::{Int, Rational};
 
+/// The most values of a table. A longer one is an `ite` like any other.
+const MAX_TABLE: usize = 1024;
+
 #[derive(Clone)]
 pub(super) enum Definition {
     Choice(Choice),
@@ -19,8 +22,8 @@ pub(super) struct Choice {
     pub(super) branches: [Arc<Term>; 2],
     /// Whatever the conditions, the value is a constant.
     pub(super) finite: bool,
-    /// Each branch is a constant or another such choice, and nothing more.
-    pub(super) table: bool,
+    /// The values in order, if each branch is a constant or another such table and nothing more.
+    pub(super) table: Option<Arc<[Rational]>>,
 }
 
 impl Elaborator {
@@ -42,15 +45,10 @@ impl Elaborator {
         }
         let integral = self.has_integers && branches.iter().all(|term| self.is_integral(term));
         let sort = if integral { Sort::Int } else { Sort::Real };
-        let is_entry = |term: &Arc<Term>| {
-            term.variables().next().is_none_or(|var| {
-                self.choice_of(var).is_some_and(|choice| choice.table) && **term == var.into()
-            })
-        };
         let choice = Choice {
             condition,
             finite: branches.iter().all(|term| self.is_finite(term)),
-            table: branches.iter().all(is_entry),
+            table: self.table(&branches),
             branches,
         };
         let depth = self.depth();
@@ -58,6 +56,27 @@ impl Elaborator {
         self.usage[var.index()].definition = Some(Definition::Choice(choice));
         self.scopes[depth].defined.push(var);
         Arc::new(var.into())
+    }
+
+    fn table(&self, branches: &[Arc<Term>; 2]) -> Option<Arc<[Rational]>> {
+        let [a, b] = branches
+            .each_ref()
+            .map(|term| match term.variables().next() {
+                None => term.as_constant().map(|constant| Arc::from([constant])),
+                Some(var) => (self.choice_of(var)?.table.clone()).filter(|_| **term == var.into()),
+            });
+        let (a, b): (Arc<[Rational]>, Arc<[Rational]>) = (a?, b?);
+        let (long, short) = if a.len() < b.len() { (b, a) } else { (a, b) };
+        let new = short
+            .iter()
+            .filter(|value| long.binary_search(value).is_err());
+        let mut values: Vec<Rational> = new.cloned().collect();
+        if values.is_empty() {
+            return Some(long);
+        }
+        values.extend_from_slice(&long);
+        values.sort();
+        (values.len() <= MAX_TABLE).then(|| values.into())
     }
 
     /// The floor of a term, unless the term is not linear.
@@ -108,6 +127,7 @@ impl Elaborator {
             },
             false => Role::Bound,
         };
+        self.has_integers = true;
         let var = self.introduce("", Sort::Int, role, depth);
         self.usage[var.index()].definition = Some(Definition::Quotient(dividend, divisor));
         if !free {

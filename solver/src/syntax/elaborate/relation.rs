@@ -86,7 +86,10 @@ impl Elaborator {
     /// Splits a relation on the conditions of its term, unless there are too many cases.
     fn lift(&mut self, term: &Term, relation: &Relation) -> Option<Formula> {
         // A table compared with a constant has a case for each entry, which never multiplies.
-        let is_table = |var| self.choice_of(var).is_some_and(|choice| choice.table);
+        let is_table = |var| {
+            self.choice_of(var)
+                .is_some_and(|choice| choice.table.is_some())
+        };
         let unlimited = term.variables().count() == 1 && term.variables().all(is_table);
         let (mut splits, mut values) = (0, Vec::new());
         let mut pending: Vec<(Term, Option<Formula>)> = vec![(term.clone(), None)];
@@ -97,6 +100,8 @@ impl Elaborator {
                 let cases = Formula::ite(condition, then, otherwise);
                 self.lifted.insert(key, cases.clone());
                 values.push(cases);
+            } else if let Some(truth) = self.settled_by_table(&key.0, relation) {
+                values.push(truth.into());
             } else if let Some(cases) = self.lifted.get(&key).filter(|_| unlimited) {
                 values.push(cases.clone());
             } else if let Some(var) = self.last_choice(&key.0) {
@@ -113,6 +118,28 @@ impl Elaborator {
             }
         }
         values.pop()
+    }
+
+    /// The truth of a comparison of a table with a constant, if all its values agree on it.
+    fn settled_by_table(&self, term: &Term, relation: &Relation) -> Option<bool> {
+        let (mut monomials, Relation::ToZero(comparison)) = (term.iter().rev(), relation) else {
+            return None;
+        };
+        let (monomial, slope) = monomials.next().filter(|_| term.variables().count() == 1)?;
+        let [(var, 1)] = monomial[..] else {
+            return None;
+        };
+        let table = self.choice_of(var)?.table.as_ref()?;
+        let root = monomials
+            .next()
+            .map_or(Rational::ZERO, |(_, constant)| -constant / slope);
+        if *comparison == Comparison::Equal {
+            return table.binary_search(&root).is_err().then_some(false);
+        }
+        let holds = |value: &Rational| {
+            comparison.holds(((value - &root).signum() * slope.signum()).cmp(&0))
+        };
+        Some(holds(table.first()?)).filter(|truth| *truth == table.last().is_some_and(holds))
     }
 
     /// QEPCAD's comparison of a variable with a numbered root of a polynomial in it.

@@ -4,8 +4,8 @@ mod script;
 mod sexpr;
 mod term;
 
-pub(crate) use script::Script;
-pub(crate) use sexpr::{Scan, Tree};
+pub(crate) use script::{Assertion, Script, command, unsupported};
+pub(crate) use sexpr::{Scan, Sexpr, Token, Tree};
 
 use std::sync::Arc;
 
@@ -44,12 +44,12 @@ pub(super) fn read(text: &str) -> Result<Problem, Fault> {
         };
         let span = tree.root().span();
         position = span.end;
-        let (name, arguments) = script::command(tree.root())?;
+        let (name, arguments) = command(tree.root())?;
         let asked = match (name, &arguments[..]) {
             ("exit", _) => break,
-            ("check-sat" | "check-sat-using" | "apply", _) => script.assertions(),
+            ("check-sat" | "check-sat-using" | "apply", _) => script.conjunction(),
             ("check-sat-assuming", [assumptions]) => {
-                let mut conjuncts = vec![script.assertions()];
+                let mut conjuncts = vec![script.conjunction()];
                 for assumption in assumptions.list("a list of assumptions")? {
                     conjuncts.push(script.formula(&tree, assumption)?);
                 }
@@ -62,7 +62,7 @@ pub(super) fn read(text: &str) -> Result<Problem, Fault> {
             _ if script.execute(&tree)? => continue,
             ("set-logic" | "set-info" | "set-option" | "echo", _) => continue,
             _ if name.starts_with("get-") && name != "get-qe" => continue,
-            _ => return Err(script::unsupported(tree.root())),
+            _ => return Err(unsupported(tree.root())),
         };
         if question.replace(script.problem(asked)).is_some() {
             return Err(second(span));
@@ -70,11 +70,11 @@ pub(super) fn read(text: &str) -> Result<Problem, Fault> {
     }
     match question {
         Some(problem) => Ok(problem),
-        None if script.has_assertions() => Ok(script.problem(script.assertions())),
+        None if !script.assertions.is_empty() => Ok(script.problem(script.conjunction())),
         None => Err(Span::new(position, position).fault("the script asserts and asks nothing")),
     }
 }
 
 fn second(span: Span) -> Fault {
-    span.fault("the script goes on after its first question, and only one can be answered here")
+    span.fault("the script goes on after its first question, and only `samara smt` answers several")
 }

@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::sexpr::{Sexpr, Tree};
 use crate::Problem;
-use crate::formula::{Formula, Sort, Var};
-use crate::syntax::Fault;
-use crate::syntax::elaborate::{Elaborator, Operand, Value};
+use crate::formula::{Comparison, Formula, Sort, Var};
+use crate::syntax::elaborate::{Elaborator, Operand, Operator, Value};
+use crate::syntax::{Expr, Fault, Span, expr};
 
 pub(super) struct Function {
     pub(super) parameters: Vec<(String, Sort)>,
@@ -32,13 +32,32 @@ struct Mark {
     levels: u64,
 }
 
+#[derive(Clone)]
+pub(crate) struct Assertion {
+    pub(crate) formula: Formula,
+    /// The name by which an unsatisfiable core knows it.
+    pub(crate) name: Option<String>,
+    /// Why the formula is weaker than what was asserted, if it is.
+    pub(crate) doubt: Option<String>,
+}
+
+impl Assertion {
+    pub(crate) fn new(formula: Formula, name: Option<String>) -> Assertion {
+        Assertion {
+            formula,
+            name,
+            doubt: None,
+        }
+    }
+}
+
 pub(crate) struct Script {
     pub(super) elaborator: Elaborator,
     pub(super) globals: FxHashMap<String, Global>,
     /// The keys of `globals`, oldest first.
     names: Vec<String>,
     aliases: FxHashMap<String, Sort>,
-    assertions: Vec<Formula>,
+    pub(crate) assertions: Vec<Assertion>,
     marks: Vec<Mark>,
 }
 
@@ -67,12 +86,66 @@ impl Script {
         }
     }
 
-    pub(crate) fn assertions(&self) -> Formula {
-        Formula::and(self.assertions.iter().cloned())
+    pub(crate) fn conjunction(&self) -> Formula {
+        Formula::and(
+            self.assertions
+                .iter()
+                .map(|assertion| assertion.formula.clone()),
+        )
     }
 
-    pub(super) fn has_assertions(&self) -> bool {
-        !self.assertions.is_empty()
+    /// The formula of an expression. Variables that are new are declared at this level.
+    pub(crate) fn lower(&mut self, expr: &Expr) -> Result<Formula, Fault> {
+        let formula = expr::lower(expr, &mut self.elaborator, |elaborator, name, sort| {
+            let global = self.globals.entry(name.to_owned()).or_insert_with(|| {
+                self.names.push(name.to_owned());
+                Global::Variable(elaborator.declare(name, sort))
+            });
+            match global {
+                Global::Variable(var) => Ok(*var),
+                _ => Err(Span::default().fault(format!("`{name}` is defined, and no variable"))),
+            }
+        });
+        formula.inspect_err(|_| self.elaborator.unwind())
+    }
+
+    /// A problem that says that a term equals a new variable called `name`, and that one's sort.
+    pub(crate) fn equation(
+        &mut self,
+        tree: &Arc<Tree>,
+        term: Sexpr<'_>,
+        name: &str,
+    ) -> Result<(Problem, Sort), Fault> {
+        let operand = self.evaluate(tree, term.index)?;
+        let sort = match &operand.value {
+            Value::Number(number) if self.elaborator.is_integral(number) => Sort::Int,
+            Value::Number(_) => Sort::Real,
+            _ => Sort::Bool,
+        };
+        let (var, span) = (self.elaborator.declare(name, sort), operand.span);
+        let operands = vec![
+            Operand {
+                value: self.elaborator.variable(var),
+                span,
+            },
+            operand,
+        ];
+        let equation = self
+            .elaborator
+            .apply(Operator::Compare(Comparison::Equal), operands, span);
+        let equation = equation.and_then(|equation| self.elaborator.formula(equation));
+        let problem = equation.map(|equation| (self.problem(equation), sort));
+        self.elaborator.retire(var);
+        problem
+    }
+
+    pub(crate) fn push(&mut self, levels: u64) {
+        let (names, assertions) = (self.names.len(), self.assertions.len());
+        self.marks.push(Mark {
+            names,
+            assertions,
+            levels,
+        });
     }
 
     /// How many levels have been pushed.
@@ -97,7 +170,14 @@ impl Script {
             "assert" => {
                 let [_, term] = root.tuple("`(assert formula)`")?;
                 let formula = self.formula(tree, term)?;
-                self.assertions.push(formula);
+                let items = term.items();
+                let named = items
+                    .windows(2)
+                    .find(|pair| items[0].text() == "!" && pair[0].text() == ":named");
+                let name = named
+                    .and_then(|pair| pair[1].symbol().ok())
+                    .map(str::to_owned);
+                self.assertions.push(Assertion::new(formula, name));
             }
             "declare-const" => {
                 let [_, name, sort] = root.tuple("`(declare-const name sort)`")?;
@@ -126,12 +206,9 @@ impl Script {
                 let [] = parameters.tuple("`()`: sort parameters are not supported")?;
                 (self.aliases).insert(name.symbol()?.to_owned(), self.sort(sort)?);
             }
-            "push" => self.marks.push(Mark {
-                names: self.names.len(),
-                assertions: self.assertions.len(),
-                levels: level_count(root)?,
-            }),
-            "pop" => self.pop(root)?,
+            "push" => self.push(level_count(root)?),
+            "pop" if self.pop(level_count(root)?) => {}
+            "pop" => return Err(root.span().fault("this pops more levels than were pushed")),
             "reset-assertions" | "reset" => *self = Script::new(),
             _ => return Ok(false),
         }
@@ -213,10 +290,10 @@ impl Script {
         })
     }
 
-    fn pop(&mut self, root: Sexpr<'_>) -> Result<(), Fault> {
-        let mut count = level_count(root)?;
+    /// Tells whether there were so many levels. If not, it does nothing.
+    pub(crate) fn pop(&mut self, mut count: u64) -> bool {
         if count > self.levels() {
-            return Err(root.span().fault("this pops more levels than were pushed"));
+            return false;
         }
         while let Some(mut mark) = self.marks.pop_if(|_| count > 0) {
             self.assertions.truncate(mark.assertions);
@@ -229,7 +306,7 @@ impl Script {
             (count, mark.levels) = (count - popped, mark.levels - popped);
             self.marks.extend((mark.levels > 0).then_some(mark));
         }
-        Ok(())
+        true
     }
 }
 
