@@ -38,3 +38,7 @@ pub fn in_every_setting<T>(job: impl Fn(&Context<'_>) -> Result<T, SolveError>) 
         .map(|setting| run(setting).unwrap())
         .collect()
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;

@@ -11,19 +11,24 @@ mod omega;
 mod plan;
 mod task;
 
+use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use goal::{Goal, Outside};
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
 use task::{Answer, Node};
 
 use crate::algebra::{Halt, Meter, Metered};
-use crate::formula::{Block, Formula, Model, Quotients};
+use crate::formula::{Block, Formula, Model, Quotients, Var};
 
 pub(crate) struct Cooper<'a> {
     quotients: &'a Quotients,
     omega: bool,
     limit: Option<u64>,
     goals: AtomicU64,
+    /// Inner blocks that an attempt to decide has finished, so that the next one need not.
+    finished: Mutex<FxHashMap<(BTreeSet<Var>, Formula), Formula>>,
 }
 
 impl<'a> Cooper<'a> {
@@ -33,6 +38,7 @@ impl<'a> Cooper<'a> {
             omega: false,
             limit: None,
             goals: AtomicU64::new(0),
+            finished: Mutex::default(),
         }
     }
 
@@ -55,13 +61,18 @@ impl<'a> Cooper<'a> {
         self.goals.load(Ordering::Relaxed)
     }
 
-    /// Values that satisfy the body of a block that has every variable, if there are any.
+    /// Values that satisfy the body of a block that has every variable, if there are any. One
+    /// `Cooper` serves one sentence.
     pub(crate) fn decide(&self, sentence: &Block, meter: Meter<'_>) -> Metered<Option<Model>> {
         let assumed = literals(&sentence.body);
         let block = sentence.eliminate_inner(meter, |block, _, meter| {
-            Ok(self
-                .project(block, Outside::Bound, &assumed, meter)?
-                .formula)
+            let key = (block.vars.clone(), block.body.clone());
+            if let Some(formula) = self.finished.lock().get(&key) {
+                return Ok(formula.clone());
+            }
+            let answer = self.project(block, Outside::Bound, &assumed, meter)?;
+            self.finished.lock().insert(key, answer.formula.clone());
+            Ok(answer.formula)
         })?;
         let answer = self.project(block, Outside::Nothing, &Formula::TRUE, meter)?;
         Ok((answer.formula == Formula::TRUE).then_some(answer.model))

@@ -3,11 +3,9 @@
 use std::sync::Arc;
 
 use super::Elaborator;
+use super::table::Table;
 use crate::formula::{Comparison, Formula, Linear, Role, Sort, Term, Var};
 use crate::number::{Int, Rational};
-
-/// The most values of a table. A longer one is an `ite` like any other.
-const MAX_TABLE: usize = 1024;
 
 #[derive(Clone)]
 pub(super) enum Definition {
@@ -22,8 +20,7 @@ pub(super) struct Choice {
     pub(super) branches: [Arc<Term>; 2],
     /// Whatever the conditions, the value is a constant.
     pub(super) finite: bool,
-    /// The values in order, if each branch is a constant or another such table and nothing more.
-    pub(super) table: Option<Arc<[Rational]>>,
+    pub(super) table: Option<Arc<Table>>,
 }
 
 impl Elaborator {
@@ -48,7 +45,7 @@ impl Elaborator {
         let choice = Choice {
             condition,
             finite: branches.iter().all(|term| self.is_finite(term)),
-            table: self.table(&branches),
+            table: self.table(&branches).map(Arc::new),
             branches,
         };
         let depth = self.depth();
@@ -56,27 +53,6 @@ impl Elaborator {
         self.usage[var.index()].definition = Some(Definition::Choice(choice));
         self.scopes[depth].defined.push(var);
         Arc::new(var.into())
-    }
-
-    fn table(&self, branches: &[Arc<Term>; 2]) -> Option<Arc<[Rational]>> {
-        let [a, b] = branches
-            .each_ref()
-            .map(|term| match term.variables().next() {
-                None => term.as_constant().map(|constant| Arc::from([constant])),
-                Some(var) => (self.choice_of(var)?.table.clone()).filter(|_| **term == var.into()),
-            });
-        let (a, b): (Arc<[Rational]>, Arc<[Rational]>) = (a?, b?);
-        let (long, short) = if a.len() < b.len() { (b, a) } else { (a, b) };
-        let new = short
-            .iter()
-            .filter(|value| long.binary_search(value).is_err());
-        let mut values: Vec<Rational> = new.cloned().collect();
-        if values.is_empty() {
-            return Some(long);
-        }
-        values.extend_from_slice(&long);
-        values.sort();
-        (values.len() <= MAX_TABLE).then(|| values.into())
     }
 
     /// The floor of a term, unless the term is not linear.

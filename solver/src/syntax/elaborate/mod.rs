@@ -7,7 +7,9 @@ mod arithmetic;
 mod definition;
 mod operator;
 mod relation;
+mod table;
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use definition::Definition;
@@ -84,8 +86,8 @@ pub(crate) struct Elaborator {
     scopes: Vec<Scope>,
     has_integers: bool,
     quotients: FxHashMap<(Linear, Int), Var>,
-    /// Relations of terms with an `ite`, already split into cases.
-    lifted: FxHashMap<(Term, Relation), Formula>,
+    /// For a side of a constant: when each table is on that side.
+    tabulated: FxHashMap<(Ordering, Rational), FxHashMap<Var, Formula>>,
 }
 
 impl Elaborator {
@@ -96,7 +98,7 @@ impl Elaborator {
             scopes: vec![Scope::default()],
             has_integers: false,
             quotients: FxHashMap::default(),
-            lifted: FxHashMap::default(),
+            tabulated: FxHashMap::default(),
         }
     }
 

@@ -11,7 +11,6 @@ use crate::syntax::{Fault, Span};
 const MAX_CASES: usize = 64;
 
 /// What is said of one term.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Relation {
     ToZero(Comparison),
     /// The term is integral and the modulus is positive.
@@ -56,13 +55,10 @@ impl Elaborator {
     }
 
     pub(super) fn relate(&mut self, term: Term, relation: Relation) -> Formula {
-        match self
+        let cases = self
             .last_choice(&term)
-            .and_then(|_| self.lift(&term, &relation))
-        {
-            Some(cases) => cases,
-            None => self.atom(term, &relation),
-        }
+            .and_then(|_| self.split(&term, &relation, &mut { MAX_CASES }));
+        cases.unwrap_or_else(|| self.atom(term, &relation))
     }
 
     fn atom(&mut self, term: Term, relation: &Relation) -> Formula {
@@ -84,62 +80,20 @@ impl Elaborator {
     }
 
     /// Splits a relation on the conditions of its term, unless there are too many cases.
-    fn lift(&mut self, term: &Term, relation: &Relation) -> Option<Formula> {
-        // A table compared with a constant has a case for each entry, which never multiplies.
-        let is_table = |var| {
-            self.choice_of(var)
-                .is_some_and(|choice| choice.table.is_some())
+    fn split(&mut self, term: &Term, relation: &Relation, budget: &mut usize) -> Option<Formula> {
+        let Some(var) = self.last_choice(term) else {
+            return Some(self.atom(term.clone(), relation));
         };
-        let unlimited = term.variables().count() == 1 && term.variables().all(is_table);
-        let (mut splits, mut values) = (0, Vec::new());
-        let mut pending: Vec<(Term, Option<Formula>)> = vec![(term.clone(), None)];
-        while let Some((term, condition)) = pending.pop() {
-            let key = (term, relation.clone());
-            if let Some(condition) = condition {
-                let (otherwise, then) = (values.pop()?, values.pop()?);
-                let cases = Formula::ite(condition, then, otherwise);
-                self.lifted.insert(key, cases.clone());
-                values.push(cases);
-            } else if let Some(truth) = self.settled_by_table(&key.0, relation) {
-                values.push(truth.into());
-            } else if let Some(cases) = self.lifted.get(&key).filter(|_| unlimited) {
-                values.push(cases.clone());
-            } else if let Some(var) = self.last_choice(&key.0) {
-                splits += 1;
-                if splits > MAX_CASES && !unlimited {
-                    return None;
-                }
-                let choice = self.choice_of(var)?;
-                let cases = (choice.branches.each_ref()).map(|value| key.0.substitute(var, value));
-                pending.push((key.0, Some(choice.condition.clone())));
-                pending.extend(cases.into_iter().rev().map(|case| (case, None)));
-            } else {
-                values.push(self.atom(key.0, relation));
-            }
+        if let Relation::ToZero(comparison) = relation
+            && let Some(cases) = self.compare_table(term, *comparison)
+        {
+            return Some(cases);
         }
-        values.pop()
-    }
-
-    /// The truth of a comparison of a table with a constant, if all its values agree on it.
-    fn settled_by_table(&self, term: &Term, relation: &Relation) -> Option<bool> {
-        let (mut monomials, Relation::ToZero(comparison)) = (term.iter().rev(), relation) else {
-            return None;
-        };
-        let (monomial, slope) = monomials.next().filter(|_| term.variables().count() == 1)?;
-        let [(var, 1)] = monomial[..] else {
-            return None;
-        };
-        let table = self.choice_of(var)?.table.as_ref()?;
-        let root = monomials
-            .next()
-            .map_or(Rational::ZERO, |(_, constant)| -constant / slope);
-        if *comparison == Comparison::Equal {
-            return table.binary_search(&root).is_err().then_some(false);
-        }
-        let holds = |value: &Rational| {
-            comparison.holds(((value - &root).signum() * slope.signum()).cmp(&0))
-        };
-        Some(holds(table.first()?)).filter(|truth| *truth == table.last().is_some_and(holds))
+        *budget = budget.checked_sub(1)?;
+        let choice = self.choice_of(var)?.clone();
+        let then = self.split(&term.substitute(var, &choice.branches[0]), relation, budget)?;
+        let otherwise = self.split(&term.substitute(var, &choice.branches[1]), relation, budget)?;
+        Some(Formula::ite(choice.condition, then, otherwise))
     }
 
     /// QEPCAD's comparison of a variable with a numbered root of a polynomial in it.

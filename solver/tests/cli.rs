@@ -1,0 +1,210 @@
+//! The command's contract: what it prints, and its exit status.
+#![cfg(feature = "cli")]
+
+use std::io::{BufRead, BufReader, Write};
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+const SAMARA: &str = env!("CARGO_BIN_EXE_samara");
+/// Its lcm is beyond any enumeration.
+const ENDLESS: &str = "1000003*x > 1 & 1000033*x < 2 & 1000037*x > 1";
+
+fn command(arguments: &[&str]) -> Command {
+    let mut command = Command::new(SAMARA);
+    command
+        .args(arguments)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
+    command
+}
+
+/// The exit status, standard output and standard error.
+fn run(arguments: &[&str], input: &[u8]) -> (i32, String, String) {
+    let mut child = command(arguments).spawn().unwrap();
+    child.stdin.take().unwrap().write_all(input).unwrap();
+    let output = child.wait_with_output().unwrap();
+    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    (output.status.code().unwrap(), out, err)
+}
+
+#[test]
+fn each_outcome_has_its_exit_status() {
+    for (arguments, status, out, err) in [
+        (
+            &["decide", "--threads", "1", "-e", "x = 1"][..],
+            0,
+            "sat\nx = 1\n",
+            "",
+        ),
+        (&["decide", "-e", "x >"], 1, "", "-e:1:4"),
+        (
+            &["decide", "no-such-file"],
+            1,
+            "",
+            "cannot read no-such-file",
+        ),
+        (&["decide", "-"], 1, "", "the input ends"),
+        (&["decide"], 2, "", "INPUT"),
+        (
+            &["decide", "-e", "x = 1", "--threads", "0"],
+            2,
+            "",
+            "--threads",
+        ),
+        (
+            &["decide", "-e", "x < y", "--method", "enumerate"],
+            2,
+            "",
+            "one integer variable",
+        ),
+        (
+            &["decide", "-e", "1/x > 0", "--over", "real"],
+            3,
+            "unknown\n",
+            "may be zero",
+        ),
+        (
+            &[
+                "decide",
+                "-e",
+                ENDLESS,
+                "--method",
+                "enumerate",
+                "--timeout",
+                "0.05",
+            ],
+            3,
+            "unknown\n",
+            "time limit",
+        ),
+    ] {
+        let outcome = run(arguments, b"");
+        assert_eq!(
+            (outcome.0, outcome.1.as_str()),
+            (status, out),
+            "{arguments:?}"
+        );
+        assert!(outcome.2.contains(err), "{arguments:?}: {}", outcome.2);
+    }
+}
+
+#[test]
+fn the_content_tells_the_format_and_the_answer_keeps_it() {
+    let script = b"; a comment\n(declare-const x Int)(assert (exists ((y Int)) (< 0 y x)))";
+    assert_eq!(run(&["eliminate", "-"], script).1, "(>= x 2)\n");
+    assert_eq!(
+        run(&["eliminate", "-", "--output", "text"], script).1,
+        "x >= 2\n"
+    );
+}
+
+#[test]
+fn the_time_limit_holds_while_input_is_awaited() {
+    let mut child = command(&["decide", "-", "--timeout", "0.05"])
+        .spawn()
+        .unwrap();
+    let _open = child.stdin.take();
+    assert_eq!(child.wait().unwrap().code(), Some(3));
+}
+
+#[test]
+fn smt_replies_to_each_command_as_it_arrives_and_goes_on_after_errors() {
+    let mut child = command(&["smt"]).spawn().unwrap();
+    let (mut input, mut replies) = (
+        child.stdin.take().unwrap(),
+        BufReader::new(child.stdout.take().unwrap()).lines(),
+    );
+    for (command, reply) in [
+        ("(set-option :print-success true)", "success"),
+        ("(declare-fun x () Real)", "success"),
+        (
+            "(get-model)",
+            "(error \"line 1, column 56: the last check did not answer `sat`\")",
+        ),
+        (
+            "\n(assert (> y 0))",
+            "(error \"line 2, column 12: `y` is not declared\")",
+        ),
+        ("(assert (= (* 2 x) (- 1)))", "success"),
+        ("(push 1)", "success"),
+        ("(assert (is_int x))", "success"),
+        ("(check-sat)", "unsat"),
+        ("(pop 1)", "success"),
+        ("(check-sat)", "sat"),
+        ("(get-value (x))", "((x (/ (- 1.0) 2.0)))"),
+        ("(get-value ((to_int x)))", "(((to_int x) (- 1)))"),
+        ("(check-sat-assuming ((< x 0) (> x 0)))", "unsat"),
+        ("(get-unsat-assumptions)", "((> x 0))"),
+        ("(get-qe (exists ((z Real)) (< 0 z x)))", "(> x 0)"),
+        ("(assert (> (/ 1 x) 0))", "success"),
+        ("(check-sat)", "unknown"),
+        ("(get-info :name)", "(:name \"samara\")"),
+        ("(echo \"a \"\"b\"\"\")", "\"a \"\"b\"\"\""),
+        ("(reset)", "success"),
+        ("(check-sat)", "sat"),
+    ] {
+        input.write_all(command.as_bytes()).unwrap();
+        assert_eq!(replies.next().unwrap().unwrap(), reply, "{command}");
+    }
+    input.write_all(b"(exit)").unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(1));
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupt_ends_the_run() {
+    let mut child = command(&["smt", "--method", "enumerate"]).spawn().unwrap();
+    let mut input = child.stdin.take().unwrap();
+    let script = "(declare-const x Int) (assert (< (* 10000019 x) 1 (* 100000007 x))) (echo \"\") (check-sat)";
+    input.write_all(script.as_bytes()).unwrap();
+    let mut replies = BufReader::new(child.stdout.take().unwrap());
+    replies.read_line(&mut String::new()).unwrap();
+    Command::new("sh")
+        .args(["-c", &format!("kill -INT {}", child.id())])
+        .status()
+        .unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+}
+
+/// Whether the lines are those expected, where `...` stands for any number of them.
+fn matches(expected: &[&str], lines: &[&str]) -> bool {
+    match expected.split_first() {
+        None => lines.is_empty(),
+        Some((&"...", rest)) => (0..=lines.len()).any(|skipped| matches(rest, &lines[skipped..])),
+        Some((first, rest)) => lines.first() == Some(first) && matches(rest, &lines[1..]),
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn the_manuals_console_examples_print_what_they_show() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
+    let pages = std::fs::read_dir(root.join("docs"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let pages = pages.filter(|path| path.extension().is_some_and(|extension| extension == "md"));
+    let (mut count, mut failures) = (0, String::new());
+    for page in pages.chain([root.join("README.md")]) {
+        let text = std::fs::read_to_string(&page).unwrap();
+        let blocks = text
+            .split("```console")
+            .skip(1)
+            .map(|rest| rest.split("```").next().unwrap());
+        for example in blocks.flat_map(|block| block.split("\n$ ").skip(1)) {
+            let lines: Vec<&str> = example.lines().collect();
+            let script = format!("samara() {{ '{SAMARA}' \"$@\"; }}; {}", lines[0]);
+            let output = Command::new("sh")
+                .args(["-c", &script])
+                .current_dir(root)
+                .output()
+                .unwrap();
+            let printed = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+            if !matches(&lines[1..], &printed.lines().collect::<Vec<_>>()) {
+                failures += &format!("{}: $ {}\n{printed}\n", page.display(), lines[0]);
+            }
+            count += 1;
+        }
+    }
+    assert!(count > 10 && failures.is_empty(), "{failures}");
+}
