@@ -4,8 +4,10 @@ use std::fmt;
 
 use num_bigint::BigInt;
 
-use crate::Format;
+use crate::algebra::Algebraic;
+use crate::number::Rational;
 use crate::syntax::quote_smtlib;
+use crate::{Format, Irrational};
 
 /// Whether some values of the free variables satisfy a problem.
 #[derive(Clone, Debug)]
@@ -62,9 +64,50 @@ pub enum Value {
     Int(BigInt),
     /// A numerator and a denominator above 1, in lowest terms.
     Ratio(BigInt, BigInt),
+    /// An irrational algebraic number.
+    Irrational(Box<Irrational>),
+}
+
+impl Irrational {
+    /// The coefficients of the minimal polynomial, the constant one first.
+    pub fn polynomial(&self) -> Vec<BigInt> {
+        self.polynomial.iter().map(|c| c.to_bigint()).collect()
+    }
+
+    /// Which real root of the polynomial this is, counting from 1 upwards.
+    pub fn index(&self) -> usize {
+        self.index
+    }
+
+    /// Rational numbers between which the polynomial has no other root.
+    pub fn interval(&self) -> (Value, Value) {
+        (
+            Value::rational(&self.interval.0),
+            Value::rational(&self.interval.1),
+        )
+    }
+
+    /// The first dozen or so significant digits, cut off and not rounded.
+    pub fn decimal(&self) -> &str {
+        &self.decimal
+    }
 }
 
 impl Value {
+    fn rational(value: &Rational) -> Value {
+        match value.is_integer() {
+            true => Value::Int(value.numer().to_bigint()),
+            false => Value::Ratio(value.numer().to_bigint(), value.denom().to_bigint()),
+        }
+    }
+
+    pub(crate) fn algebraic(value: Algebraic) -> Value {
+        match value {
+            Algebraic::Rational(value) => Value::rational(&value),
+            Algebraic::Irrational(value) => Value::Irrational(Box::new(value)),
+        }
+    }
+
     pub(crate) fn to_smtlib(&self) -> String {
         let signed = |integer: &BigInt| match integer.sign() {
             num_bigint::Sign::Minus => format!("(- {})", integer.magnitude()),
@@ -73,6 +116,23 @@ impl Value {
         match self {
             Value::Bool(truth) => truth.to_string(),
             Value::Int(integer) => signed(integer),
+            Value::Irrational(root) => {
+                let terms = root
+                    .polynomial()
+                    .into_iter()
+                    .enumerate()
+                    .rev()
+                    .filter(|(_, c)| *c != BigInt::ZERO);
+                let terms = terms.map(|(exponent, c)| match exponent {
+                    0 => signed(&c),
+                    _ => format!("(* {} (^ x {exponent}))", signed(&c)),
+                });
+                format!(
+                    "(root-obj (+ {}) {})",
+                    terms.collect::<Vec<_>>().join(" "),
+                    root.index
+                )
+            }
             Value::Ratio(numerator, denominator) => {
                 format!("(/ {} {denominator})", signed(numerator))
             }
@@ -85,6 +145,7 @@ impl fmt::Display for Value {
         match self {
             Value::Bool(truth) => write!(f, "{truth}"),
             Value::Int(integer) => write!(f, "{integer}"),
+            Value::Irrational(root) => write!(f, "{root}"),
             Value::Ratio(numerator, denominator) => write!(f, "{numerator}/{denominator}"),
         }
     }

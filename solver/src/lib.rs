@@ -16,6 +16,8 @@
 
 mod algebra;
 mod answer;
+mod cad;
+mod decomposition;
 mod formula;
 mod number;
 mod presburger;
@@ -25,7 +27,10 @@ mod solver;
 mod statistics;
 mod syntax;
 
+pub use algebra::Irrational;
 pub use answer::{Decision, Value, Witness};
+pub use cad::{Projection, Step};
+pub use decomposition::{Cell, Decomposition};
 pub use formula::Problem;
 pub use num_bigint::BigInt;
 pub use samara_runtime as runtime;

@@ -1,13 +1,13 @@
 //! The facade: a problem in, an answer out. It picks the method.
 
 mod linear;
+mod real;
 
 use std::fmt;
 
 use rustc_hash::FxHashSet;
 use samara_runtime::{Cancelled, Context, Pool};
 
-use crate::algebra::Halt;
 use crate::formula::{Block, Formula, Kind, Quantifier, Quotients, Role, Sort, Var};
 use crate::presburger::Enumeration;
 use crate::search::linear::{Values, truth, value_of};
@@ -28,6 +28,10 @@ pub enum Method {
     Cooper,
     /// Pugh's Omega test, for integers.
     Omega,
+    /// Virtual substitution, and CAD for what remains, for reals.
+    VirtualSubstitution,
+    /// Cylindrical algebraic decomposition after the preprocessor, for reals.
+    Cad,
     /// Model-guided search.
     Search,
 }
@@ -83,6 +87,7 @@ impl std::error::Error for SolveError {}
 pub struct Solver {
     method: Method,
     vectors: bool,
+    real: real::RealOptions,
     statistics: Statistics,
 }
 
@@ -91,6 +96,7 @@ impl Default for Solver {
         Solver {
             method: Method::Auto,
             vectors: true,
+            real: real::RealOptions::default(),
             statistics: Statistics::default(),
         }
     }
@@ -131,6 +137,9 @@ impl Solver {
 
     /// [`decide`](Self::decide), as part of a run.
     pub fn decide_in(&self, cx: &Context<'_>, problem: &Problem) -> Result<Decision, SolveError> {
+        if self.takes_polynomials(problem) {
+            return self.decide_real(cx, problem);
+        }
         let sentence = existential_closure(problem);
         let model = match self.method {
             Method::Enumerate => {
@@ -152,6 +161,7 @@ impl Solver {
     /// [`eliminate`](Self::eliminate), as part of a run.
     pub fn eliminate_in(&self, cx: &Context<'_>, problem: &Problem) -> Result<Problem, SolveError> {
         match self.method {
+            _ if self.takes_polynomials(problem) => self.eliminate_real(cx, problem),
             Method::Enumerate if problem.free_variables().next().is_some() => Err(unsuitable(
                 "`enumerate` only decides, and this problem has free variables",
             )),
@@ -159,6 +169,15 @@ impl Solver {
                 Ok(problem.with_formula(self.decide_in(cx, problem)?.is_sat().into()))
             }
             _ => Ok(self.linear(problem)?.eliminate(cx)?),
+        }
+    }
+
+    /// Whether the problem goes to the methods for real polynomials.
+    fn takes_polynomials(&self, problem: &Problem) -> bool {
+        match self.method {
+            Method::VirtualSubstitution | Method::Cad => true,
+            Method::Auto | Method::Search => linear::fragment(problem).is_none(),
+            _ => false,
         }
     }
 
@@ -173,15 +192,6 @@ impl Solver {
             method,
             statistics: &self.statistics,
         })
-    }
-}
-
-impl From<Halt> for SolveError {
-    fn from(halt: Halt) -> SolveError {
-        match halt {
-            Halt::Cancelled(cancelled) => cancelled.into(),
-            _ => SolveError::Unknown("halt".to_owned()),
-        }
     }
 }
 

@@ -13,6 +13,8 @@ pub(crate) enum Halt {
     Exhausted,
     /// A degree or a number of variables is beyond what polynomials can hold.
     TooLarge,
+    /// A result failed its own check.
+    Inconsistent,
 }
 
 impl From<Cancelled> for Halt {

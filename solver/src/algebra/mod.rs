@@ -11,4 +11,5 @@ pub(crate) use memo::Memo;
 pub(crate) use meter::unmetered;
 pub(crate) use meter::{Budget, Halt, Meter, Metered};
 pub(crate) use polynomial::{Factors, Poly};
-pub(crate) use real::{Algebraic, Fiber, Point, Root};
+pub use real::Irrational;
+pub(crate) use real::{Algebraic, Point, Root};

@@ -1,7 +1,7 @@
 //! `samara decide`.
 
 use clap::Args;
-use samara_solver::{Decision, Value};
+use samara_solver::Decision;
 use serde_json::json;
 
 use crate::failure::Failure;
@@ -47,11 +47,9 @@ fn render(decision: &Decision, output: Output) -> String {
         };
     };
     if output == Output::Json {
-        // Numbers are strings, since JSON readers round large ones.
-        let values = witness.iter().map(|(name, value)| match value {
-            Value::Bool(truth) => (name.to_owned(), json!(truth)),
-            number => (name.to_owned(), json!(number.to_string())),
-        });
+        let values = witness
+            .iter()
+            .map(|(name, value)| (name.to_owned(), output::json_value(value)));
         return json!({ "result": result, "witness": serde_json::Map::from_iter(values) })
             .to_string();
     }

@@ -1,5 +1,6 @@
 //! The `samara` command.
 
+mod cells;
 mod decide;
 mod eliminate;
 mod failure;
@@ -34,6 +35,7 @@ enum Verb {
     Eliminate(eliminate::Eliminate),
     Smt(smt::Smt),
     Sweep(sweep::Sweep),
+    Cells(cells::Cells),
 }
 
 fn main() -> ExitCode {
@@ -42,6 +44,7 @@ fn main() -> ExitCode {
         Verb::Eliminate(verb) => verb.run(),
         Verb::Smt(verb) => verb.run(),
         Verb::Sweep(verb) => verb.run(),
+        Verb::Cells(verb) => verb.run(),
     };
     outcome.map_or_else(|failure| failure.report().into(), |()| ExitCode::SUCCESS)
 }

@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 
 use clap::ValueEnum;
-use samara_solver::Format;
+use samara_solver::{Format, Value};
+use serde_json::json;
 
 use crate::failure::Failure;
 
@@ -23,6 +24,21 @@ impl Output {
             Output::Smt2 => Format::SmtLib,
             Output::Qepcad => Format::Qepcad,
         }
+    }
+}
+
+/// Numbers are strings, since JSON readers round large ones.
+pub(crate) fn json_value(value: &Value) -> serde_json::Value {
+    match value {
+        Value::Bool(truth) => json!(truth),
+        Value::Irrational(root) => {
+            let polynomial: Vec<String> =
+                root.polynomial().iter().map(ToString::to_string).collect();
+            let (low, high) = root.interval();
+            let interval = [low.to_string(), high.to_string()];
+            json!({ "polynomial": polynomial, "interval": interval, "decimal": root.decimal() })
+        }
+        number => json!(number.to_string()),
     }
 }
 

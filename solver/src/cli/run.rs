@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use clap::{Args, ValueEnum};
 use parking_lot::Mutex;
 use samara_solver::runtime::{CancelToken, Cancelled, Context, Options, Pool, Profiler, Threshold};
-use samara_solver::{BigInt, Method, Session, Solver};
+use samara_solver::{BigInt, Method, Projection, Session, Solver, Step};
 
 use crate::failure::Failure;
 use crate::output;
@@ -24,6 +24,15 @@ pub(crate) struct Run {
     /// The algorithm
     #[arg(long, default_value = "auto")]
     method: Method,
+    /// The projection operator of CAD
+    #[arg(long, default_value = "lazard")]
+    projection: Projection,
+    /// The order of the real variables within quantifier blocks; the last is projected first
+    #[arg(long, value_name = "X,Y,...", value_delimiter = ',')]
+    order: Vec<String>,
+    /// Steps of real quantifier elimination to switch off
+    #[arg(long, value_name = "STEP,...", value_delimiter = ',')]
+    without: Vec<Step>,
     /// Whether to run as tasks, or on one thread without them
     #[arg(long, default_value = "task")]
     model: Model,
@@ -60,7 +69,11 @@ pub(crate) fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 impl Run {
     pub(crate) fn solver(&self) -> Solver {
-        Solver::new().method(self.method)
+        let solver = Solver::new()
+            .method(self.method)
+            .projection(self.projection)
+            .order(&self.order);
+        self.without.iter().copied().fold(solver, Solver::without)
     }
 
     /// Runs `job` within the limits. If a limit stops it, prints `unknown` first.

@@ -176,14 +176,6 @@ impl Ball {
     pub(crate) fn middle(&self) -> Dyadic {
         Dyadic::new(self.middle.clone(), self.exponent)
     }
-
-    pub(crate) fn bounds(&self) -> (Dyadic, Dyadic) {
-        let at = |mantissa| Dyadic::new(mantissa, self.exponent);
-        (
-            at(&self.middle - &self.radius),
-            at(&self.middle + &self.radius),
-        )
-    }
 }
 
 impl Enclosure for Ball {

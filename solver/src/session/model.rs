@@ -42,6 +42,19 @@ fn pin(var: Var, value: &Value, symbols: &Symbols) -> Formula {
     match value {
         Value::Bool(truth) => Formula::from(Atom::Bool(var)).negate_if(!truth),
         Value::Int(_) | Value::Ratio(..) => compare(value, Comparison::Equal),
+        Value::Irrational(root) => {
+            let monomial =
+                |exponent: u32| Vec::from_iter((exponent > 0).then_some((var, exponent)));
+            let terms = (0..)
+                .zip(&root.polynomial)
+                .map(|(e, c)| (monomial(e), c.clone().into()));
+            let (low, high) = root.interval();
+            Formula::and([
+                Formula::compare_real(terms.collect(), Comparison::Equal),
+                compare(&low, Comparison::Greater),
+                compare(&high, Comparison::Less),
+            ])
+        }
     }
 }
 

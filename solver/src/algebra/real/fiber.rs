@@ -6,7 +6,7 @@ use super::descartes::{Isolated, isolate};
 use super::root::Definition;
 use super::{Point, Root, precisions};
 use crate::algebra::{Meter, Metered, Poly};
-use crate::number::{Dyadic, Enclosure, Float, Rational};
+use crate::number::{Dyadic, Float, Rational};
 
 /// A polynomial in the variable that follows a point.
 pub(crate) struct Fiber {

@@ -13,8 +13,8 @@ mod sign;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use fiber::Fiber;
 pub(crate) use number::Algebraic;
+pub use number::Irrational;
 pub(crate) use point::Point;
 pub(crate) use root::Root;
 

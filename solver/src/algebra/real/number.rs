@@ -11,19 +11,30 @@ use crate::number::{Enclosure, Int, Rational};
 const DIGITS: u64 = 12;
 
 /// A real algebraic number in a form that depends on its value alone.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Algebraic {
     Rational(Rational),
-    Irrational {
-        /// The minimal polynomial, the constant term first.
-        polynomial: Vec<Int>,
-        /// Which of its real roots this is, counting from 1 upwards.
-        index: usize,
-        /// An open interval with no other root.
-        interval: (Rational, Rational),
-        /// Cut off, not rounded.
-        decimal: String,
-    },
+    Irrational(Irrational),
+}
+
+/// A real root of an irreducible integer polynomial of degree two or more.
+///
+/// It displays as `1.41421356237... (the root of t^2 - 2 between 1 and 2)`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Irrational {
+    pub(crate) polynomial: Vec<Int>,
+    pub(crate) index: usize,
+    pub(crate) interval: (Rational, Rational),
+    pub(crate) decimal: String,
+}
+
+impl Algebraic {
+    pub(crate) fn approximate(&self) -> f64 {
+        match self {
+            Algebraic::Rational(value) => Root::from(value.clone()).approximate(),
+            Algebraic::Irrational(value) => value.decimal.parse().unwrap_or(f64::NAN),
+        }
+    }
 }
 
 impl Point {
@@ -60,12 +71,12 @@ impl Point {
             Some(next) => ceiling.min(origin.between(Some(root), Some(next), meter)?),
             None => ceiling,
         };
-        Ok(Algebraic::Irrational {
+        Ok(Algebraic::Irrational(Irrational {
             polynomial,
             index: index + 1,
             interval: (low, high),
             decimal: decimal(root),
-        })
+        }))
     }
 
     /// Eliminates the other variables from a coordinate's definition, and picks the right factor.
@@ -123,17 +134,9 @@ fn decimal(root: &Root) -> String {
     format!("{}{whole}.{fraction}", if negative { "-" } else { "" })
 }
 
-impl fmt::Display for Algebraic {
+impl fmt::Display for Irrational {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (polynomial, (low, high), decimal) = match self {
-            Algebraic::Rational(value) => return write!(f, "{value}"),
-            Algebraic::Irrational {
-                polynomial,
-                interval,
-                decimal,
-                ..
-            } => (polynomial, interval, decimal),
-        };
+        let (polynomial, (low, high), decimal) = (&self.polynomial, &self.interval, &self.decimal);
         write!(f, "{decimal}... (the root of ")?;
         for (exponent, c) in polynomial
             .iter()

@@ -74,6 +74,25 @@ impl Point {
         Ok(self.extended(root, zeros, Arc::clone(&self.memos)))
     }
 
+    /// The coordinates of this point, and then those of another.
+    pub(crate) fn followed_by(&self, other: &Point) -> Point {
+        let shifted = |f: &Poly| f.map_powers(|var, exponent| (var + self.len(), exponent));
+        other
+            .coordinates
+            .iter()
+            .fold(self.clone(), |point, coordinate| {
+                let mut root = coordinate.root.clone();
+                if let Definition::Simple { poly, .. } = &mut root.definition {
+                    *poly = shifted(poly);
+                }
+                point.extended(
+                    root,
+                    coordinate.zeros.iter().map(shifted).collect(),
+                    Arc::default(),
+                )
+            })
+    }
+
     fn extended(&self, root: Root, zeros: Vec<Poly>, memos: Arc<Memos>) -> Point {
         let float = Float::hull(&root.low, &root.high);
         let narrowed = Mutex::default();

@@ -105,8 +105,11 @@ fn nested_radicals_are_told_from_their_neighbours() {
             point.compare(&mut double.roots[0].clone(), &mut single[0], m)?,
             Ordering::Equal
         );
+        let Algebraic::Irrational(sum) = point.coordinate(2, m)? else {
+            panic!("the sum is irrational")
+        };
         assert_eq!(
-            point.coordinate(2, m)?.to_string(),
+            sum.to_string(),
             "3.14626436994... (the root of t^4 - 10*t^2 + 1 between 3 and 4)"
         );
         let third = adjoin(&point, &(w.scaled(&3.into()) - &square(&x)), m)?;
@@ -137,8 +140,8 @@ fn signs_are_multiplicative_at_random_towers() {
                 point.sign(&hidden, m)?,
                 point.sign(&a, m)? * point.sign(&b, m)?
             );
-            if let Algebraic::Irrational { polynomial, .. } = point.coordinate(2, m)? {
-                assert_eq!(point.sign(&Poly::univariate(2, polynomial), m)?, 0);
+            if let Algebraic::Irrational(value) = point.coordinate(2, m)? {
+                assert_eq!(point.sign(&Poly::univariate(2, value.polynomial), m)?, 0);
             }
             Ok(())
         });

@@ -1,0 +1,237 @@
+//! Quantifier elimination: preprocess, solve the pieces, join their answers, and shorten.
+
+use super::prenex::{Prenex, free_variables, with_parts};
+use super::prepare::{boolean_variables, restore_booleans};
+use super::preprocess::components;
+use super::siblings::{junction, race};
+use super::simplify::Atoms;
+use super::solution::solution_formula;
+use super::strategy::{Preparation, Strategy};
+use super::{Cad, Step};
+use crate::algebra::{Halt, Meter, Metered};
+use crate::formula::{Formula, Kind, Quantifier, Var, Visit};
+
+/// The budget of a race's first round.
+pub(super) const FIRST_ROUND: u64 = 4_000_000;
+/// The most work for one attempt at shortening an answer.
+const MAX_POLISH: u64 = 400_000_000;
+/// The most atoms beside a quantifier that are decomposed together with it.
+const MAX_BYSTANDERS: u64 = 24;
+
+impl Cad<'_> {
+    /// A formula without quantifiers that is equivalent wherever the assumption holds.
+    pub(crate) fn eliminate(
+        &self,
+        formula: &Formula,
+        assumption: &Formula,
+        meter: Meter<'_>,
+    ) -> Metered<Formula> {
+        let booleans = boolean_variables(formula)
+            .into_iter()
+            .chain(boolean_variables(assumption))
+            .collect();
+        let (formula, assumption) = (
+            self.prepare(formula, meter)?,
+            self.prepare(assumption, meter)?,
+        );
+        let attempt = |strategy: &Strategy, meter: Meter<'_>| {
+            let preprocessor = self.preprocessor(strategy.preparation);
+            let reduced = preprocessor.reduce(&formula, &assumption, meter)?;
+            let novel = preprocessor.has_ventured();
+            let answer = self.pieces(&reduced, &assumption, strategy.covering, novel, meter)?;
+            let minimal = is_one_piece(&reduced) && relevant(&assumption, &reduced) == assumption;
+            Ok((answer, minimal))
+        };
+        let (mut answer, minimal) = match &self.strategies()[..] {
+            [(only, _)] => attempt(only, meter)?,
+            entrants => race(entrants, FIRST_ROUND..=u64::MAX, true, meter.cx, attempt)?
+                .ok_or(Halt::TooLarge)?,
+        };
+        if !minimal {
+            answer = Atoms::default().simplify(&answer, &assumption, meter)?;
+            if self.steps.contains(Step::Simplification) {
+                answer = self.shorten(&answer, &formula, &assumption, meter)?;
+            }
+        }
+        Ok(restore_booleans(&answer, &booleans))
+    }
+
+    /// Solves the quantified pieces as sibling tasks, and joins them by their own connectives.
+    pub(super) fn pieces(
+        &self,
+        formula: &Formula,
+        known: &Formula,
+        covering: Option<usize>,
+        novel: bool,
+        meter: Meter<'_>,
+    ) -> Metered<Formula> {
+        if !formula.has_quantifier() {
+            return Ok(formula.clone());
+        }
+        let together = !self.steps.contains(Step::Separation) && !has_counting_quantifier(formula);
+        if together || is_one_piece(formula) {
+            let formula = self.without_inner_counting(formula, covering, meter)?;
+            return self.piece(&formula, &relevant(known, &formula), covering, novel, meter);
+        }
+        let literals = formula
+            .conjuncts()
+            .into_iter()
+            .filter(|part| part.atom().is_some());
+        let known = Formula::and(literals.chain([known.clone()]));
+        let size = |part: &Formula| {
+            if part.has_quantifier() {
+                free_variables(part).len() as u64
+            } else {
+                0
+            }
+        };
+        junction(
+            formula.operands().collect(),
+            formula.is_or(),
+            size,
+            meter,
+            |part, meter| self.pieces(part, &known, covering, novel, meter),
+        )
+    }
+
+    fn piece(
+        &self,
+        formula: &Formula,
+        assumption: &Formula,
+        covering: Option<usize>,
+        novel: bool,
+        meter: Meter<'_>,
+    ) -> Metered<Formula> {
+        let solved = self.solve(&Prenex::new(formula, assumption), covering, novel, meter)?;
+        let free = &solved.prenex.variables[..solved.prenex.free_count()];
+        solution_formula(
+            &solved.finding.region,
+            free,
+            &solved.factors,
+            &self.tally.cells,
+            meter,
+        )
+    }
+
+    /// Eliminates the quantifiers that cannot be pulled out past a connective.
+    pub(super) fn without_inner_counting(
+        &self,
+        formula: &Formula,
+        covering: Option<usize>,
+        meter: Meter<'_>,
+    ) -> Metered<Formula> {
+        if let Kind::Quantified(_, _, body) = formula.kind() {
+            return Ok(with_parts(
+                formula,
+                vec![self.without_inner_counting(body, covering, meter)?],
+            ));
+        }
+        formula.try_fold(
+            |part| match part.kind() {
+                _ if !part.has_quantifier() => Ok(Visit::Leaf(part.clone())),
+                Kind::Quantified(Quantifier::Exists, _, body) => {
+                    Ok(Visit::Below(vec![body.clone()]))
+                }
+                Kind::Quantified(..) => self
+                    .pieces(part, &Formula::TRUE, covering, true, meter)
+                    .map(Visit::Leaf),
+                _ => Ok(Visit::Below(part.operands().collect())),
+            },
+            |part, operands| Ok(with_parts(part, operands)),
+        )
+    }
+
+    /// Simplification by CAD, with an effort that grows with what there is to gain. Decomposing
+    /// the `original` may be quicker than decomposing a long answer.
+    fn shorten(
+        &self,
+        answer: &Formula,
+        original: &Formula,
+        assumption: &Formula,
+        meter: Meter<'_>,
+    ) -> Metered<Formula> {
+        let variables: Vec<Var> = answer.variables().into_iter().collect();
+        let parts = components(&variables, &answer.clone().negate_if(answer.is_or()));
+        if parts.len() > 1 && *assumption == Formula::TRUE {
+            let shortened = meter.map(&parts, 1_000_000, |(_, part), meter| {
+                self.shorten(part, part, assumption, meter)
+            })?;
+            return Ok(Formula::and(shortened).negate_if(answer.is_or()));
+        }
+        if answer.as_bool().is_some() {
+            return Ok(answer.clone());
+        }
+        let mut entrants = vec![
+            ((answer.clone(), 0), 100),
+            ((answer.clone(), 1), 40),
+            ((answer.clone(), 4), 40),
+        ];
+        if original.has_quantifier() && !has_counting_quantifier(original) && answer.size() > 8 {
+            let reduced = self
+                .preprocessor(Preparation::Timid)
+                .reduce(original, assumption, meter)?;
+            entrants.extend([((reduced.clone(), 0), 100), ((reduced, 2), 40)]);
+        }
+        let effort = answer.size().min(1000).pow(2) * 60_000 + 2_000_000;
+        let asked = if original == answer || original.has_quantifier() {
+            1
+        } else {
+            4
+        };
+        let budgets = 2 * FIRST_ROUND..=(asked * effort).min(MAX_POLISH);
+        let shorter = race(
+            &entrants,
+            budgets,
+            true,
+            meter.cx,
+            |(formula, rank), meter| self.piece(formula, assumption, Some(*rank), true, meter),
+        )?;
+        self.tally.step(Step::Simplification);
+        Ok(shorter
+            .filter(|shorter| shorter.size() <= answer.size())
+            .unwrap_or(answer.clone()))
+    }
+}
+
+/// The conjuncts of what is known that speak of a formula's free variables alone.
+fn relevant(known: &Formula, formula: &Formula) -> Formula {
+    let free = free_variables(formula);
+    match known.variables().is_subset(&free) {
+        true => known.clone(),
+        false => Formula::and(
+            known
+                .conjuncts()
+                .into_iter()
+                .filter(|part| part.variables().is_subset(&free)),
+        ),
+    }
+}
+
+/// Whether one decomposition answers a formula no worse than its parts' would.
+fn is_one_piece(formula: &Formula) -> bool {
+    let mut pieces = Vec::new();
+    formula.walk(|part| {
+        let is_piece = matches!(part.kind(), Kind::Quantified(..));
+        pieces.extend(is_piece.then(|| part.clone()));
+        part.has_quantifier() && !is_piece
+    });
+    match &pieces[..] {
+        [piece] if piece == formula => true,
+        [piece] => {
+            matches!(piece.kind(), Kind::Quantified(Quantifier::Exists, ..))
+                && formula.size().saturating_sub(piece.size()) <= MAX_BYSTANDERS
+                && free_variables(piece) == free_variables(formula)
+        }
+        _ => false,
+    }
+}
+
+/// Whether there is a quantifier other than "exists" and "for all".
+fn has_counting_quantifier(formula: &Formula) -> bool {
+    let mut found = false;
+    formula.walk(|part| {
+        found |= matches!(part.kind(), Kind::Quantified(quantifier, ..) if *quantifier != Quantifier::Exists);
+        part.has_quantifier()
+    });
+    found
+}

@@ -1,0 +1,192 @@
+//! Prenex form: the variables in the order of the decomposition, each with its quantifier.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::formula::{Atom, Formula, Kind, Quantifier, Term, Var, VarMask, Visit};
+
+/// How the truth values in a stack combine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Binder {
+    Free,
+    /// One cell with this value decides: true for "exists", false for "for all".
+    Any(bool),
+    /// One sector with this value decides: "infinitely many" and "all but finitely many".
+    AnySector(bool),
+    /// Whether "the true cells are connected" has this value.
+    Connected(bool),
+    /// Whether "there are so many true points" has this value.
+    Exactly(u32, bool),
+}
+
+impl Binder {
+    /// Whether one cell with this value decides the stack.
+    pub(crate) fn is_settled_by(self, cell: usize, value: bool) -> bool {
+        self == Binder::Any(value) || (self == Binder::AnySector(value) && cell.is_multiple_of(2))
+    }
+
+    /// The value of a stack that no one cell decides. Sectors have the even places.
+    pub(crate) fn unsettled_value(self, cells: &[bool]) -> bool {
+        match self {
+            Binder::Free => cells[0],
+            Binder::Any(value) | Binder::AnySector(value) => !value,
+            Binder::Connected(value) => {
+                (cells.chunk_by(|a, b| a == b).filter(|run| run[0]).count() <= 1) == value
+            }
+            Binder::Exactly(count, value) => {
+                let finite = !cells.iter().step_by(2).any(|&sector| sector);
+                (finite && cells.iter().filter(|&&cell| cell).count() == count as usize) == value
+            }
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Prenex {
+    /// The free variables first.
+    pub(crate) variables: Vec<Var>,
+    pub(crate) binders: Vec<Binder>,
+    pub(crate) matrix: Formula,
+    pub(crate) assumption: Formula,
+}
+
+impl Prenex {
+    /// Pulls out the quantifiers. Those other than "exists" and "for all" may occur only
+    /// with no connective above them.
+    pub(crate) fn new(formula: &Formula, assumption: &Formula) -> Prenex {
+        let mut free = free_variables(formula);
+        free.extend(assumption.variables());
+        let mut fresh = (formula.variables().iter().chain(&free))
+            .map(|var| var.0 + 1)
+            .max()
+            .unwrap_or(0);
+        let mut taken: FxHashSet<Var> = free.iter().copied().collect();
+        let mut prenex = Prenex {
+            binders: vec![Binder::Free; free.len()],
+            variables: free.into_iter().collect(),
+            matrix: formula.clone(),
+            assumption: assumption.clone(),
+        };
+        let mut existential = true;
+        while prenex.matrix.has_quantifier() {
+            let (matrix, before) = (prenex.matrix.clone(), prenex.variables.len());
+            prenex.matrix = matrix.rewrite(|part| {
+                let Kind::Quantified(quantifier, vars, body) = part.kind() else {
+                    return (!part.has_quantifier()).then(|| part.clone());
+                };
+                let (positive, occurring) = (!part.is_negated(), body.variables());
+                let (binder, mut body) = match *quantifier {
+                    Quantifier::Exists if positive != existential => return Some(part.clone()),
+                    Quantifier::Exists => {
+                        (Binder::Any(positive), body.clone().negate_if(!positive))
+                    }
+                    Quantifier::InfinitelyMany => (
+                        Binder::AnySector(positive),
+                        body.clone().negate_if(!positive),
+                    ),
+                    Quantifier::Connected => (Binder::Connected(positive), body.clone()),
+                    Quantifier::Exactly(count) => (Binder::Exactly(count, positive), body.clone()),
+                };
+                for &var in vars
+                    .iter()
+                    .filter(|var| *quantifier != Quantifier::Exists || occurring.contains(var))
+                {
+                    let mut name = var;
+                    while !taken.insert(name) {
+                        (name, fresh) = (Var(fresh), fresh + 1);
+                    }
+                    body = rename(&body, var, name);
+                    prenex.variables.push(name);
+                    prenex.binders.push(binder);
+                }
+                Some(body)
+            });
+            existential ^= prenex.variables.len() == before;
+        }
+        prenex
+    }
+
+    pub(crate) fn free_count(&self) -> usize {
+        self.binders
+            .iter()
+            .take_while(|&&binder| binder == Binder::Free)
+            .count()
+    }
+
+    pub(crate) fn levels(&self) -> FxHashMap<Var, usize> {
+        self.variables.iter().copied().zip(0..).collect()
+    }
+
+    /// The runs of variables that may be permuted.
+    pub(crate) fn blocks(&self) -> Vec<std::ops::Range<usize>> {
+        let commute = |a: &Binder, b: &Binder| a == b && matches!(a, Binder::Free | Binder::Any(_));
+        let mut end = 0;
+        let range = |block: &[Binder]| {
+            end += block.len();
+            end - block.len()..end
+        };
+        self.binders.chunk_by(commute).map(range).collect()
+    }
+}
+
+pub(crate) fn free_variables(formula: &Formula) -> BTreeSet<Var> {
+    let mut free = BTreeSet::new();
+    formula.walk(|part| {
+        match part.kind() {
+            Kind::Atom(atom) => free.extend(atom.variables()),
+            Kind::Quantified(_, bound, body) => {
+                free.extend(
+                    free_variables(body)
+                        .into_iter()
+                        .filter(|var| !bound.contains(var)),
+                );
+            }
+            Kind::And(_) => return true,
+        }
+        false
+    });
+    free
+}
+
+/// Replaces the free occurrences of a variable by one that does not occur.
+fn rename(formula: &Formula, old: Var, new: Var) -> Formula {
+    if old == new {
+        return formula.clone();
+    }
+    formula.fold(
+        |part| match part.kind() {
+            _ if !part.mask().intersects(VarMask::from(old)) => Visit::Leaf(part.clone()),
+            Kind::And(_) => Visit::Below(part.operands().collect()),
+            Kind::Quantified(_, bound, body) if !bound.contains(&old) => {
+                Visit::Below(vec![body.clone()])
+            }
+            Kind::Atom(Atom::Sign(term, sign)) => {
+                let renamed = term.iter().map(|(monomial, coefficient)| {
+                    let mut monomial = monomial.clone();
+                    monomial
+                        .iter_mut()
+                        .filter(|power| power.0 == old)
+                        .for_each(|power| power.0 = new);
+                    monomial.sort_unstable();
+                    (monomial, coefficient.clone())
+                });
+                let comparison = crate::formula::Comparison::new(*sign, part.is_negated());
+                Visit::Leaf(Formula::compare_real(renamed.collect::<Term>(), comparison))
+            }
+            _ => Visit::Leaf(part.clone()),
+        },
+        with_parts,
+    )
+}
+
+/// The same connective or quantifier on other parts.
+pub(crate) fn with_parts(formula: &Formula, mut parts: Vec<Formula>) -> Formula {
+    match formula.kind() {
+        Kind::Quantified(quantifier, bound, _) => {
+            Formula::quantified(*quantifier, bound.clone(), parts.remove(0))
+                .negate_if(formula.is_negated())
+        }
+        _ => formula.with_operands(parts),
+    }
+}

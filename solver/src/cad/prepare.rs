@@ -1,0 +1,68 @@
+//! Brings a formula to sign conditions alone, and an answer back.
+
+use std::collections::BTreeSet;
+
+use super::prenex::with_parts;
+use super::signs::{Signs, condition, polynomial};
+use super::simplify::atom;
+use super::{Cad, indexed_root};
+use crate::algebra::{Meter, Metered, Poly};
+use crate::formula::{Atom, Formula, Kind, Var, Visit};
+use crate::number::Rational;
+
+impl Cad<'_> {
+    /// Expands indexed roots, and lets a Boolean variable be a real one that is positive or not.
+    pub(super) fn prepare(&self, formula: &Formula, meter: Meter<'_>) -> Metered<Formula> {
+        formula.try_fold(
+            |part| {
+                let positive = match part.kind() {
+                    Kind::And(_) => return Ok(Visit::Below(part.operands().collect())),
+                    Kind::Quantified(_, _, body) => return Ok(Visit::Below(vec![body.clone()])),
+                    Kind::Atom(Atom::Bool(var)) => {
+                        atom(&Poly::variable(var.index()), Signs::POSITIVE)
+                    }
+                    Kind::Atom(Atom::Root {
+                        var,
+                        side,
+                        index,
+                        term,
+                    }) => {
+                        indexed_root::expand(*var, *side, *index, term, &self.tally.cells, meter)?
+                    }
+                    Kind::Atom(_) => part.positive(),
+                };
+                Ok(Visit::Leaf(positive.negate_if(part.is_negated())))
+            },
+            |part, operands| Ok(with_parts(part, operands)),
+        )
+    }
+}
+
+pub(super) fn boolean_variables(formula: &Formula) -> BTreeSet<Var> {
+    let mut booleans = BTreeSet::new();
+    formula.walk(|part| {
+        if let Some(Atom::Bool(var)) = part.atom() {
+            booleans.insert(*var);
+        }
+        true
+    });
+    booleans
+}
+
+/// Makes these variables Boolean again. No polynomial mixes one with another variable.
+pub(super) fn restore_booleans(formula: &Formula, booleans: &BTreeSet<Var>) -> Formula {
+    formula.rewrite(|part| {
+        let (term, signs) = condition(part)?;
+        let var = term
+            .variables()
+            .next()
+            .filter(|var| booleans.contains(var))?;
+        let poly = polynomial(term, |_| 0).ok()?;
+        let at = |value: Rational| atom(&poly.specialize(&|_| Some(&value)), signs);
+        Some(Formula::ite(
+            Atom::Bool(var).into(),
+            at(Rational::ONE),
+            at(Rational::ZERO),
+        ))
+    })
+}

@@ -1,0 +1,67 @@
+//! `samara cells`.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use samara_solver::{Cell, Domain};
+use serde_json::json;
+
+use crate::failure::Failure;
+use crate::input::Input;
+use crate::output;
+use crate::run::Run;
+
+/// List the cells of a cylindrical algebraic decomposition, with sample points and truth values
+#[derive(Args)]
+#[command(after_help = "Example: samara cells -e 'x^2 + y^2 < 1' --svg disc.svg")]
+pub(crate) struct Cells {
+    /// The form of the list
+    #[arg(long, default_value = "text")]
+    output: Form,
+    /// Also draw the cells of two variables
+    #[arg(long, value_name = "FILE")]
+    svg: Option<PathBuf>,
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    run: Run,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Form {
+    Text,
+    Json,
+}
+
+impl Cells {
+    pub(crate) fn run(&self) -> Result<(), Failure> {
+        let solver = self.run.solver();
+        let (decomposition, picture) = self.run.run(&solver, None, |cx| {
+            let mut source = self.input.read()?;
+            source.domain.get_or_insert(Domain::Real);
+            let decomposition = solver.cells_in(cx, &source.problem()?)?;
+            let picture = self
+                .svg
+                .as_ref()
+                .map(|_| decomposition.to_svg_in(cx))
+                .transpose()?;
+            Ok((decomposition, picture))
+        })?;
+        if let (Some(path), Some(picture)) = (&self.svg, picture) {
+            let unwritten =
+                |error| Failure::input(format!("cannot write {}: {error}", path.display()));
+            std::fs::write(path, picture).map_err(unwritten)?;
+        }
+        let describe = |cell: &Cell| {
+            let sample: Vec<_> = cell.sample().iter().map(output::json_value).collect();
+            json!({ "index": cell.index(), "dimension": cell.dimension(), "sample": sample, "truth": cell.truth() })
+        };
+        match self.output {
+            Form::Text => output::print(decomposition),
+            Form::Json => {
+                let cells: Vec<_> = decomposition.cells().iter().map(describe).collect();
+                output::print(json!({ "variables": decomposition.variables(), "cells": cells }))
+            }
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! The facade's side of polynomial arithmetic over the reals.
+
+use samara_runtime::{Context, Pool};
+
+use super::{Method, SolveError, Solver, unsuitable, witness_variables};
+use crate::algebra::{Algebraic, Halt, Meter, Metered};
+use crate::cad::{Approach, Cad, Steps, Tally};
+use crate::formula::{Atom, Formula, Kind, Quantifier, Sort, Var};
+use crate::{Decision, Decomposition, Problem, Projection, Step, Value, Witness};
+
+#[derive(Debug, Default)]
+pub(super) struct RealOptions {
+    projection: Projection,
+    order: Vec<String>,
+    steps: Steps,
+}
+
+impl From<Halt> for SolveError {
+    fn from(halt: Halt) -> SolveError {
+        let reason = match halt {
+            Halt::Cancelled(cancelled) => return cancelled.into(),
+            Halt::TooLarge | Halt::Exhausted => {
+                "a polynomial has too high a degree or too many variables"
+            }
+            Halt::Inconsistent => "a witness failed its check, which is a bug",
+        };
+        SolveError::Unknown(reason.to_owned())
+    }
+}
+
+impl Solver {
+    /// Sets the projection operator of [`Method::Cad`] and [`cells`](Self::cells).
+    pub fn projection(mut self, projection: Projection) -> Solver {
+        self.real.projection = projection;
+        self
+    }
+
+    /// Orders the real variables within each quantifier block, in place of a heuristic. The last
+    /// is projected first, and variables that are not named come after those that are.
+    pub fn order<S: Into<String>>(mut self, names: impl IntoIterator<Item = S>) -> Solver {
+        self.real.order = names.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// Switches off a step of real quantifier elimination, to measure what it gains.
+    pub fn without(mut self, step: Step) -> Solver {
+        self.real.steps = self.real.steps.without(step);
+        self
+    }
+
+    /// A cylindrical algebraic decomposition of the free variables' space, on each cell of which
+    /// the problem has one truth value. For a sentence, that of its first quantifier's variables.
+    ///
+    /// ```
+    /// use samara_solver::{Domain, Format, Problem, Solver};
+    ///
+    /// let disc = Problem::parse_over("x^2 + y^2 < 1", Format::Infix, Domain::Real)?;
+    /// assert_eq!(Solver::new().cells(&disc)?.cells().len(), 13);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn cells(&self, problem: &Problem) -> Result<Decomposition, SolveError> {
+        Pool::global().run(|cx| self.cells_in(cx, problem))
+    }
+
+    /// [`cells`](Self::cells), as part of a run.
+    pub fn cells_in(
+        &self,
+        cx: &Context<'_>,
+        problem: &Problem,
+    ) -> Result<Decomposition, SolveError> {
+        let mut free: Vec<Var> = problem.symbols.free().map(|(var, _)| var).collect();
+        let mut formula = problem.formula.clone();
+        let (is_sentence, negated) = (free.is_empty(), formula.is_negated());
+        while let Kind::Quantified(Quantifier::Exists, vars, body) = formula.kind()
+            && is_sentence
+            && formula.is_negated() == negated
+        {
+            free.extend(vars);
+            formula = body.clone().negate_if(negated);
+        }
+        if free
+            .iter()
+            .any(|&var| problem.symbols[var].sort != Sort::Real)
+        {
+            return Err(unsuitable("only the space of real variables has cells"));
+        }
+        let listing = self.run_real(cx, problem, |cad, meter| {
+            cad.cells(&formula, &problem.assumption, &free, meter)
+        })?;
+        Ok(Decomposition::new(listing, &problem.symbols))
+    }
+
+    pub(super) fn decide_real(
+        &self,
+        cx: &Context<'_>,
+        problem: &Problem,
+    ) -> Result<Decision, SolveError> {
+        let formula = Formula::and([problem.assumption.clone(), problem.formula.clone()]);
+        self.run_real(cx, problem, |cad, meter| {
+            let Some(assignment) = cad.decide(&formula, meter)? else {
+                return Ok(Decision { witness: None });
+            };
+            let values = meter.map(&witness_variables(problem), 2000, |&var, meter| {
+                let (symbol, value) = (&problem.symbols[var], assignment.value(var, meter)?);
+                let value = match symbol.sort {
+                    Sort::Bool => {
+                        Value::Bool(matches!(value, Algebraic::Rational(x) if x.signum() > 0))
+                    }
+                    Sort::Int | Sort::Real => Value::algebraic(value),
+                };
+                Ok((symbol.name.clone(), value))
+            })?;
+            let witness = Some(Witness(values));
+            Ok(Decision { witness })
+        })
+    }
+
+    pub(super) fn eliminate_real(
+        &self,
+        cx: &Context<'_>,
+        problem: &Problem,
+    ) -> Result<Problem, SolveError> {
+        let answer = self.run_real(cx, problem, |cad, meter| {
+            cad.eliminate(&problem.formula, &problem.assumption, meter)
+        })?;
+        Ok(problem.with_formula(answer))
+    }
+
+    fn run_real<T>(
+        &self,
+        cx: &Context<'_>,
+        problem: &Problem,
+        run: impl FnOnce(&Cad<'_>, Meter<'_>) -> Metered<T>,
+    ) -> Result<T, SolveError> {
+        if has_atom(problem, |atom| matches!(atom, Atom::Linear(..))) {
+            return Err(match matches!(self.method, Method::Auto | Method::Search) {
+                true => SolveError::Unknown(
+                    "no method takes integer and real variables together".to_owned(),
+                ),
+                false => unsuitable(
+                    "this method takes real variables only; for infix text, choose the domain `real`",
+                ),
+            });
+        }
+        let mut order = Vec::new();
+        for name in &self.real.order {
+            let named = problem
+                .symbols
+                .iter()
+                .filter(|(_, symbol)| symbol.name == *name);
+            let before = order.len();
+            order.extend(named.map(|(var, _)| var));
+            if order.len() == before {
+                return Err(SolveError::Unsuitable(format!(
+                    "the order names `{name}`, which is not a variable"
+                )));
+            }
+        }
+        let cad = Cad {
+            approach: match self.method {
+                Method::Cad => Approach::Decomposition,
+                Method::VirtualSubstitution => Approach::VirtualSubstitution,
+                Method::Search => Approach::Covering,
+                _ => Approach::Race,
+            },
+            projection: self.real.projection,
+            order: &order,
+            steps: self.real.steps,
+            tally: Tally::default(),
+        };
+        let result = run(&cad, Meter::unlimited(cx));
+        cad.tally.report(&self.statistics);
+        Ok(result?)
+    }
+}
+
+fn has_atom(problem: &Problem, test: impl Fn(&Atom) -> bool) -> bool {
+    let mut found = false;
+    for formula in [&problem.formula, &problem.assumption] {
+        formula.walk(|part| {
+            found |= part.atom().is_some_and(&test);
+            !found
+        });
+    }
+    found
+}
