@@ -26,11 +26,14 @@
 //! | stop early | [`Options`], [`Context::check`], [`Context::with_return`], [`Continuation::settles`] |
 //! | measure, trace or predict a run | [`Profiler`], [`Context::phase`], [`Recording`], [`Sweep`] |
 //! | await a run | `spawn`, with the feature `tokio`; [`RunFuture::new`] on any executor |
+//! | use several processes or machines | `grid`, with the feature `grid` or `mpi` |
 
 mod cancel;
 mod context;
 mod future;
 mod grain;
+#[cfg(all(feature = "grid", unix))]
+pub mod grid;
 mod job;
 mod lab;
 mod options;
@@ -61,4 +64,5 @@ pub use threshold::{ParseThresholdError, Threshold};
 #[doc = include_str!("../../docs/runtime.md")]
 #[doc = include_str!("../../docs/granularity.md")]
 #[doc = include_str!("../../docs/from-maple-or-rayon.md")]
+#[doc = include_str!("../../docs/grid.md")]
 struct Manual;

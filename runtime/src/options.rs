@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::{CancelToken, Profiler, Threshold};
+use crate::{CancelToken, Cancelled, Profiler, Threshold};
 
 /// Settings for [`Pool::run_with`](crate::Pool::run_with). Nested starts inherit them.
 ///
@@ -57,5 +57,16 @@ impl Options {
     pub fn timeout(mut self, timeout: Duration) -> Self {
         self.deadline = Instant::now().checked_add(timeout);
         self
+    }
+
+    /// Fails if a token is cancelled or the deadline has passed.
+    pub(crate) fn check(&self) -> Result<(), Cancelled> {
+        if self.tokens.iter().any(CancelToken::is_cancelled) {
+            Err(Cancelled::Token)
+        } else if self.deadline.is_some_and(|at| Instant::now() >= at) {
+            Err(Cancelled::Deadline)
+        } else {
+            Ok(())
+        }
     }
 }

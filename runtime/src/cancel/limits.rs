@@ -1,8 +1,6 @@
 //! A run's tokens and deadline, wired to the pool's alarm for as long as it lasts.
 
-use std::time::Instant;
-
-use super::{CancelToken, Cancelled, Timer};
+use super::Timer;
 use crate::Options;
 use crate::scheduler::Registry;
 use crate::sync::Arc;
@@ -28,19 +26,6 @@ impl<'a> Limits<'a> {
             untimed,
             registry,
             timer,
-        }
-    }
-
-    pub(super) fn check(&self) -> Result<(), Cancelled> {
-        let Options {
-            tokens, deadline, ..
-        } = self.options;
-        if tokens.iter().any(CancelToken::is_cancelled) {
-            Err(Cancelled::Token)
-        } else if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            Err(Cancelled::Deadline)
-        } else {
-            Ok(())
         }
     }
 }

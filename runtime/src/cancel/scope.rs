@@ -88,7 +88,7 @@ impl ScopeRef {
             unknown += 1;
             None
         });
-        let verdict = known.unwrap_or_else(|| limits.check());
+        let verdict = known.unwrap_or_else(|| limits.options.check());
         for scope in path().take(unknown) {
             match verdict {
                 Ok(()) => scope.clean_at.store(epoch, Relaxed),

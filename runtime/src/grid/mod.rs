@@ -1,0 +1,186 @@
+//! Maple's Grid model: one function on several processes, which exchange messages.
+//!
+//! ```no_run
+//! use samara_runtime::grid::{Grid, GridError};
+//!
+//! fn main() -> Result<(), GridError> {
+//!     let total = Grid::new().nodes(4).launch(|node| node.reduce(node.index(), |a, b| a + b))?;
+//!     if let Some(total) = total {
+//!         assert_eq!(total, 6);
+//!     }
+//!     Ok(())
+//! }
+//! ```
+
+mod error;
+mod farm;
+mod frame;
+mod local;
+mod mailbox;
+#[cfg(feature = "mpi")]
+mod mpi;
+mod node;
+
+use std::any::Any;
+use std::fmt::Display;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+pub use error::GridError;
+use frame::Frame;
+use mailbox::Mailbox;
+pub use node::Node;
+
+use crate::{Options, Pool};
+
+/// MPI counts bytes in 31 bits.
+const MAX_MESSAGE: usize = 1 << 30;
+
+/// A node's end of a transport, which hands what arrives to the node's mailbox. Frames from one
+/// node to another keep their order. Dropping it on node 0 ends the grid.
+trait Link {
+    /// Does not wait for the receiver. If that is gone, the mailbox is told so in due course.
+    fn send(&self, frame: Frame);
+}
+
+struct Connection {
+    mailbox: Arc<Mailbox>,
+    link: Box<dyn Link>,
+    /// The nodes that share this machine's cores.
+    neighbours: usize,
+}
+
+/// The settings of a grid.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Grid {
+    nodes: usize,
+    threads: usize,
+    max_message: usize,
+    options: Options,
+}
+
+impl Default for Grid {
+    fn default() -> Self {
+        Self {
+            nodes: 0,
+            threads: 0,
+            max_message: 64 << 20,
+            options: Options::new(),
+        }
+    }
+}
+
+impl Grid {
+    /// A node for each core, and messages of up to 64 MiB.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the number of processes, this one included. Zero, the default, means one for each
+    /// core. Under MPI the launcher decides instead.
+    pub fn nodes(mut self, nodes: usize) -> Self {
+        self.nodes = nodes;
+        self
+    }
+
+    /// Sets the threads of each node's pool. Zero, the default, shares out the cores.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = threads;
+        self
+    }
+
+    /// Sets the most bytes that a message may have, up to 1 GiB.
+    pub fn max_message(mut self, bytes: usize) -> Self {
+        self.max_message = bytes.min(MAX_MESSAGE);
+        self
+    }
+
+    /// Sets the options of each node's runs. Their tokens also end a wait for a message, and on
+    /// node 0 so does their deadline.
+    pub fn options(mut self, options: Options) -> Self {
+        self.options = options;
+        self
+    }
+
+    /// Calls `body` on every node. When it returns on node 0, ends the others and returns its value:
+    /// Maple's `Grid:-Launch`.
+    ///
+    /// The other nodes are copies of this program with the same arguments, started here or by an
+    /// MPI launcher. So each runs `main` up to this call, where it gets `None` and should end.
+    /// Reading input and printing belong inside `body` on node 0, or after the call.
+    ///
+    /// # Errors
+    ///
+    /// On node 0: if `body` fails there, or if another node has died or failed and `body` was never
+    /// told. Anywhere: if the grid cannot be set up, or this process has launched one before.
+    pub fn launch<T, E: From<GridError> + Display>(
+        self,
+        body: impl FnOnce(&Node) -> Result<T, E>,
+    ) -> Result<Option<T>, E> {
+        static LAUNCHED: AtomicBool = AtomicBool::new(false);
+        if LAUNCHED.swap(true, Relaxed) {
+            return Err(GridError::Relaunched.into());
+        }
+        let node = self.into_node()?;
+        if node.index() == 0 {
+            let value = body(&node)?;
+            node.mailbox.check_faults()?;
+            return Ok(Some(value));
+        }
+        node.leave(
+            match panic::catch_unwind(AssertUnwindSafe(|| body(&node))) {
+                Ok(result) => result.err().map(|error| error.to_string()),
+                Err(payload) => Some(describe(&*payload)),
+            },
+        );
+        Ok(None)
+    }
+
+    fn into_node(mut self) -> Result<Node, GridError> {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let connection = self.connect(cores)?;
+        if connection.mailbox.index != 0 {
+            // Node 0 keeps the time, or it might hear of a deadline as another node's failure.
+            self.options.deadline = None;
+        }
+        let threads = match self.threads {
+            0 => (cores / connection.neighbours).max(1),
+            threads => threads,
+        };
+        let pool = Pool::builder().threads(threads).build()?;
+        Ok(Node::new(connection, pool, self.options, self.max_message))
+    }
+
+    fn connect(&self, cores: usize) -> Result<Connection, GridError> {
+        if let Some(connection) = local::join()? {
+            return Ok(connection);
+        }
+        if is_under_mpi() {
+            #[cfg(feature = "mpi")]
+            return Ok(mpi::join()?);
+            #[cfg(not(feature = "mpi"))]
+            return Err(GridError::NoMpi);
+        }
+        Ok(local::spawn(if self.nodes == 0 {
+            cores
+        } else {
+            self.nodes
+        })?)
+    }
+}
+
+/// Open MPI's launcher and Slurm set the first two, and MPICH's the last.
+fn is_under_mpi() -> bool {
+    let names = ["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"];
+    names.iter().any(|name| std::env::var_os(name).is_some())
+}
+
+fn describe(panic: &(dyn Any + Send)) -> String {
+    let owned = panic.downcast_ref::<String>().map(String::as_str);
+    match owned.or(panic.downcast_ref::<&str>().copied()) {
+        Some(message) => format!("it panicked: {message}"),
+        None => "it panicked".to_owned(),
+    }
+}
