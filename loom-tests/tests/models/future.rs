@@ -1,6 +1,7 @@
 //! The future of a run, against the thread that performs it.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use loom::future::block_on;
 use loom::thread;
@@ -32,13 +33,21 @@ fn drop_against_completion_frees_the_result() {
     });
 }
 
-/// The task runs for ever if it starts and then misses the drop.
+/// A task that misses the drop polls until loom panics, and the future swallows that panic.
 #[test]
 fn drop_stops_the_run() {
     model(|| {
-        let (future, run) = RunFuture::new(Box::new(pool(1)), Options::new(), until_cancelled);
+        let polling = Arc::new(AtomicBool::new(false));
+        let flag = Arc::clone(&polling);
+        let (future, run) = RunFuture::new(Box::new(pool(1)), Options::new(), move |cx| {
+            flag.store(true, Relaxed);
+            let stopped = until_cancelled(cx);
+            flag.store(false, Relaxed);
+            stopped
+        });
         let runner = thread::spawn(run);
         drop(future);
         runner.join().unwrap();
+        assert!(!polling.load(Relaxed));
     });
 }
