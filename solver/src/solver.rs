@@ -1,5 +1,6 @@
 //! The facade: a problem in, an answer out. It picks the method.
 
+mod explain;
 mod linear;
 mod real;
 
@@ -146,8 +147,7 @@ impl Solver {
                 let enumeration = Enumeration::new(&sentence.body, self.vectors).ok_or_else(|| {
                     unsuitable("`enumerate` takes a conjunction of constraints on one integer variable")
                 })?;
-                enumeration
-                    .decide(&self.statistics, cx)?
+                cx.phase("enumeration", || enumeration.decide(&self.statistics, cx))?
                     .map(linear::rational)
             }
             _ => self.linear(problem)?.decide(&sentence, cx)?,

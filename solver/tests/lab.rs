@@ -103,3 +103,31 @@ fn prediction_is_bounded_by_the_number_of_leaves() {
 fn sweep_stops_at_its_timeout() {
     assert_eq!(samara("sweep --timeout 0", SYSTEM).status.code(), Some(3));
 }
+
+/// The rows of the table that `explain` ends with.
+fn explained(words: &str, input: &str) -> Vec<String> {
+    let text = answer(words, input);
+    let rows = text
+        .lines()
+        .skip_while(|line| !line.contains(" variable  "))
+        .skip(1);
+    rows.map(|row| row.split_whitespace().collect::<Vec<_>>().join(" "))
+        .collect()
+}
+
+#[test]
+fn explain_has_the_figures_of_the_cooper_paper() {
+    assert_eq!(explained("explain", SYSTEM), ["x 5460 3 2 2.00 2.00"]);
+    // Formula (2) for one bound and then three: (5 + 7 * 2) / (3 + 3 * 2).
+    let nested = "forall y. y <= a or y <= b or y <= c or y >= d or y >= e or y >= f \
+                  or exists x. p < 4x and 6x < q and 5 | x + y";
+    let rounds = ["x 60 1 1 1.67 1.67", "y 5 3 3 2.33 2.11"];
+    assert_eq!(explained("explain", nested), rounds);
+}
+
+#[test]
+fn explain_has_the_levels_of_a_projection() {
+    // The circle and the line meet where 2x^2 = 1, and the circle turns at x = 1 and x = -1.
+    let levels = explained("explain --over real", "exists y. x^2 + y^2 < 1 and y > x");
+    assert_eq!(levels, ["y exists 2 2 3", "x free 3 2 4"]);
+}

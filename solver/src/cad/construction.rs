@@ -76,7 +76,8 @@ pub(crate) fn construct<S: Survey>(
         budget: meter.budget,
     };
     let over = None;
-    Ok(meter.cx.start(Lift { plan, over, state })?.1)
+    let lift = || meter.cx.start(Lift { plan, over, state });
+    Ok(meter.cx.phase("lifting", lift)?.1)
 }
 
 struct Plan<'a, S> {

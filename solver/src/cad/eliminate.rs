@@ -36,7 +36,9 @@ impl Cad<'_> {
         );
         let attempt = |strategy: &Strategy, meter: Meter<'_>| {
             let preprocessor = self.preprocessor(strategy.preparation);
-            let reduced = preprocessor.reduce(&formula, &assumption, meter)?;
+            let reduced = meter.cx.phase("preprocessing", || {
+                preprocessor.reduce(&formula, &assumption, meter)
+            })?;
             let novel = preprocessor.has_ventured();
             let answer = self.pieces(&reduced, &assumption, strategy.covering, novel, meter)?;
             let minimal = is_one_piece(&reduced) && relevant(&assumption, &reduced) == assumption;
@@ -50,7 +52,9 @@ impl Cad<'_> {
         if !minimal {
             answer = Atoms::default().simplify(&answer, &assumption, meter)?;
             if self.steps.contains(Step::Simplification) {
-                answer = self.shorten(&answer, &formula, &assumption, meter)?;
+                answer = meter.cx.phase("shortening", || {
+                    self.shorten(&answer, &formula, &assumption, meter)
+                })?;
             }
         }
         Ok(restore_booleans(&answer, &booleans))
@@ -104,13 +108,10 @@ impl Cad<'_> {
     ) -> Metered<Formula> {
         let solved = self.solve(&Prenex::new(formula, assumption), covering, novel, meter)?;
         let free = &solved.prenex.variables[..solved.prenex.free_count()];
-        solution_formula(
-            &solved.finding.region,
-            free,
-            &solved.factors,
-            &self.tally.cells,
-            meter,
-        )
+        let (region, cells) = (&solved.finding.region, &self.tally.cells);
+        meter.cx.phase("solution formula", || {
+            solution_formula(region, free, &solved.factors, cells, meter)
+        })
     }
 
     /// Eliminates the quantifiers that cannot be pulled out past a connective.
@@ -227,7 +228,7 @@ fn is_one_piece(formula: &Formula) -> bool {
 }
 
 /// Whether there is a quantifier other than "exists" and "for all".
-fn has_counting_quantifier(formula: &Formula) -> bool {
+pub(super) fn has_counting_quantifier(formula: &Formula) -> bool {
     let mut found = false;
     formula.walk(|part| {
         found |= matches!(part.kind(), Kind::Quantified(quantifier, ..) if *quantifier != Quantifier::Exists);

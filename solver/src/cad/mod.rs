@@ -15,6 +15,7 @@ mod indexed_root;
 mod listing;
 mod matrix;
 mod order;
+mod outline;
 mod partial;
 mod picture;
 mod prenex;

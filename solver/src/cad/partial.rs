@@ -66,7 +66,9 @@ impl<'a> Partial<'a> {
         let is_open = |binder: &&Binder| matches!(**binder, Binder::Any(value) | Binder::AnySector(value) if matrix.is_open(value));
         let open = prenex.binders.iter().rev().take_while(is_open).count();
         let mut basis = matrix.factors.clone();
-        project(&mut basis, 0..dimension, operator, &constraints, meter)?;
+        meter.cx.phase("projection", || {
+            project(&mut basis, 0..dimension, operator, &constraints, meter)
+        })?;
         Ok(Partial {
             binders: &prenex.binders,
             open_from: if shortcuts.full_dimensional {

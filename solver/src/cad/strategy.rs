@@ -100,7 +100,9 @@ impl Cad<'_> {
             // Cancelled stacks make the work uncountable, so a decomposition takes no budget.
             let meter = Meter::unlimited(meter.cx);
             let prenex = if self.order.is_empty() {
-                prenex.best_order(meter)?
+                meter
+                    .cx
+                    .phase("variable order", || prenex.best_order(meter))?
             } else {
                 prenex.ordered(self.order)
             };
@@ -121,7 +123,7 @@ impl Cad<'_> {
                 meter,
             )?;
             Ok(Solved {
-                finding: covering.solve(meter)?,
+                finding: meter.cx.phase("covering", || covering.solve(meter))?,
                 factors: covering.matrix.factors.levels[..prenex.free_count()].concat(),
                 prenex: prenex.clone(),
             })

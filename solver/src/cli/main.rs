@@ -3,6 +3,7 @@
 mod cells;
 mod decide;
 mod eliminate;
+mod explain;
 mod failure;
 mod input;
 mod output;
@@ -34,6 +35,7 @@ enum Verb {
     Decide(decide::Decide),
     Eliminate(eliminate::Eliminate),
     Smt(smt::Smt),
+    Explain(explain::Explain),
     Sweep(sweep::Sweep),
     Cells(cells::Cells),
 }
@@ -43,6 +45,7 @@ fn main() -> ExitCode {
         Verb::Decide(verb) => verb.run(),
         Verb::Eliminate(verb) => verb.run(),
         Verb::Smt(verb) => verb.run(),
+        Verb::Explain(verb) => verb.run(),
         Verb::Sweep(verb) => verb.run(),
         Verb::Cells(verb) => verb.run(),
     };

@@ -6,5 +6,5 @@ mod equalities;
 mod nesting;
 mod recipe;
 
-pub(crate) use cooper::Cooper;
+pub(crate) use cooper::{Cooper, outline};
 pub(crate) use enumerate::Enumeration;

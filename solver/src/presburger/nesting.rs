@@ -29,7 +29,7 @@ impl Block {
     }
 
     /// The inner blocks with their quantified formulas, by the height of what is nested in them.
-    fn layers(&self) -> Vec<Vec<(Formula, Block)>> {
+    pub(super) fn layers(&self) -> Vec<Vec<(Formula, Block)>> {
         let opened = std::cell::RefCell::new(FxHashMap::default());
         let mut layers = Vec::new();
         Formula::and(self.inner()).fold(

@@ -69,7 +69,12 @@ impl Linear<'_> {
     pub(super) fn decide(&self, sentence: &Block, cx: &Context<'_>) -> Metered<Option<Values>> {
         let quotients = Quotients::new(&self.problem.symbols);
         let cooper = Cooper::new(&quotients).omega(self.method == Method::Omega);
-        let eager = |meter: Meter<'_>| Ok(cooper.decide(sentence, meter)?.map(rational));
+        let eager = |meter: Meter<'_>| {
+            Ok(meter
+                .cx
+                .phase("cooper", || cooper.decide(sentence, meter))?
+                .map(rational))
+        };
         let answer = match self.method {
             Method::Cooper | Method::Omega => eager(Meter::unlimited(cx)),
             _ => self.race(
@@ -111,7 +116,7 @@ impl Linear<'_> {
             }
             let pieces = cubes.piece_count();
             let turn = |index, cx: &Context<'_>| match eager.filter(|_| index == pieces) {
-                None => cubes.advance(index, slice, cx),
+                None => cx.phase("search", || cubes.advance(index, slice, cx)),
                 Some(eager) => Ok(Meter::for_time(cx, slice, eager)?
                     .map(|answer| *outcome.lock() = Some(Ok(answer)))
                     .is_some()),
@@ -176,8 +181,11 @@ impl Linear<'_> {
         } = self.problem;
         let quotients = Quotients::new(symbols);
         let answer = if method == Method::Search {
-            let search =
-                |meter: Meter<'_>| search::eliminate(&quotients, formula, assumption, meter);
+            let search = |meter: Meter<'_>| {
+                meter.cx.phase("search", || {
+                    search::eliminate(&quotients, formula, assumption, meter)
+                })
+            };
             meter
                 .within(allowance.unwrap_or(u64::MAX), search)?
                 .ok_or(Halt::Exhausted)?
@@ -187,13 +195,17 @@ impl Linear<'_> {
                 cooper = cooper.limit(allowance);
             }
             let given = Formula::and([assumption.clone(), self.problem.definitions()]);
-            let answer = cooper.eliminate(formula, &given, meter);
+            let answer = meter
+                .cx
+                .phase("cooper", || cooper.eliminate(formula, &given, meter));
             self.statistics.add("cases", cooper.cases());
             answer?
         };
         Ok(quotients.finish(
             self.problem,
-            &search::minimize(&quotients, &answer, assumption, meter)?,
+            &meter.cx.phase("shortening", || {
+                search::minimize(&quotients, &answer, assumption, meter)
+            })?,
         ))
     }
 }

@@ -126,7 +126,7 @@ impl Solver {
         Ok(problem.with_formula(answer))
     }
 
-    fn run_real<T>(
+    pub(super) fn run_real<T>(
         &self,
         cx: &Context<'_>,
         problem: &Problem,

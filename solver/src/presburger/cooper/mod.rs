@@ -8,6 +8,7 @@ mod cases;
 mod goal;
 mod occurrences;
 mod omega;
+mod outline;
 mod plan;
 mod task;
 
@@ -15,6 +16,7 @@ use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use goal::{Goal, Outside};
+pub(crate) use outline::outline;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use task::{Answer, Node};

@@ -1,0 +1,27 @@
+//! `samara explain`.
+
+use clap::Args;
+
+use crate::failure::Failure;
+use crate::input::Input;
+use crate::output;
+use crate::run::Run;
+
+/// Say which method a problem gets, and what decides its cost, without solving it
+#[derive(Args)]
+#[command(after_help = "Example: samara explain -e 'exists x. a < 4x and 6x < b'")]
+pub(crate) struct Explain {
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    run: Run,
+}
+
+impl Explain {
+    pub(crate) fn run(&self) -> Result<(), Failure> {
+        let solver = self.run.solver();
+        output::print(self.run.run(&solver, None, |cx| {
+            Ok(solver.explain_in(cx, &self.input.read()?.problem()?)?)
+        })?)
+    }
+}
