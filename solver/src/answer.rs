@@ -13,9 +13,17 @@ use crate::{Format, Irrational};
 #[derive(Clone, Debug)]
 pub struct Decision {
     pub(crate) witness: Option<Witness>,
+    pub(crate) certificate: Vec<(BigInt, String)>,
 }
 
 impl Decision {
+    pub(crate) fn new(witness: Option<Witness>) -> Decision {
+        Decision {
+            witness,
+            certificate: Vec::new(),
+        }
+    }
+
     /// Whether the problem is satisfiable. For a sentence: whether it is true.
     pub fn is_sat(&self) -> bool {
         self.witness.is_some()
@@ -24,6 +32,13 @@ impl Decision {
     /// Values that satisfy the problem, if it is satisfiable.
     pub fn witness(&self) -> Option<&Witness> {
         self.witness.as_ref()
+    }
+
+    /// For an unsatisfiable conjunction of linear constraints on reals, Farkas's proof: multipliers
+    /// for some constraints, each as infix text that compares a term with zero. Their sum has no
+    /// variable and is false. For other problems it is empty.
+    pub fn certificate(&self) -> &[(BigInt, String)] {
+        &self.certificate
     }
 }
 
@@ -94,7 +109,7 @@ impl Irrational {
 }
 
 impl Value {
-    fn rational(value: &Rational) -> Value {
+    pub(crate) fn rational(value: &Rational) -> Value {
         match value.is_integer() {
             true => Value::Int(value.numer().to_bigint()),
             false => Value::Ratio(value.numer().to_bigint(), value.denom().to_bigint()),

@@ -1,7 +1,9 @@
 //! The facade: a problem in, an answer out. It picks the method.
 
 mod explain;
+mod lattice_points;
 mod linear;
+mod polyhedra;
 mod real;
 
 use std::fmt;
@@ -12,7 +14,7 @@ use samara_runtime::{Cancelled, Context, Pool};
 use crate::formula::{Block, Formula, Kind, Quantifier, Quotients, Role, Sort, Var};
 use crate::presburger::Enumeration;
 use crate::search::linear::{Values, truth, value_of};
-use crate::{Decision, Problem, Statistics, Value, Witness};
+use crate::{Decision, Problem, Redundancy, Statistics, Value, Witness};
 use linear::{Fragment, Linear};
 
 /// An algorithm.
@@ -29,6 +31,8 @@ pub enum Method {
     Cooper,
     /// Pugh's Omega test, for integers.
     Omega,
+    /// Fourier-Motzkin elimination, for a conjunction of linear constraints.
+    FourierMotzkin,
     /// Virtual substitution, and CAD for what remains, for reals.
     VirtualSubstitution,
     /// Cylindrical algebraic decomposition after the preprocessor, for reals.
@@ -88,6 +92,7 @@ impl std::error::Error for SolveError {}
 pub struct Solver {
     method: Method,
     vectors: bool,
+    redundancy: Redundancy,
     real: real::RealOptions,
     statistics: Statistics,
 }
@@ -97,6 +102,7 @@ impl Default for Solver {
         Solver {
             method: Method::Auto,
             vectors: true,
+            redundancy: Redundancy::Full,
             real: real::RealOptions::default(),
             statistics: Statistics::default(),
         }
@@ -142,6 +148,9 @@ impl Solver {
             return self.decide_real(cx, problem);
         }
         let sentence = existential_closure(problem);
+        if let Some(decision) = self.decide_convex(cx, problem, &sentence)? {
+            return Ok(decision);
+        }
         let model = match self.method {
             Method::Enumerate => {
                 let enumeration = Enumeration::new(&sentence.body, self.vectors).ok_or_else(|| {
@@ -153,9 +162,7 @@ impl Solver {
             _ => self.linear(problem)?.decide(&sentence, cx)?,
         };
         let witness = model.map(|model| checked_witness(problem, &sentence, &model));
-        Ok(Decision {
-            witness: witness.transpose()?,
-        })
+        Ok(Decision::new(witness.transpose()?))
     }
 
     /// [`eliminate`](Self::eliminate), as part of a run.
@@ -168,7 +175,10 @@ impl Solver {
             Method::Enumerate => {
                 Ok(problem.with_formula(self.decide_in(cx, problem)?.is_sat().into()))
             }
-            _ => Ok(self.linear(problem)?.eliminate(cx)?),
+            _ => match self.eliminate_convex(cx, problem)? {
+                Some(answer) => Ok(answer),
+                None => Ok(self.linear(problem)?.eliminate(cx)?),
+            },
         }
     }
 
@@ -183,6 +193,7 @@ impl Solver {
 
     fn linear<'a>(&'a self, problem: &'a Problem) -> Result<Linear<'a>, SolveError> {
         let method = match (linear::fragment(problem), self.method) {
+            (_, Method::FourierMotzkin) => return Err(unsuitable(polyhedra::NOT_CONVEX)),
             (Some(Fragment::Integers), method) => method,
             (Some(Fragment::Reals), Method::Auto | Method::Search) => Method::Search,
             _ => return Err(unsuitable("this method takes no real variables")),
@@ -247,13 +258,7 @@ fn checked_witness(
         let (symbol, value) = (&problem.symbols[var], value_of(&quotients, var, point));
         let value = match symbol.sort {
             Sort::Bool => Value::Bool(!value.is_zero()),
-            Sort::Int | Sort::Real => {
-                if value.is_integer() {
-                    Value::Int(value.numer().to_bigint())
-                } else {
-                    Value::Ratio(value.numer().to_bigint(), value.denom().to_bigint())
-                }
-            }
+            Sort::Int | Sort::Real => Value::rational(&value),
         };
         (symbol.name.clone(), value)
     });

@@ -1,12 +1,20 @@
 //! What the tests share: random formulas with an evaluator of their own, and ways to run them.
 
 pub mod cooper_paper;
+pub mod matrices;
 pub mod presburger;
 
 use std::sync::LazyLock;
 
+use fastrand::Rng;
 use samara_solver::runtime::{Context, Options, Pool, Threshold};
 use samara_solver::{Domain, Format, Problem, SolveError};
+
+/// So many seeded generators, unless `SAMARA_SEEDS` asks for a longer run.
+pub fn seeds(default: u64) -> impl Iterator<Item = Rng> {
+    let count = std::env::var("SAMARA_SEEDS").map_or(default, |count| count.parse().unwrap());
+    (0..count).map(Rng::with_seed)
+}
 
 /// Reads infix text over the integers.
 pub fn ints(text: &str) -> Problem {

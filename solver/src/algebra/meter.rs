@@ -123,6 +123,45 @@ impl<'a> Meter<'a> {
         }
     }
 
+    /// The result of whichever of `count` attempts ends first. They get turns of equal time that
+    /// double, as sibling tasks, after a first turn for attempt 0 alone. An attempt should keep its
+    /// progress from one turn to the next.
+    pub(crate) fn race<T: Send>(
+        cx: &Context<'_>,
+        count: usize,
+        first_turn: Duration,
+        attempt: impl Fn(usize, Meter<'_>) -> Metered<T> + Sync,
+    ) -> Metered<T> {
+        let (mut runners, mut slice) = (1, first_turn);
+        loop {
+            let turn =
+                |index, cx: &Context<'_>| Meter::for_time(cx, slice, |meter| attempt(index, meter));
+            if let Some(result) = Meter::first(cx, runners, turn)? {
+                return Ok(result);
+            }
+            slice = slice.saturating_mul(if runners == count { 2 } else { 1 });
+            runners = count;
+        }
+    }
+
+    /// The first result that any of `count` sibling tasks has. It cancels the others.
+    pub(crate) fn first<T: Send>(
+        cx: &Context<'_>,
+        count: usize,
+        task: impl Fn(usize, &Context<'_>) -> Metered<Option<T>> + Sync,
+    ) -> Metered<Option<T>> {
+        let found = parking_lot::Mutex::new(None);
+        cx.any(0..count, |index, cx| match task(index, cx).transpose() {
+            None => Ok(false),
+            Some(Err(Halt::Cancelled(cancelled))) => Err(cancelled),
+            Some(result) => {
+                found.lock().get_or_insert(result);
+                Ok(true)
+            }
+        })?;
+        found.into_inner().transpose()
+    }
+
     /// The results of `f` on each item, computed as sibling tasks of about `work_each`.
     pub(crate) fn map<S: Sync, T: Send>(
         self,

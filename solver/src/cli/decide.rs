@@ -1,7 +1,7 @@
 //! `samara decide`.
 
 use clap::Args;
-use samara_solver::Decision;
+use samara_solver::{BigInt, Decision};
 use serde_json::json;
 
 use crate::failure::Failure;
@@ -38,22 +38,32 @@ impl Decide {
 }
 
 fn render(decision: &Decision, output: Output) -> String {
-    let result = if decision.is_sat() { "sat" } else { "unsat" };
     let Some(witness) = decision.witness() else {
-        return if output == Output::Json {
-            json!({ "result": result }).to_string()
-        } else {
-            result.to_owned()
-        };
+        return refutation(decision.certificate(), output);
     };
     if output == Output::Json {
         let values = witness
             .iter()
             .map(|(name, value)| (name.to_owned(), output::json_value(value)));
-        return json!({ "result": result, "witness": serde_json::Map::from_iter(values) })
+        return json!({ "result": "sat", "witness": serde_json::Map::from_iter(values) })
             .to_string();
     }
-    format!("{result}\n{}", witness.to_text(output.format()))
+    format!("sat\n{}", witness.to_text(output.format()))
         .trim_end()
         .to_owned()
+}
+
+fn refutation(certificate: &[(BigInt, String)], output: Output) -> String {
+    if output != Output::Json {
+        let lines = certificate
+            .iter()
+            .map(|(factor, constraint)| format!("\n{factor} * ({constraint})"));
+        return format!("unsat{}", lines.collect::<String>());
+    }
+    let mut object = json!({ "result": "unsat" });
+    if !certificate.is_empty() {
+        let lines = certificate.iter().map(|(factor, constraint)| json!({ "multiplier": factor.to_string(), "constraint": constraint }));
+        object["certificate"] = lines.collect();
+    }
+    object.to_string()
 }

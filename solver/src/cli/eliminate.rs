@@ -1,7 +1,6 @@
 //! `samara eliminate`.
 
 use clap::Args;
-use serde_json::json;
 
 use crate::failure::Failure;
 use crate::input::Input;
@@ -27,11 +26,9 @@ impl Eliminate {
         let text = self.run.run(&solver, None, |cx| {
             let source = self.input.read()?;
             let answer = solver.eliminate_in(cx, &source.problem()?)?;
-            let formula = answer.to_text(self.output.map_or(source.format, Output::format));
-            let free: Vec<&str> = answer.free_variables().collect();
             Ok(match self.output {
-                Some(Output::Json) => json!({ "formula": formula, "variables": free }).to_string(),
-                _ => formula,
+                Some(Output::Json) => output::formula_json(&answer).to_string(),
+                output => answer.to_text(output.map_or(source.format, Output::format)),
             })
         })?;
         output::print(text)

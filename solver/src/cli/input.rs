@@ -26,7 +26,7 @@ pub(crate) struct Input {
     /// The notation, if not that of the extension or the content
     #[arg(long)]
     format: Option<FormatName>,
-    /// The domain where the input declares none [default: int for text, real for QEPCAD]
+    /// The domain where the input declares none [default: int for text, real for QEPCAD and .ine]
     #[arg(long)]
     over: Option<Over>,
 }
@@ -37,6 +37,8 @@ enum FormatName {
     Text,
     Smt2,
     Qepcad,
+    Ine,
+    Isl,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -75,6 +77,8 @@ impl Input {
             Some(FormatName::Text) => Format::Infix,
             Some(FormatName::Smt2) => Format::SmtLib,
             Some(FormatName::Qepcad) => Format::Qepcad,
+            Some(FormatName::Ine) => Format::Ine,
+            Some(FormatName::Isl) => Format::Isl,
             // People save any format as `.txt`.
             None => (self.path.as_deref().and_then(Format::from_path))
                 .filter(|format| *format != Format::Infix)
@@ -94,6 +98,13 @@ impl Input {
 }
 
 impl Source {
+    /// The problem as a set of integer points.
+    pub(crate) fn set(mut self, parameters: &[String]) -> Result<Problem, Failure> {
+        self.domain.get_or_insert(Domain::Int);
+        let set = self.problem()?.with_parameters(parameters);
+        set.map_err(|error| Failure::Usage(format!("among the parameters, {error}")))
+    }
+
     pub(crate) fn problem(&self) -> Result<Problem, Failure> {
         let problem = match self.domain {
             Some(domain) => Problem::parse_over(&self.text, self.format, domain),

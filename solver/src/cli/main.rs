@@ -6,8 +6,11 @@ mod eliminate;
 mod explain;
 mod failure;
 mod input;
+mod loops;
 mod output;
+mod points;
 mod profile;
+mod project;
 mod run;
 mod smt;
 mod sweep;
@@ -36,6 +39,9 @@ enum Verb {
     Eliminate(eliminate::Eliminate),
     Smt(smt::Smt),
     Explain(explain::Explain),
+    Project(project::Project),
+    Loops(loops::Loops),
+    Points(points::Points),
     Sweep(sweep::Sweep),
     Cells(cells::Cells),
 }
@@ -46,6 +52,9 @@ fn main() -> ExitCode {
         Verb::Eliminate(verb) => verb.run(),
         Verb::Smt(verb) => verb.run(),
         Verb::Explain(verb) => verb.run(),
+        Verb::Project(verb) => verb.run(),
+        Verb::Loops(verb) => verb.run(),
+        Verb::Points(verb) => verb.run(),
         Verb::Sweep(verb) => verb.run(),
         Verb::Cells(verb) => verb.run(),
     };

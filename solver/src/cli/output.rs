@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use clap::ValueEnum;
-use samara_solver::{Format, Value};
+use samara_solver::{Format, Problem, Value};
 use serde_json::json;
 
 use crate::failure::Failure;
@@ -13,6 +13,7 @@ pub(crate) enum Output {
     Text,
     Smt2,
     Qepcad,
+    Isl,
     Json,
 }
 
@@ -23,6 +24,7 @@ impl Output {
             Output::Text | Output::Json => Format::Infix,
             Output::Smt2 => Format::SmtLib,
             Output::Qepcad => Format::Qepcad,
+            Output::Isl => Format::Isl,
         }
     }
 }
@@ -48,4 +50,16 @@ pub(crate) fn print(text: impl std::fmt::Display) -> Result<(), Failure> {
     writeln!(out, "{text}")
         .and_then(|()| out.flush())
         .map_err(Failure::Output)
+}
+
+/// The notations of an answer that is no formula.
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Listing {
+    Text,
+    Json,
+}
+
+pub(crate) fn formula_json(problem: &Problem) -> serde_json::Value {
+    let variables: Vec<&str> = problem.free_variables().collect();
+    serde_json::json!({ "formula": problem.to_string(), "variables": variables })
 }

@@ -27,7 +27,7 @@ pub(crate) struct Run {
     /// The projection operator of CAD
     #[arg(long, default_value = "lazard")]
     projection: Projection,
-    /// The order of the real variables within quantifier blocks; the last is projected first
+    /// The order of loops and coordinates, or of real variables within a quantifier block for CAD
     #[arg(long, value_name = "X,Y,...", value_delimiter = ',')]
     order: Vec<String>,
     /// Steps of real quantifier elimination to switch off

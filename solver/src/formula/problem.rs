@@ -1,5 +1,6 @@
 //! Variables, and a formula together with what its variables mean.
 
+use std::collections::BTreeSet;
 use std::ops::{BitOr, Index};
 use std::sync::Arc;
 
@@ -76,20 +77,24 @@ pub(crate) struct Symbol {
 
 /// Every variable of a problem, in the order in which the input introduces them.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Symbols(Vec<Symbol>);
+pub(crate) struct Symbols {
+    list: Vec<Symbol>,
+    /// The free variables that are no coordinates of a set, but say which set is meant.
+    pub(crate) parameters: BTreeSet<Var>,
+}
 
 impl Symbols {
     pub(crate) fn push(&mut self, symbol: Symbol) -> Var {
-        self.0.push(symbol);
-        Var(self.0.len() as u32 - 1)
+        self.list.push(symbol);
+        Var(self.list.len() as u32 - 1)
     }
 
     pub(crate) fn get_mut(&mut self, var: Var) -> &mut Symbol {
-        &mut self.0[var.index()]
+        &mut self.list[var.index()]
     }
 
     pub(crate) fn iter(&self) -> impl DoubleEndedIterator<Item = (Var, &Symbol)> {
-        (self.0.iter().enumerate()).map(|(index, symbol)| (Var(index as u32), symbol))
+        (self.list.iter().enumerate()).map(|(index, symbol)| (Var(index as u32), symbol))
     }
 
     /// The free variables that the user named.
@@ -122,7 +127,7 @@ impl Index<Var> for Symbols {
     type Output = Symbol;
 
     fn index(&self, var: Var) -> &Symbol {
-        &self.0[var.index()]
+        &self.list[var.index()]
     }
 }
 

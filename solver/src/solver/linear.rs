@@ -2,7 +2,6 @@
 
 use std::time::Duration;
 
-use parking_lot::Mutex;
 use samara_runtime::Context;
 
 use crate::algebra::{Halt, Meter, Metered};
@@ -99,7 +98,6 @@ impl Linear<'_> {
         sentence: &Block,
         cx: &Context<'_>,
     ) -> Metered<Option<Values>> {
-        let outcome = Mutex::new(None);
         let mut slice = FIRST_SLICE;
         let answer = loop {
             // Without quantifiers, elimination wins early or not at all.
@@ -115,24 +113,13 @@ impl Linear<'_> {
                 Progress::Open => {}
             }
             let pieces = cubes.piece_count();
+            // A piece that ends the round leaves its answer for the next review.
             let turn = |index, cx: &Context<'_>| match eager.filter(|_| index == pieces) {
-                None => cx.phase("search", || cubes.advance(index, slice, cx)),
-                Some(eager) => Ok(Meter::for_time(cx, slice, eager)?
-                    .map(|answer| *outcome.lock() = Some(Ok(answer)))
-                    .is_some()),
+                None => Ok(cx.phase("search", || cubes.advance(index, slice, cx))?.then_some(None)),
+                Some(eager) => Ok(Meter::for_time(cx, slice, eager)?.map(Some)),
             };
-            let round = cx.any(0..pieces + eager.iter().count(), |index, cx| {
-                match turn(index, cx) {
-                    Err(Halt::Cancelled(cancelled)) => Err(cancelled),
-                    Err(halt) => Ok(outcome.lock().insert(Err(halt)).is_err()),
-                    Ok(settled) => Ok(settled),
-                }
-            });
-            if let Some(answer) = round
-                .err()
-                .map(|cancelled| Err(cancelled.into()))
-                .or(outcome.lock().take())
-            {
+            let round = Meter::first(cx, pieces + eager.iter().count(), turn);
+            if let Some(answer) = round.map(Option::flatten).transpose() {
                 break answer;
             }
             slice = slice.saturating_mul(2);

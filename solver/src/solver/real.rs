@@ -11,7 +11,7 @@ use crate::{Decision, Decomposition, Problem, Projection, Step, Value, Witness};
 #[derive(Debug, Default)]
 pub(super) struct RealOptions {
     projection: Projection,
-    order: Vec<String>,
+    pub(super) order: Vec<String>,
     steps: Steps,
 }
 
@@ -36,7 +36,8 @@ impl Solver {
     }
 
     /// Orders the real variables within each quantifier block, in place of a heuristic. The last
-    /// is projected first, and variables that are not named come after those that are.
+    /// is projected first, and variables that are not named come after those that are. It also orders
+    /// [loops](Self::loops) and the coordinates of [points](Self::points), the outermost first.
     pub fn order<S: Into<String>>(mut self, names: impl IntoIterator<Item = S>) -> Solver {
         self.real.order = names.into_iter().map(Into::into).collect();
         self
@@ -98,7 +99,7 @@ impl Solver {
         let formula = Formula::and([problem.assumption.clone(), problem.formula.clone()]);
         self.run_real(cx, problem, |cad, meter| {
             let Some(assignment) = cad.decide(&formula, meter)? else {
-                return Ok(Decision { witness: None });
+                return Ok(Decision::new(None));
             };
             let values = meter.map(&witness_variables(problem), 2000, |&var, meter| {
                 let (symbol, value) = (&problem.symbols[var], assignment.value(var, meter)?);
@@ -111,7 +112,7 @@ impl Solver {
                 Ok((symbol.name.clone(), value))
             })?;
             let witness = Some(Witness(values));
-            Ok(Decision { witness })
+            Ok(Decision::new(witness))
         })
     }
 

@@ -14,6 +14,10 @@ pub enum Format {
     SmtLib,
     /// The input files of QEPCAD B.
     Qepcad,
+    /// The matrices of inequalities of cdd and lrs. Their variables are `x1`, `x2` and so on.
+    Ine,
+    /// The sets of isl.
+    Isl,
 }
 
 /// What variables range over where the input does not say.
@@ -42,6 +46,8 @@ impl Format {
             "txt" => Some(Format::Infix),
             "smt2" | "smt" => Some(Format::SmtLib),
             "qepcad" => Some(Format::Qepcad),
+            "ine" | "ext" => Some(Format::Ine),
+            "isl" => Some(Format::Isl),
             _ => None,
         }
     }
@@ -52,6 +58,10 @@ impl Format {
             Format::SmtLib
         } else if super::qepcad::recognizes(text) {
             Format::Qepcad
+        } else if super::isl::recognizes(text) {
+            Format::Isl
+        } else if super::ine::recognizes(text) {
+            Format::Ine
         } else {
             Format::Infix
         }

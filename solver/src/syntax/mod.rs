@@ -7,7 +7,9 @@ mod elaborate;
 mod error;
 mod expr;
 mod format;
+mod ine;
 mod infix;
+mod isl;
 mod numeral;
 mod print;
 mod qepcad;
@@ -25,7 +27,8 @@ pub(crate) use print::quote_smtlib;
 use crate::Problem;
 
 impl Problem {
-    /// Reads a problem. Variables of infix text are integers.
+    /// Reads a problem. Variables are integers in infix text and isl sets, and reals in QEPCAD
+    /// files and matrices.
     ///
     /// ```
     /// use samara_solver::{Format, Problem};
@@ -39,7 +42,7 @@ impl Problem {
     /// ```
     pub fn parse(text: &str, format: Format) -> Result<Problem, InputError> {
         let domain = match format {
-            Format::Qepcad => Domain::Real,
+            Format::Qepcad | Format::Ine => Domain::Real,
             _ => Domain::Int,
         };
         Problem::parse_over(text, format, domain)
@@ -51,6 +54,8 @@ impl Problem {
             Format::Infix => infix::read(text, domain),
             Format::SmtLib => smtlib::read(text),
             Format::Qepcad => qepcad::read(text, domain),
+            Format::Ine => ine::read(text, domain),
+            Format::Isl => isl::read(text, domain),
         };
         problem.map_err(|fault| fault.locate(text))
     }

@@ -145,7 +145,31 @@ fn errors_name_the_place_and_the_cause() {
         ),
         ("(set-logic LIA)", "", "asserts and asks nothing"),
         ("[] (x,y) 1 (E x)[ x > 0 ].", "x", "expected `y`"),
-        ("[] (x) 1 [ xx > 0 ].", "xx", "neither a free variable"),
+        ("[] (x) 1 [ xx > 0 ].", "xx", "neither declared"),
+        ("{ [i] -> [j] : i = j }", "->", "a map"),
+        ("{ A[i]; B[i] }", "B", "one space"),
+        ("[n] -> { [i] : 0 <= i < m }", "m", "neither declared"),
+        (
+            "begin\n3 2 integer\n1 1\n1 -1\nend",
+            "3 2",
+            "promises 3 rows of 2 numbers, but there are 2",
+        ),
+        (
+            "begin\n1000000000000 2 integer\nend",
+            "1000000000000 2",
+            "but there are 0",
+        ),
+        (
+            "V-representation\nbegin\n1 2 integer\n1 1\nend",
+            "V-representation",
+            "vertices",
+        ),
+        (
+            "linearity 1 2\nbegin\n1 2 real\n1 1\nend",
+            "2",
+            "from 1 to 1",
+        ),
+        ("begin\n1 2 real\n1,5 1\nend", "1,5", "with a point"),
     ] {
         let error = Problem::parse(text, Format::detect(text)).unwrap_err();
         assert!(error.message().contains(cause), "{text}: {error}");
@@ -172,4 +196,51 @@ fn shared_parts_stay_shared_in_print() {
         Problem::parse(&text, Format::Infix).unwrap().formula.size(),
         problem.formula.size()
     );
+}
+
+#[test]
+fn matrices_read_as_cdd_and_lrs_write_them() {
+    let text = "equality of a title\r\n* a comment\r\n% another\r\nlinearity 1 2\r\nnonnegative\r\nBEGIN\r\n\
+                ***** 3 rational\r\n 1/2 -1\r\n 0.25\r\n 1e1 +1 −1\r\nend\r\nminimize\r\n0 1 1";
+    assert_eq!(Format::detect(text), Format::Ine);
+    let problem = Problem::parse(text, Format::Ine).unwrap();
+    assert_eq!(
+        problem.to_string(),
+        "4*x1 <= x2 + 2 and x1 = x2 - 10 and x1 >= 0 and x2 >= 0"
+    );
+}
+
+#[test]
+fn isl_sets_read_as_isl_reads_them() {
+    for (text, meaning) in [
+        (
+            "[n] -> { S[i, j] : 0 <= i, j < n }",
+            "[n] -> { [i, j] : i >= 0 and j >= 0 and n > i and n > j }",
+        ),
+        (
+            "{ [i] : exists (e1 : i = 2e1) }",
+            "{ [i] : exists (e1 : i = 2*e1) }",
+        ),
+        (
+            "{ [i] : exists (a = [i/3], b : 2a = i + b) }",
+            "{ [i] : exists (b : i + b = 2*floor(i/3)) }",
+        ),
+        (
+            "{ [i] : i % 3 = 1 or not i mod 2 = 0 }",
+            "{ [i] : (i - 1) mod 3 = 0 or (i) mod 2 != 0 }",
+        ),
+        (
+            "{ [i, 2i] : i != floord(7, 2); [j, k] : k <= min(1, 2) }",
+            "{ [i, i1'] : (2*i = i1' and i != 3) or i1' <= 1 }",
+        ),
+        ("[n] -> { : n > 0 }", "[n] -> { [] : n >= 1 }"),
+        ("{ }", "{ [] : false }"),
+    ] {
+        assert_eq!(Format::detect(text), Format::Isl);
+        let printed = Problem::parse(text, Format::Isl)
+            .unwrap()
+            .to_text(Format::Isl);
+        assert_eq!(printed, meaning);
+        Problem::parse(&printed, Format::Isl).unwrap();
+    }
 }

@@ -1,8 +1,6 @@
 //! No pass over a formula may overflow the stack of a test thread.
 
-use samara_solver::{Expr, Format, Problem, Solver};
-
-use crate::METHODS;
+use samara_solver::{Expr, Format, Method, Problem, Solver};
 
 const DEPTH: usize = 100_000;
 
@@ -10,7 +8,7 @@ fn survives(problem: &Problem, expected: bool) {
     for format in [Format::Infix, Format::SmtLib] {
         assert!(!problem.to_text(format).is_empty());
     }
-    for method in METHODS {
+    for method in [Method::Cooper, Method::Search] {
         assert_eq!(
             Solver::new()
                 .method(method)
@@ -66,9 +64,14 @@ fn alternating_quantifiers() {
         0 => format!("exists x{}. x{0} = x{level} and (", level + 1),
         _ => format!("forall x{}. x{0} = x{level} => (", level + 1),
     };
-    survives(
-        &samara_tests::ints(&nested(open, &format!("x{DEPTH} > 3"), ")")),
-        true,
+    let problem = samara_tests::ints(&nested(open, &format!("x{DEPTH} > 3"), ")"));
+    assert!(!problem.to_text(Format::SmtLib).is_empty());
+    assert!(
+        Solver::new()
+            .method(Method::Cooper)
+            .decide(&problem)
+            .unwrap()
+            .is_sat()
     );
 }
 

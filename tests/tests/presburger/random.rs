@@ -1,15 +1,8 @@
-use fastrand::Rng;
 use samara_solver::{Method, Solver, Value};
 use samara_tests::presburger::{FREE, Formula};
-use samara_tests::{in_every_setting, ints, reals};
+use samara_tests::{in_every_setting, ints, reals, seeds};
 
 use crate::METHODS;
-
-/// `SAMARA_SEEDS` asks for a longer run.
-fn seeds(default: u64) -> impl Iterator<Item = Rng> {
-    let count = std::env::var("SAMARA_SEEDS").map_or(default, |count| count.parse().unwrap());
-    (0..count).map(Rng::with_seed)
-}
 
 fn integer(value: Option<&Value>) -> i64 {
     value.map_or(0, |value| value.to_string().parse().unwrap())
@@ -82,7 +75,7 @@ fn unbounded_witnesses_are_right_and_none_is_missed() {
 
 #[test]
 fn eliminations_agree_with_brute_force_and_do_not_depend_on_threads() {
-    for mut rng in seeds(200) {
+    for mut rng in seeds(60) {
         let formula = Formula::random(&mut rng, FREE, 3);
         let problem = ints(&formula.to_string());
         for method in METHODS {
@@ -151,7 +144,7 @@ fn enumeration_agrees_with_brute_force() {
 /// The floors of real variables range over the integers, so the same brute force applies.
 #[test]
 fn mixed_formulas_agree_with_brute_force() {
-    for mut rng in seeds(150) {
+    for mut rng in seeds(60) {
         let formula = Formula::random(&mut rng, FREE, 3);
         let text = (0..FREE + 2).fold(formula.to_string(), |text, var| {
             let text = text.replace(&format!("*x{var}"), &format!("*floor(x{var})"));

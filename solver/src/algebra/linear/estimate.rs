@@ -13,7 +13,7 @@ pub(crate) fn approximate(number: &Rational) -> f64 {
 }
 
 /// An integer within two units in the last place, or NaN.
-pub(super) fn approximate_int(integer: &Int) -> f64 {
+pub(crate) fn approximate_int(integer: &Int) -> f64 {
     match integer.to_i64() {
         Some(word) => word as f64,
         None if integer.bits() > MAX_BITS => f64::NAN,

@@ -1,6 +1,7 @@
 //! Linear algebra over the rationals and the integers.
 
 mod delta;
+mod echelon;
 mod estimate;
 mod integer;
 mod lattice;
@@ -8,7 +9,8 @@ mod lll;
 mod simplex;
 
 pub(crate) use delta::Delta;
-pub(crate) use estimate::{Estimate, approximate};
+pub(crate) use echelon::{cancel, dot, echelon, make_primitive, null_vector};
+pub(crate) use estimate::{Estimate, approximate, approximate_int};
 pub(crate) use integer::{Feasibility, IntegerProgram};
-pub(crate) use lattice::Lattice;
+use lattice::Lattice;
 pub(crate) use simplex::{Blame, Column, End, Simplex};

@@ -113,7 +113,7 @@ impl Elaborator {
         nonzero_constant(&*self.number(operand)?, span)
     }
 
-    pub(super) fn integer(&mut self, operand: Operand) -> Result<Arc<Term>, Fault> {
+    pub(crate) fn integer(&mut self, operand: Operand) -> Result<Arc<Term>, Fault> {
         let span = operand.span;
         let term = Some(self.number(operand)?).filter(|term| self.is_integral(term));
         term.ok_or_else(|| span.fault("expected an integer here, but this may have a fraction"))

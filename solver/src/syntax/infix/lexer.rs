@@ -10,6 +10,8 @@ pub(crate) enum Dialect {
     Text,
     /// No keywords and no decimals; neighbours multiply; quantifiers are written `(E x)`.
     Qepcad,
+    /// No decimals, so that `2e1` is a product; `[x/2]` is a floor; comparisons take lists.
+    Isl,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -70,6 +72,7 @@ const SYMBOLS: &[(&[&str], Token<'static>)] = &[
         &["*", "×", "·", "⋅", "∗"],
         Token::Operator(Operator::Multiply),
     ),
+    (&["//"], Token::Operator(Operator::Div)),
     (&["/", "÷"], Token::Operator(Operator::Divide)),
     (&["%"], Token::Operator(Operator::Mod)),
     (&["|", "∣"], Token::Bar),
@@ -81,6 +84,8 @@ const SYMBOLS: &[(&[&str], Token<'static>)] = &[
     (&["["], Token::Open(']')),
     (&[")"], Token::Close(')')),
     (&["]"], Token::Close(']')),
+    (&["{"], Token::Open('}')),
+    (&["}"], Token::Close('}')),
     (&[","], Token::Comma),
     (&["."], Token::Dot),
     (&[":"], Token::Colon),

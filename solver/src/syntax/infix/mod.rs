@@ -1,5 +1,6 @@
-//! The reader of infix text. QEPCAD's formulas are a dialect of it.
+//! The reader of infix text. The formulas of QEPCAD and of isl are dialects of it.
 
+mod binders;
 mod lexer;
 mod parser;
 mod pending;

@@ -3,27 +3,31 @@
 use rustc_hash::FxHashMap;
 
 use super::lexer::{Dialect, Lexer, Token};
-use super::pending::{Level, Pending};
-use crate::formula::{Comparison, Formula, Quantifier, Sort, Var};
+use super::pending::{Function, Level, Pending};
+use crate::formula::{Comparison, Formula, Sort, Var};
 use crate::number::Rational;
-use crate::syntax::elaborate::{Binder, Elaborator, Operand, Operator, Value};
+use crate::syntax::elaborate::{Elaborator, Operand, Operator, Value};
 use crate::syntax::{Fault, Span};
 
 pub(crate) struct Parser<'a> {
     pub(crate) lexer: Lexer<'a>,
     pub(crate) elaborator: Elaborator,
     /// The sort of numeric variables that do not state one.
-    sort: Sort,
+    pub(super) sort: Sort,
     /// What each name stands for, innermost last.
     names: FxHashMap<&'a str, Vec<Value>>,
     /// In QEPCAD's dialect, the declared variables that wait for their quantifiers, last first.
     pub(crate) unbound: Vec<(&'a str, Var)>,
-    pending: Vec<(Pending<'a>, Span)>,
+    /// Whether a comma goes on with a list, as in isl's `0 <= i, j < n`.
+    pub(super) lists: bool,
+    pub(super) pending: Vec<(Pending<'a>, Span)>,
     operands: Vec<Operand>,
 }
 
-fn function(name: &str) -> Option<Operator> {
-    Some(match name.to_ascii_lowercase().as_str() {
+fn function(name: &str) -> Option<Function> {
+    let operator = match name.to_ascii_lowercase().as_str() {
+        "floord" => return Some((Operator::Divide, Some(Operator::Floor))),
+        "ceild" => return Some((Operator::Divide, Some(Operator::Ceil))),
         "abs" => Operator::Abs,
         "min" => Operator::Min,
         "max" => Operator::Max,
@@ -32,23 +36,14 @@ fn function(name: &str) -> Option<Operator> {
         "ite" => Operator::Ite,
         "distinct" => Operator::Distinct,
         _ => return None,
-    })
-}
-
-fn qepcad_binder(word: &str) -> Option<Binder> {
-    Some(match word {
-        "E" => Binder::Exists,
-        "A" => Binder::Forall,
-        "F" => Binder::Other(Quantifier::InfinitelyMany),
-        "G" => Binder::AlmostAll,
-        "C" => Binder::Other(Quantifier::Connected),
-        _ => Binder::Other(Quantifier::Exactly(word.strip_prefix('X')?.parse().ok()?)),
-    })
+    };
+    Some((operator, None))
 }
 
 impl<'a> Parser<'a> {
     pub(crate) fn new(lexer: Lexer<'a>, sort: Sort) -> Parser<'a> {
         Parser {
+            lists: lexer.dialect == Dialect::Isl,
             lexer,
             elaborator: Elaborator::new(),
             sort,
@@ -66,6 +61,28 @@ impl<'a> Parser<'a> {
 
     /// Reads up to the first token that cannot go on with a formula.
     pub(crate) fn formula(&mut self) -> Result<Formula, Fault> {
+        let formula = self.expression()?;
+        self.elaborator.formula(formula)
+    }
+
+    /// Reads a term that a comma ends, in the middle of anything else.
+    pub(crate) fn term(&mut self) -> Result<Operand, Fault> {
+        let outer = (
+            std::mem::take(&mut self.pending),
+            std::mem::take(&mut self.lists),
+        );
+        let term = self.expression();
+        (self.pending, self.lists) = outer;
+        term
+    }
+
+    pub(crate) fn knows(&self, name: &str) -> bool {
+        self.names
+            .get(name)
+            .is_some_and(|values| !values.is_empty())
+    }
+
+    fn expression(&mut self) -> Result<Operand, Fault> {
         loop {
             while !self.prefix()? {}
             if !self.suffixes()? {
@@ -82,8 +99,8 @@ impl<'a> Parser<'a> {
                     .unexpected(span, "an operator or a closing bracket"),
             });
         }
-        let [formula] = self.take();
-        self.elaborator.formula(formula)
+        let [expression] = self.take();
+        Ok(expression)
     }
 
     fn take<const N: usize>(&mut self) -> [Operand; N] {
@@ -94,18 +111,20 @@ impl<'a> Parser<'a> {
     /// Reads one token where an operand must begin. Tells whether it completed the operand.
     fn prefix(&mut self) -> Result<bool, Fault> {
         let (token, span) = self.lexer.next()?;
-        let text = self.lexer.dialect == Dialect::Text;
+        let dialect = self.lexer.dialect;
         let pending = match token {
             Token::Number(number) => return self.leaf(number.into(), span),
             Token::Truth(truth) => return self.leaf(Formula::from(truth).into(), span),
-            Token::Name(name) if text && self.lexer.rest().starts_with('(') => {
-                let operator = function(name).ok_or_else(|| {
+            Token::Name(name)
+                if dialect != Dialect::Qepcad && self.lexer.rest().starts_with('(') =>
+            {
+                let function = function(name).ok_or_else(|| {
                     span.fault(format!(
                         "the function `{name}` is not supported (for a product, write `*`)"
                     ))
                 })?;
                 self.lexer.next()?;
-                Pending::Call(operator, 1)
+                Pending::Call(function, 1, ')')
             }
             Token::Name(name) => {
                 let value = self.lookup(name, span)?;
@@ -114,11 +133,17 @@ impl<'a> Parser<'a> {
             Token::Operator(operator @ (Operator::Div | Operator::Mod))
                 if self.lexer.accept(&Token::Open(')'))? =>
             {
-                Pending::Call(operator, 1)
+                Pending::Call((operator, None), 1, ')')
             }
             Token::Operator(Operator::Not) => Pending::Operator(Operator::Not, 1, Level::Not),
             Token::Operator(sign @ (Operator::Add | Operator::Subtract)) => {
                 Pending::Operator(sign, 1, Level::Sign)
+            }
+            Token::Open(']') if dialect == Dialect::Isl => {
+                Pending::Call((Operator::Floor, None), 1, ']')
+            }
+            Token::Quantifier(binder) if dialect == Dialect::Isl => {
+                self.isl_quantifier(binder, span)?
             }
             Token::Open(closer) => self.qepcad_quantifier()?.unwrap_or(Pending::Group(closer)),
             Token::Quantifier(binder) => self.quantifier(binder)?,
@@ -144,86 +169,11 @@ impl<'a> Parser<'a> {
             return Ok(value.clone());
         }
         if self.lexer.dialect != Dialect::Text {
-            return Err(span.fault(format!(
-                "`{name}` is neither a free variable nor quantified here"
-            )));
+            return Err(span.fault(format!("`{name}` is neither declared nor quantified here")));
         }
         let value = Value::Unsorted(self.elaborator.declare(name, self.sort));
         self.define(name, value.clone());
         Ok(value)
-    }
-
-    /// The variables after `exists` or `forall`: `x, y.`, `x y:` or `x: real.`
-    fn quantifier(&mut self, binder: Binder) -> Result<Pending<'a>, Fault> {
-        let mut names = vec![self.lexer.name()?.0];
-        while self.lexer.accept(&Token::Comma)? || matches!(self.lexer.peek()?.0, Token::Name(_)) {
-            names.push(self.lexer.name()?.0);
-        }
-        let sort = self.stated_sort()?;
-        match self.lexer.peek()? {
-            (Token::Dot | Token::Colon, span) => self.lexer.position = span.end,
-            (Token::Open(_) | Token::Quantifier(_), _) => {}
-            (_, span) => {
-                return Err(self
-                    .lexer
-                    .unexpected(span, "`.` after the quantified variables"));
-            }
-        }
-        self.elaborator.open();
-        for name in &names {
-            let var = self.elaborator.bind(name, sort.unwrap_or(self.sort));
-            let value = sort.map_or(Value::Unsorted(var), |_| self.elaborator.variable(var));
-            self.define(name, value);
-        }
-        Ok(Pending::Quantifier(binder, names))
-    }
-
-    fn stated_sort(&mut self) -> Result<Option<Sort>, Fault> {
-        let mut ahead = self.lexer.clone();
-        let (Token::Colon, Token::Name(name)) = (ahead.next()?.0, ahead.next()?.0) else {
-            return Ok(None);
-        };
-        let sort = match (name.to_ascii_lowercase().as_str(), ahead.peek()?.0) {
-            ("int", Token::Dot) => Sort::Int,
-            ("real", Token::Dot) => Sort::Real,
-            ("bool", Token::Dot) => Sort::Bool,
-            _ => return Ok(None),
-        };
-        self.lexer = ahead;
-        Ok(Some(sort))
-    }
-
-    /// The rest of `(E x)`, if that is what the bracket opens.
-    fn qepcad_quantifier(&mut self) -> Result<Option<Pending<'a>>, Fault> {
-        let Some(&(wanted, var)) = self.unbound.last() else {
-            return Ok(None);
-        };
-        let mut ahead = self.lexer.clone();
-        let (Token::Name(word), place) = ahead.next()? else {
-            return Ok(None);
-        };
-        // QEPCAD also takes `(Ex)`.
-        let attached = word
-            .strip_suffix(wanted)
-            .filter(|_| ahead.rest().starts_with(')'));
-        let Some(binder) = qepcad_binder(attached.unwrap_or(word)) else {
-            return Ok(None);
-        };
-        if attached.is_none() {
-            let what = format!("`{wanted}`, which is next in the variable list");
-            ahead.expect(&Token::Name(wanted), &what)?;
-        }
-        ahead.expect(&Token::Close(')'), "`)`")?;
-        if self.sort != Sort::Real && !matches!(binder, Binder::Exists | Binder::Forall) {
-            return Err(place.fault("this quantifier needs real variables"));
-        }
-        self.lexer = ahead;
-        self.unbound.pop();
-        self.elaborator.open();
-        self.elaborator.capture(var);
-        let value = self.elaborator.variable(var);
-        self.define(wanted, value);
-        Ok(Some(Pending::Quantifier(binder, vec![wanted])))
     }
 
     /// Reads what follows an operand. Tells whether another operand must come.
@@ -253,7 +203,7 @@ impl<'a> Parser<'a> {
                     continue;
                 }
                 Token::Close(closer) if self.close(closer, span)? => continue,
-                Token::Comma | Token::In if self.separate(&token)? => {}
+                Token::Comma | Token::In if self.separate(&token, span)? => {}
                 Token::Name(_) | Token::Open(')') | Token::Number(_)
                     if self.juxtaposed(&token, before, span) =>
                 {
@@ -294,8 +244,9 @@ impl<'a> Parser<'a> {
             return Ok(());
         }
         match (self.pending.last_mut(), operator) {
-            (Some((Pending::Chain(chain), _)), Operator::Compare(comparison)) => {
+            (Some((Pending::Chain(chain, lists), _)), Operator::Compare(comparison)) => {
                 chain.push(comparison);
+                lists.push(1);
                 return Ok(());
             }
             (Some((Pending::Operator(same, count, _), _)), Operator::And | Operator::Or)
@@ -310,7 +261,7 @@ impl<'a> Parser<'a> {
             _ => {}
         }
         let pending = match operator {
-            Operator::Compare(comparison) => Pending::Chain(vec![comparison]),
+            Operator::Compare(comparison) => Pending::Chain(vec![comparison], vec![1, 1]),
             _ => Pending::Operator(operator, 2, level),
         };
         self.pending.push((pending, span));
@@ -336,8 +287,9 @@ impl<'a> Parser<'a> {
                 let last = self.operands.len() - 1;
                 self.operands[last].span = opening.to(span);
             }
-            Some((Pending::Call(operator, count), opening)) if closer == ')' => {
+            Some((Pending::Call((operator, then), count, wanted), opening)) if wanted == closer => {
                 self.apply(operator, count, opening.to(span))?;
+                then.map_or(Ok(()), |operator| self.apply(operator, 1, span))?;
             }
             Some((Pending::Definition(_), _)) => return Err(self.lexer.unexpected(span, "`in`")),
             Some(_) => return Err(span.fault("this bracket does not match the one that is open")),
@@ -346,10 +298,21 @@ impl<'a> Parser<'a> {
     }
 
     /// Ends an argument at `,` or a definition at `in`. Tells whether the token did so.
-    fn separate(&mut self, token: &Token<'_>) -> Result<bool, Fault> {
+    fn separate(&mut self, token: &Token<'_>, span: Span) -> Result<bool, Fault> {
+        if self.lists && *token == Token::Comma {
+            self.reduce_above(Level::Relation)?;
+            match self.pending.last_mut() {
+                Some((Pending::Call(_, count, _), _)) => *count += 1,
+                Some((Pending::Chain(chain, lists), _)) => lists[chain.len()] += 1,
+                _ => self
+                    .pending
+                    .push((Pending::Chain(Vec::new(), vec![2]), span)),
+            }
+            return Ok(true);
+        }
         self.reduce_above(Level::Bracket)?;
         match (self.pending.last_mut(), token) {
-            (Some((Pending::Call(_, count), _)), Token::Comma) => *count += 1,
+            (Some((Pending::Call(_, count, _), _)), Token::Comma) => *count += 1,
             (Some(&mut (Pending::Definition(name), span)), Token::In) => {
                 self.pending.pop();
                 self.pending.push((Pending::Let(name), span));
@@ -379,7 +342,35 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn forget(&mut self, name: &str) {
+    /// Compares each term of a list with each of the next.
+    fn compare_lists(
+        &mut self,
+        chain: &[Comparison],
+        lists: &[usize],
+        span: Span,
+    ) -> Result<(), Fault> {
+        let start = self.operands.len() - lists.iter().sum::<usize>();
+        let mut terms = self.operands.split_off(start).into_iter();
+        let lists: Vec<Vec<Operand>> = lists
+            .iter()
+            .map(|length| terms.by_ref().take(*length).collect())
+            .collect();
+        if chain.is_empty() {
+            return Err(span.fault("expected a comparison after this list"));
+        }
+        for (pair, comparison) in lists.windows(2).zip(chain) {
+            for (left, right) in pair[0]
+                .iter()
+                .flat_map(|left| pair[1].iter().map(move |right| (left, right)))
+            {
+                self.operands.extend([left.clone(), right.clone()]);
+                self.apply(Operator::Compare(*comparison), 2, left.span)?;
+            }
+        }
+        self.apply(Operator::And, self.operands.len() - start, span)
+    }
+
+    pub(crate) fn forget(&mut self, name: &str) {
         self.names.get_mut(name).and_then(Vec::pop);
     }
 
@@ -393,16 +384,7 @@ impl<'a> Parser<'a> {
                 self.operands.extend([premise, conclusion]);
                 self.apply(Operator::Implies, 2, span)?;
             }
-            Pending::Chain(chain) => {
-                let terms = self
-                    .operands
-                    .split_off(self.operands.len() - chain.len() - 1);
-                for (pair, comparison) in terms.windows(2).zip(&chain) {
-                    self.operands.extend_from_slice(pair);
-                    self.apply(Operator::Compare(*comparison), 2, pair[0].span)?;
-                }
-                self.apply(Operator::And, chain.len(), span)?;
-            }
+            Pending::Chain(chain, lists) => self.compare_lists(&chain, &lists, span)?,
             Pending::Root(comparison, index) => {
                 let pair: [Operand; 2] = self.take();
                 let span = pair[0].span.to(pair[1].span);

@@ -41,12 +41,15 @@ impl Level {
     }
 }
 
+/// An operator, and another to apply to its result.
+pub(super) type Function = (Operator, Option<Operator>);
+
 pub(super) enum Pending<'a> {
     /// An operator and its number of operands.
     Operator(Operator, usize, Level),
     ImpliedBy,
-    /// Comparisons in a row, each sharing an operand with the next.
-    Chain(Vec<Comparison>),
+    /// Comparisons in a row, and the length of each list of terms before, between and after them.
+    Chain(Vec<Comparison>, Vec<usize>),
     Root(Comparison, i32),
     Quantifier(Binder, Vec<&'a str>),
     /// The value of a `let`, which `in` ends.
@@ -55,8 +58,8 @@ pub(super) enum Pending<'a> {
     Let(&'a str),
     /// A bracket, with the character that closes it.
     Group(char),
-    /// The arguments of a function, and how many there are so far.
-    Call(Operator, usize),
+    /// The arguments of a function, how many there are so far, and the character that ends them.
+    Call(Function, usize, char),
 }
 
 impl Pending<'_> {
@@ -64,7 +67,7 @@ impl Pending<'_> {
         match self {
             Pending::Operator(_, _, level) => *level,
             Pending::ImpliedBy => Level::Implies,
-            Pending::Chain(_) | Pending::Root(..) => Level::Relation,
+            Pending::Chain(..) | Pending::Root(..) => Level::Relation,
             Pending::Quantifier(..) | Pending::Let(_) => Level::Binder,
             Pending::Definition(_) | Pending::Group(_) | Pending::Call(..) => Level::Bracket,
         }

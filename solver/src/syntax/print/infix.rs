@@ -1,4 +1,4 @@
-//! The spelling of infix text and of QEPCAD's formulas.
+//! The spelling of infix text, of QEPCAD's formulas and of isl's.
 
 use std::fmt::Write;
 
@@ -39,8 +39,13 @@ pub(super) const QEPCAD: Infix = Infix {
     times: " ",
 };
 
+pub(super) const ISL: Infix = Infix {
+    dialect: Dialect::Isl,
+    ..TEXT
+};
+
 impl Infix {
-    fn sum(&self, sum: &Sum, names: &Names<'_>) -> String {
+    pub(super) fn sum(&self, sum: &Sum, names: &Names<'_>) -> String {
         let mut text = String::new();
         for (monomial, coefficient) in sum {
             text.push_str(match (text.is_empty(), coefficient.is_negative()) {
@@ -90,6 +95,14 @@ impl Notation for Infix {
         let plain =
             !name.is_empty() && name_length(name) == name.len() && !name.starts_with("_root_");
         let reserved = keyword(name).is_some() || matches!(name, "L" | "G");
+        if self.dialect == Dialect::Isl {
+            let known = [
+                "min", "max", "floor", "ceil", "floord", "ceild", "rat", "infty", "nan",
+            ];
+            let plain = plain && name.is_ascii() && !name.trim_end_matches('\'').contains('\'');
+            return (plain && keyword(name).is_none() && !known.contains(&name))
+                .then(|| name.to_owned());
+        }
         match plain && !(reserved && self.dialect == Dialect::Text) {
             true => Some(name.to_owned()),
             false => (!name.contains('`')).then(|| format!("`{name}`")),
@@ -114,7 +127,13 @@ impl Notation for Infix {
 
     fn divisibility(&self, modulus: &Int, term: &Linear, holds: bool, names: &Names<'_>) -> String {
         let multiple = self.sum(&sum(&term.into()), names);
-        self.denied_unless(holds, format!("{modulus} | {multiple}"))
+        match self.dialect {
+            Dialect::Isl => format!(
+                "({multiple}) mod {modulus} {} 0",
+                if holds { "=" } else { "!=" }
+            ),
+            _ => self.denied_unless(holds, format!("{modulus} | {multiple}")),
+        }
     }
 
     fn root(&self, atom: &Atom, holds: bool, names: &Names<'_>) -> String {
@@ -161,6 +180,14 @@ impl Notation for Infix {
             vars,
         } = binding;
         let mut frame = self.junction(true, nested);
+        if self.dialect == Dialect::Isl && quantifier == Quantifier::Exists {
+            // isl has no universal quantifier.
+            let list: Vec<&str> = vars.iter().map(|var| &names[*var]).collect();
+            let (not, close) = if negated { ("not (", "))") } else { ("", "") };
+            frame.open = format!("{not}exists ({} : {not}", list.join(", "));
+            frame.close = format!("){close}");
+            return frame;
+        }
         if self.dialect == Dialect::Text && quantifier == Quantifier::Exists {
             let (word, mixed) = (if negated { "forall" } else { "exists" }, names.is_mixed());
             for run in vars.chunk_by(|a, b| names.sort(*a) == names.sort(*b)) {

@@ -73,8 +73,8 @@ struct Printer<'a> {
 }
 
 impl Problem {
-    /// The formula in a notation: one SMT-LIB term, infix text, or a QEPCAD formula. Its
-    /// [`Display`](fmt::Display) is infix text.
+    /// The formula in a notation: one SMT-LIB term, a QEPCAD formula, an isl set, or otherwise infix
+    /// text, as [`Display`](fmt::Display) gives. For a matrix, [project](crate::Solver::project) it.
     ///
     /// QEPCAD has no divisibility, quotients or Boolean variables, and only QEPCAD has `_root_` and
     /// the quantifiers `F`, `G`, `C` and `X`. These keep their own spelling in any notation.
@@ -82,7 +82,8 @@ impl Problem {
         let notation: &dyn Notation = match format {
             Format::SmtLib => &smtlib::SmtLib,
             Format::Qepcad => &infix::QEPCAD,
-            _ => &infix::TEXT,
+            Format::Isl => &infix::ISL,
+            Format::Infix | Format::Ine => &infix::TEXT,
         };
         let mut printer = Printer {
             notation,
@@ -95,7 +96,34 @@ impl Problem {
         while let Some(item) = printer.items.pop() {
             printer.print(item, &mut text);
         }
-        text
+        if format != Format::Isl {
+            return text;
+        }
+        let list = |parameters: bool| {
+            let vars = self
+                .symbols
+                .free()
+                .map(|(var, _)| var)
+                .filter(|var| self.symbols.parameters.contains(var) == parameters);
+            vars.map(|var| &printer.names[var])
+                .collect::<Vec<_>>()
+                .join(", ")
+        };
+        let parameters = Some(list(true))
+            .filter(|list| !list.is_empty())
+            .map(|list| format!("[{list}] -> "));
+        format!(
+            "{}{{ [{}] : {text} }}",
+            parameters.unwrap_or_default(),
+            list(false)
+        )
+    }
+
+    /// A term in the problem's variables, as infix text.
+    pub(crate) fn term_to_text(&self, term: &Linear) -> String {
+        let mut names = Names::new(self, &infix::TEXT);
+        term.variables().for_each(|var| names.bind(var));
+        infix::TEXT.sum(&equation::sum(&term.into()), &names)
     }
 }
 

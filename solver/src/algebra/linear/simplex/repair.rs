@@ -2,6 +2,7 @@
 
 use super::tableau::Row;
 use super::{Blame, Column, Delta, End, Simplex, approximate};
+use crate::algebra::linear::approximate_int;
 use crate::algebra::{Meter, Metered};
 use crate::number::Int;
 
@@ -66,9 +67,12 @@ impl<R: Copy> Simplex<R> {
             .bound(column, end)
             .map_or(0.0, |bound| bound.approximation);
         let gap = (approximate(&self.slots[column].value.real) - bound).abs() + 1e-9;
-        let float = super::super::estimate::approximate_int;
-        let norm: f64 = row.terms.iter().map(|(_, c)| float(c).powi(2)).sum();
-        (gap * float(&row.scale)).powi(2) / norm
+        let norm: f64 = row
+            .terms
+            .iter()
+            .map(|(_, c)| approximate_int(c).powi(2))
+            .sum();
+        (gap * approximate_int(&row.scale)).powi(2) / norm
     }
 
     /// The end of a nonbasic column towards which it must move to mend a basic one's `end`.

@@ -16,7 +16,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::constraint::{Constraint, Values, evaluate, value_of};
+use super::constraint::{Constraint, Relation, Values, evaluate, value_of};
 use crate::algebra::linear::{Column, Delta, End, Estimate, Simplex, approximate};
 use crate::algebra::{Meter, Metered};
 use crate::formula::{Atom, Formula, Quotients, Var};
@@ -202,6 +202,8 @@ impl Oracle {
         meter: Meter<'_>,
     ) -> Metered<Outcome> {
         self.reset();
+        self.sat.work += 1000 + 150 * assumptions.len() as u64;
+        self.charge(meter)?;
         let assumed: Vec<Lit> = assumptions
             .iter()
             .map(|formula| self.encode(quotients, formula))
@@ -296,12 +298,7 @@ impl Oracle {
             approximations,
             approximate(&(-&constraint.term.constant).into()),
         );
-        match sign.filter(|_| {
-            !matches!(
-                constraint.relation,
-                super::constraint::Relation::MultipleOf(_)
-            )
-        }) {
+        match sign.filter(|_| !matches!(constraint.relation, Relation::MultipleOf(_))) {
             Some(sign) => constraint.holds(&Int::from(sign as i64).into()),
             None => constraint.holds(&evaluate(&constraint.term, |var| {
                 value_of(quotients, var, point)

@@ -1,0 +1,130 @@
+//! Elimination that keeps only facets after each step.
+
+use rustc_hash::FxHashSet;
+
+use super::Partition;
+use super::history::{History, Rules};
+use crate::algebra::{Meter, Metered};
+use crate::number::Int;
+use crate::polyhedra::Row;
+use crate::polyhedra::redundancy::Sieve;
+use crate::polyhedra::rows::{Block, RowRef, Rows};
+
+/// An elimination in progress. Stopped by its meter, it goes on later with little lost.
+pub(crate) struct Pruned {
+    /// The columns still to go. Those that have gone are zero in every row.
+    doomed: Vec<usize>,
+    interior: Row,
+    /// The present rows, with their histories. The input has none until it is sifted.
+    sieve: Sieve,
+    histories: Vec<History>,
+    rules: Option<Rules>,
+    /// How many pairs there have been, and how many of them passed the rules.
+    pub(crate) pairs: usize,
+    pub(crate) candidates: usize,
+}
+
+impl Pruned {
+    /// Every row must be positive at `interior`, and no two the same.
+    pub(crate) fn new(rows: Vec<Row>, interior: Row, doomed: Vec<usize>) -> Pruned {
+        let sieve = Sieve::new(rows, 0, &interior);
+        Pruned {
+            doomed,
+            interior,
+            sieve,
+            histories: Vec::new(),
+            rules: None,
+            pairs: 0,
+            candidates: 0,
+        }
+    }
+
+    /// The facets of the projection.
+    pub(crate) fn run(&mut self, meter: Meter<'_>) -> Metered<Vec<Row>> {
+        loop {
+            let kept = self.sieve.facets(meter)?;
+            let facets: Vec<Row> = kept
+                .iter()
+                .map(|index| self.sieve.row(*index).clone())
+                .collect();
+            let growth = |place: &usize| {
+                let count = |sign| {
+                    facets
+                        .iter()
+                        .filter(|row| row[self.doomed[*place]].signum() == sign)
+                        .count() as i64
+                };
+                (count(1) - 1) * (count(-1) - 1)
+            };
+            let Some(place) = (0..self.doomed.len()).rev().min_by_key(growth) else {
+                return Ok(facets);
+            };
+            let (mut rules, histories) = match self.rules.clone() {
+                Some(rules) => (
+                    rules,
+                    kept.iter()
+                        .map(|index| self.histories[*index].clone())
+                        .collect(),
+                ),
+                None => Rules::new(&facets, self.interior.len()),
+            };
+            rules.note_eliminated(self.doomed[place]);
+            self.step(facets, &histories, &rules, self.doomed[place], meter)?;
+            self.rules = Some(rules);
+            self.doomed.remove(place);
+        }
+    }
+
+    fn step(
+        &mut self,
+        facets: Vec<Row>,
+        histories: &[History],
+        rules: &Rules,
+        column: usize,
+        meter: Meter<'_>,
+    ) -> Metered<()> {
+        let rows = Rows::new(self.interior.len(), facets);
+        let partition = Partition::new(&rows, column);
+        let blocks = partition.map_blocks(meter, |lower, upper| {
+            let (mut block, mut made) = (Block::with_capacity(0), Vec::new());
+            for (index, row) in lower {
+                let mut is_partner = rules.partners_of(&histories[*index]);
+                let partners = upper
+                    .iter()
+                    .filter(|(other, _)| is_partner(&histories[*other]));
+                let partners = partners
+                    .inspect(|(other, _)| made.push(histories[*index].union(&histories[*other])));
+                block.combine(*row, partners.map(|(_, row)| *row), column);
+            }
+            block
+                .rows(rows.width)
+                .map(RowRef::to_row)
+                .zip(made)
+                .collect::<Vec<_>>()
+        })?;
+
+        // A facet that does not mention the column is a facet of the projection too.
+        let old = partition
+            .neither
+            .iter()
+            .map(|(index, row)| (row.to_row(), histories[*index].clone()));
+        let all: Vec<(Row, History)> = old.chain(blocks.into_iter().flatten()).collect();
+        let mut seen = FxHashSet::default();
+        let fresh: Vec<bool> = all
+            .iter()
+            .map(|(row, _)| !row[1..].iter().all(Int::is_zero) && seen.insert(row))
+            .collect();
+        let (candidates, histories): (Vec<Row>, _) = all
+            .into_iter()
+            .zip(fresh)
+            .filter_map(|(pair, fresh)| fresh.then_some(pair))
+            .unzip();
+        self.pairs += partition.lower.len() * partition.upper.len();
+        self.candidates += candidates.len() - partition.neither.len();
+        (self.sieve, self.histories) = (
+            Sieve::new(candidates, partition.neither.len(), &self.interior),
+            histories,
+        );
+        Ok(())
+    }
+}

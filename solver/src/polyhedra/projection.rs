@@ -1,0 +1,266 @@
+//! Projection from start to end: equations, the choice of route, and the canonical form.
+
+use std::time::Duration;
+
+use parking_lot::Mutex;
+
+use super::fourier_motzkin::{self, Pruned};
+use super::hull::Hull;
+use super::system::shorten;
+use super::{Row, Rows, Sense, System, negated, unit};
+use crate::Statistics;
+use crate::algebra::linear::{cancel, echelon, make_primitive};
+use crate::algebra::{Meter, Metered};
+use crate::number::Int;
+
+/// Fourier-Motzkin runs alone for so long, since it is the faster on most inputs.
+const HEAD_START: Duration = Duration::from_millis(4);
+/// With more columns left, a hull has too many vertices to compete.
+const MAX_HULL_COLUMNS: usize = 13;
+
+/// Which redundant rows a projection removes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Redundancy {
+    /// All of them, after every step.
+    #[default]
+    Full,
+    /// None: the textbook method, whose rows may square in number at each step.
+    None,
+}
+
+/// The rows are as wide as the input's, with zeros in the columns that have gone.
+#[derive(Clone)]
+pub(crate) struct Projection {
+    pub(crate) equations: Vec<Row>,
+    pub(crate) inequalities: Rows,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Projector<'a> {
+    pub(crate) redundancy: Redundancy,
+    /// Whether the hull method may race Fourier-Motzkin.
+    pub(crate) race: bool,
+    pub(crate) statistics: &'a Statistics,
+}
+
+impl Projector<'_> {
+    /// Projects a system without strict rows on its first `kept` columns, the constant among them.
+    ///
+    /// Without redundancy the result is canonical. The equations are in reduced echelon form, with
+    /// the last variables as pivots. The inequalities mention no pivot, and are sorted.
+    pub(crate) fn project(
+        self,
+        mut system: System,
+        kept: usize,
+        meter: Meter<'_>,
+    ) -> Metered<Projection> {
+        let width = system.width;
+        let empty = || Projection {
+            equations: Vec::new(),
+            inequalities: Rows::new(width, [negated(&unit(width))]),
+        };
+        let interior = match self.redundancy {
+            Redundancy::None => None,
+            Redundancy::Full => match system.find_equations(meter)? {
+                None => return Ok(empty()),
+                interior => interior,
+            },
+        };
+        let (equations, inequalities): (Vec<_>, Vec<_>) = system
+            .rows
+            .into_iter()
+            .partition(|(_, sense)| *sense == Sense::Equal);
+        let [mut equations, mut rows] = [equations, inequalities]
+            .map(|rows| rows.into_iter().map(|(row, _)| row).collect::<Vec<Row>>());
+        let solved = echelon(&mut equations, (1..width).rev());
+        if equations.iter().any(|constant| !constant[0].is_zero()) {
+            return Ok(empty());
+        }
+        for row in &mut rows {
+            meter.spend(50 * (solved.len() * width) as u64)?;
+            for (column, equation) in &solved {
+                let value = row[*column].clone();
+                cancel(row, &value, equation, &equation[*column]);
+            }
+        }
+        let equations = solved
+            .into_iter()
+            .rev()
+            .filter(|(column, _)| *column < kept)
+            .map(|(_, row)| row)
+            .collect();
+
+        let inequalities = match interior {
+            Some(interior) => Rows::new(width, self.facets(rows, &interior, kept, meter)?),
+            None => (kept..width)
+                .rev()
+                .try_fold(Rows::new(width, rows), |rows, column| {
+                    let next = fourier_motzkin::eliminate(&rows, column, meter)?;
+                    self.statistics.add("rows", next.len());
+                    Metered::Ok(next)
+                })?,
+        };
+        Ok(Projection {
+            equations,
+            inequalities,
+        })
+    }
+
+    /// The sorted facets of the projection of a polyhedron with an interior.
+    fn facets(
+        self,
+        mut rows: Vec<Row>,
+        interior: &Row,
+        kept: usize,
+        meter: Meter<'_>,
+    ) -> Metered<Vec<Row>> {
+        rows.retain(|row| !row[1..].iter().all(Int::is_zero));
+        rows.iter_mut().for_each(|row| make_primitive(row));
+        rows.sort();
+        rows.dedup();
+        let occurs =
+            |column: &usize| *column == 0 || rows.iter().any(|row| !row[*column].is_zero());
+        let columns: Vec<usize> = (0..interior.len()).filter(occurs).collect();
+        let narrow = |row: &Row| {
+            columns
+                .iter()
+                .map(|column| row[*column].clone())
+                .collect::<Row>()
+        };
+        let (rows, kept): (Vec<Row>, _) = (
+            rows.iter().map(narrow).collect(),
+            columns.partition_point(|column| *column < kept),
+        );
+        let inside = shorten(&narrow(interior), &rows);
+
+        let facets = self
+            .race(rows, inside, kept, meter)?
+            .into_iter()
+            .map(|facet| {
+                let mut row = vec![Int::ZERO; interior.len()];
+                columns
+                    .iter()
+                    .zip(facet)
+                    .for_each(|(column, entry)| row[*column] = entry);
+                row
+            });
+        let mut facets: Vec<Row> = facets.collect();
+        facets.sort_by(|a, b| b[1..].cmp(&a[1..]));
+        Ok(facets)
+    }
+
+    /// Both routes give the same rows, so the clock may pick between them.
+    fn race(
+        self,
+        rows: Vec<Row>,
+        interior: Row,
+        kept: usize,
+        meter: Meter<'_>,
+    ) -> Metered<Vec<Row>> {
+        let pruned = Mutex::new(Pruned::new(
+            rows.clone(),
+            interior.clone(),
+            (kept..interior.len()).collect(),
+        ));
+        let hull = Mutex::new(None);
+        let facets = if self.race && kept <= MAX_HULL_COLUMNS && kept < interior.len() {
+            let route = |index, meter: Meter<'_>| match index {
+                0 => pruned.lock().run(meter),
+                _ => hull
+                    .lock()
+                    .get_or_insert_with(|| Hull::new(rows.clone(), &interior, kept))
+                    .run(meter),
+            };
+            Meter::race(meter.cx, 2, HEAD_START, route)
+        } else {
+            pruned.lock().run(meter)
+        };
+        let pruned = pruned.into_inner();
+        self.statistics.add("pairs", pruned.pairs);
+        self.statistics
+            .add("pairs that passed the rules", pruned.candidates);
+        hull.into_inner()
+            .inspect(|hull| self.statistics.add("hull points", hull.points));
+        facets
+    }
+
+    /// The same for a system with strict rows, which become `row >= e` for one more variable `e > 0`.
+    pub(crate) fn project_strict(
+        self,
+        system: &System,
+        kept: usize,
+        meter: Meter<'_>,
+    ) -> Metered<System> {
+        let mut result = System {
+            width: system.width,
+            rows: Vec::new(),
+        };
+        if self.redundancy == Redundancy::Full && system.solve(meter)?.is_err() {
+            result
+                .rows
+                .push((negated(&unit(system.width)), Sense::AtLeast));
+            return Ok(result);
+        }
+        let lifted = system.rows.iter().map(|(row, sense)| {
+            let gap = Int::from(-i64::from(*sense == Sense::Above));
+            (
+                [&row[..1], &[gap], &row[1..]].concat(),
+                if *sense == Sense::Above {
+                    Sense::AtLeast
+                } else {
+                    *sense
+                },
+            )
+        });
+        let mut positive = unit(system.width + 1);
+        positive.swap(0, 1);
+        let lifted = System {
+            width: system.width + 1,
+            rows: lifted.chain([(positive, Sense::AtLeast)]).collect(),
+        };
+        let Projection {
+            equations,
+            inequalities,
+        } = self.project(lifted, kept + 1, meter)?;
+        let senses = inequalities.iter().map(|row| {
+            (
+                if row[1].is_negative() {
+                    Sense::Above
+                } else {
+                    Sense::AtLeast
+                },
+                row,
+            )
+        });
+        for (sense, mut row) in equations
+            .into_iter()
+            .map(|row| (Sense::Equal, row))
+            .chain(senses)
+        {
+            if !row.remove(1).is_positive() {
+                result.rows.push((row, sense));
+            }
+        }
+        // A facet in one more dimension need not be one here.
+        let doubtful = self.redundancy == Redundancy::Full
+            && result.rows.iter().any(|(_, sense)| *sense == Sense::Above);
+        for index in (0..result.rows.len()).rev().filter(|_| doubtful) {
+            let (row, sense) = result.rows[index].clone();
+            result.rows[index] = (
+                negated(&row),
+                if sense == Sense::Above {
+                    Sense::AtLeast
+                } else {
+                    Sense::Above
+                },
+            );
+            match sense != Sense::Equal && result.solve(meter)?.is_err() {
+                true => drop(result.rows.remove(index)),
+                false => result.rows[index] = (row, sense),
+            }
+        }
+        Ok(result)
+    }
+}

@@ -1,0 +1,226 @@
+//! The facade's side of loop nests and integer points.
+
+use samara_runtime::{Context, Pool};
+
+use super::{Method, SolveError, Solver, checked_witness, unsuitable};
+use crate::algebra::Meter;
+use crate::formula::{Block, Formula, Quotients, Sort, Var};
+use crate::polyhedra::{Nest, Projector, Scan};
+use crate::presburger::{Piece, convex_pieces};
+use crate::{Decision, LoopNest, Points, Problem, Redundancy};
+
+/// A set without quantifiers, as a union.
+pub(super) struct Union {
+    /// The parameters, and then the coordinates.
+    pub(super) vars: Vec<Var>,
+    pub(super) pieces: Vec<Piece>,
+    pub(super) problem: Problem,
+}
+
+impl Solver {
+    /// Loops over the integer points of a convex set, for any values of its
+    /// [parameters](Problem::parameters). The set may have divisibilities and quotients.
+    ///
+    /// ```
+    /// use samara_solver::{Format, Problem, Solver};
+    ///
+    /// let set = Problem::parse("[n] -> { [i, j] : 0 <= 2j <= i < n }", Format::Isl)?;
+    /// let nest = Solver::new().order(["j", "i"]).loops(&set)?.to_string();
+    /// assert!(nest.contains("for j from 0 to floor((n - 1)/2)\n    for i from 2*j to n - 1"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn loops(&self, problem: &Problem) -> Result<LoopNest, SolveError> {
+        Pool::global().run(|cx| self.loops_in(cx, problem))
+    }
+
+    /// [`loops`](Self::loops), as part of a run.
+    pub fn loops_in(&self, cx: &Context<'_>, problem: &Problem) -> Result<LoopNest, SolveError> {
+        let union = self.union(cx, problem)?;
+        match &union.pieces[..] {
+            [piece] => self.nest(cx, &union, piece),
+            pieces => Err(unsuitable(&format!(
+                "one loop nest takes a convex set, and this is a union of {}",
+                pieces.len()
+            ))),
+        }
+    }
+
+    /// The integer points of a finite set without parameters.
+    ///
+    /// ```
+    /// use samara_solver::{Format, Problem, Solver};
+    ///
+    /// let set = Problem::parse("0 <= x < y <= 3 and x + y != 3", Format::Infix)?;
+    /// assert_eq!(Solver::new().points(&set)?.count(), 4);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn points(&self, problem: &Problem) -> Result<Points, SolveError> {
+        Pool::global().run(|cx| self.points_in(cx, problem))
+    }
+
+    /// [`points`](Self::points), as part of a run.
+    pub fn points_in(&self, cx: &Context<'_>, problem: &Problem) -> Result<Points, SolveError> {
+        if let Some(name) = problem.parameters().next() {
+            return Err(unsuitable(&format!(
+                "the points depend on the parameter `{name}`"
+            )));
+        }
+        let union = self.union(cx, problem)?;
+        let scans = cx.try_map(0..union.pieces.len(), |index, cx| {
+            let (piece, nest) = (
+                &union.pieces[index],
+                self.nest(cx, &union, &union.pieces[index])?,
+            );
+            match nest.unbounded() {
+                None => Ok(Some((
+                    Scan::new(nest.nest),
+                    (0..nest.names.len())
+                        .filter(|place| nest.names[*place].is_some())
+                        .collect(),
+                ))),
+                Some(_)
+                    if !Solver::new()
+                        .decide_in(cx, &union.problem.with_formula(piece.formula.clone()))?
+                        .is_sat() =>
+                {
+                    Ok(None)
+                }
+                Some(name) => Err(unsuitable(&format!(
+                    "`{name}` is unbounded, so there are infinitely many points"
+                ))),
+            }
+        })?;
+        let names = union
+            .vars
+            .iter()
+            .map(|var| problem.symbols[*var].name.clone());
+        Ok(Points::new(
+            names.collect(),
+            scans.into_iter().flatten().collect(),
+        ))
+    }
+
+    /// Keßler's test for an integer solution: run the loops until one is found. If they are
+    /// unbounded they might never end, so the search decides.
+    pub(super) fn decide_by_loops(
+        &self,
+        cx: &Context<'_>,
+        problem: &Problem,
+        sentence: &Block,
+    ) -> Result<Decision, SolveError> {
+        let (vars, quotients) = (
+            sentence.vars.iter().copied().collect::<Vec<_>>(),
+            Quotients::new(&problem.symbols),
+        );
+        let integral = vars
+            .iter()
+            .all(|var| problem.symbols[*var].sort == Sort::Int)
+            && !sentence.body.has_quantifier();
+        let pieces = integral
+            .then(|| convex_pieces(&sentence.body, &vars, &quotients))
+            .flatten();
+        let Some([piece]) = pieces.as_deref() else {
+            return Err(unsuitable(
+                "`fourier-motzkin` takes a conjunction of linear constraints, on reals or on integers",
+            ));
+        };
+        let nest = Nest::new(
+            piece.system.clone(),
+            1,
+            self.pruning()?,
+            Meter::unlimited(cx),
+        )?;
+        if nest.unbounded().is_some() {
+            return Solver::new().method(Method::Search).decide_in(cx, problem);
+        }
+        let mut scan = Scan::new(nest);
+        let witness = scan.advance(|| cx.check())?.map(|values| {
+            let point = piece
+                .columns
+                .iter()
+                .zip(values)
+                .map(|(var, value)| (*var, value.clone().into()));
+            checked_witness(problem, sentence, &point.collect())
+        });
+        Ok(Decision::new(witness.transpose()?))
+    }
+
+    fn pruning(&self) -> Result<Projector<'_>, SolveError> {
+        Ok(Projector {
+            redundancy: Redundancy::Full,
+            race: false,
+            ..self.projector()?
+        })
+    }
+
+    pub(super) fn union(&self, cx: &Context<'_>, problem: &Problem) -> Result<Union, SolveError> {
+        if let Some((_, symbol)) = problem
+            .symbols
+            .free()
+            .find(|(_, symbol)| symbol.sort != Sort::Int)
+        {
+            return Err(unsuitable(&format!(
+                "`{}` is not an integer variable",
+                symbol.name
+            )));
+        }
+        let ordered = problem
+            .named(&self.real.order)
+            .map_err(|error| unsuitable(&format!("in the order, {error}")))?;
+        let mut vars: Vec<Var> = problem.symbols.free().map(|(var, _)| var).collect();
+        vars.sort_by_key(|var| {
+            (
+                !problem.symbols.parameters.contains(var),
+                ordered
+                    .iter()
+                    .position(|other| other == var)
+                    .unwrap_or(usize::MAX),
+            )
+        });
+        let mut problem = problem.with_formula(Formula::and([
+            problem.assumption.clone(),
+            problem.formula.clone(),
+        ]));
+        if problem.formula.has_quantifier() {
+            problem = Solver::new().eliminate_in(cx, &problem)?;
+        }
+        let pieces = convex_pieces(&problem.formula, &vars, &Quotients::new(&problem.symbols));
+        let pieces = pieces.ok_or_else(|| {
+            SolveError::Unknown("the set is a union of too many convex pieces".to_owned())
+        })?;
+        Ok(Union {
+            vars,
+            pieces,
+            problem,
+        })
+    }
+
+    fn nest(&self, cx: &Context<'_>, union: &Union, piece: &Piece) -> Result<LoopNest, SolveError> {
+        let symbols = &union.problem.symbols;
+        let (mut system, mut columns) = (piece.system.clone(), piece.columns.clone());
+        // A quotient of parameters is computed by an outer loop.
+        let mut order: Vec<usize> = (0..columns.len()).collect();
+        order.sort_by_key(|place| !symbols.parameters.contains(&columns[*place]));
+        columns = order.iter().map(|place| columns[*place]).collect();
+        for (row, _) in &mut system.rows {
+            *row = [0]
+                .into_iter()
+                .chain(order.iter().map(|place| place + 1))
+                .map(|column| row[column].clone())
+                .collect();
+        }
+        let nest = Nest::new(
+            system,
+            1 + symbols.parameters.len(),
+            self.pruning()?,
+            Meter::unlimited(cx),
+        )?;
+        let names = columns
+            .iter()
+            .map(|var| union.vars.contains(var).then(|| symbols[*var].name.clone()));
+        Ok(LoopNest {
+            names: names.collect(),
+            nest,
+        })
+    }
+}

@@ -1,0 +1,232 @@
+//! The reader of cdd's and lrs's matrices. A row `b a1 .. ad` says `b + a.x >= 0`.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::{Domain, Fault, Span, numeral};
+use crate::Problem;
+use crate::formula::{Comparison, Formula, Role, Symbol, Symbols, Term, Var};
+use crate::number::Rational;
+
+/// The most columns of a matrix. Each is a variable, even if no row follows.
+const MAX_COLUMNS: usize = 100_000;
+
+#[derive(Clone, Copy)]
+struct Word<'a> {
+    text: &'a str,
+    span: Span,
+    first_in_line: bool,
+}
+
+impl Word<'_> {
+    fn is(self, keyword: &str) -> bool {
+        self.text.eq_ignore_ascii_case(keyword)
+    }
+
+    fn count(self, what: &str) -> Result<usize, Fault> {
+        self.text
+            .parse()
+            .map_err(|_| self.span.fault(format!("expected {what}")))
+    }
+
+    fn number(self) -> Result<Rational, Fault> {
+        if self.text.contains(',') {
+            return Err(self
+                .span
+                .fault("a comma has no meaning here: write decimals with a point"));
+        }
+        let magnitude = self.text.trim_start_matches(['-', '−', '–', '+']);
+        let sign = &self.text[..self.text.len() - magnitude.len()];
+        let (numerator, denominator) = magnitude.split_once('/').unwrap_or((magnitude, "1"));
+        let (numerator, denominator) = (
+            numeral::read(numerator, self.span)?,
+            numeral::read(denominator, self.span)?,
+        );
+        match sign {
+            _ if denominator.is_zero() => Err(self.span.fault("this divides by zero")),
+            "" | "+" => Ok(numerator / denominator),
+            _ if sign.chars().count() == 1 => Ok(-numerator / denominator),
+            _ => Err(self.span.fault("this has more than one sign")),
+        }
+    }
+}
+
+/// The words outside comments. lrs writes `*****` for a number of rows that it does not know yet.
+fn words(text: &str) -> impl Iterator<Item = Word<'_>> {
+    let is_blank = |c: char| c.is_whitespace() || c == '\u{feff}';
+    text.split(['\n', '\r']).flat_map(move |line| {
+        let words = line.split(is_blank).filter(|word| !word.is_empty());
+        let is_header = |word: &str| word == "*****" && line.split_whitespace().count() == 3;
+        let words =
+            words.take_while(move |word| !word.starts_with(['*', '%', '#']) || is_header(word));
+        words.enumerate().map(move |(index, word)| {
+            let start = word.as_ptr() as usize - text.as_ptr() as usize;
+            Word {
+                text: word,
+                span: Span::new(start, start + word.len()),
+                first_in_line: index == 0,
+            }
+        })
+    })
+}
+
+fn is_begin(word: &Word<'_>) -> bool {
+    word.first_in_line && word.is("begin")
+}
+
+pub(super) fn recognizes(text: &str) -> bool {
+    let mut rest = words(text).skip_while(|word| !is_begin(word)).skip(2);
+    rest.next().is_some_and(|columns| columns.count("").is_ok())
+}
+
+pub(super) fn read(text: &str, domain: Domain) -> Result<Problem, Fault> {
+    let words: Vec<Word<'_>> = words(text).collect();
+    let finish = Span::new(text.len(), text.len());
+    let begin = words
+        .iter()
+        .position(is_begin)
+        .ok_or_else(|| finish.fault("expected `begin` and a matrix"))?;
+    let end = words[begin..].iter().position(|word| word.is("end"));
+    let end = begin + end.ok_or_else(|| words[begin].span.fault("this matrix has no `end`"))?;
+    // lrs starts again when it needs wider integers.
+    let begin = words[..end].iter().rposition(is_begin).unwrap_or(begin);
+    if let Some(second) = words[end..].iter().find(|word| is_begin(word)) {
+        return Err(second
+            .span
+            .fault("a second matrix starts here, and only one can be read"));
+    }
+    let (width, entries) = matrix(&words[begin + 1..end], words[end].span)?;
+
+    let mut symbols = Symbols::default();
+    let symbol = |column| Symbol {
+        name: format!("x{column}"),
+        sort: domain.into(),
+        role: Role::Free,
+    };
+    let vars: Vec<Var> = (1..width)
+        .map(|column| symbols.push(symbol(column)))
+        .collect();
+    let options = Options::read(
+        &[&words[..begin], &words[end..]].concat(),
+        entries.len() / width,
+    )?;
+    let mut atoms = Vec::new();
+    for (index, row) in entries.chunks(width).enumerate() {
+        let monomials = [Vec::new()]
+            .into_iter()
+            .chain(vars.iter().map(|var| vec![(*var, 1)]));
+        let term = monomials
+            .zip(row)
+            .map(|(monomial, word)| Ok((monomial, word.number()?)));
+        let comparison = if options.equations.contains(&(index + 1)) {
+            Comparison::Equal
+        } else {
+            Comparison::AtLeast
+        };
+        atoms.push(symbols.compare(term.collect::<Result<Term, Fault>>()?, comparison));
+    }
+    let signs = vars.iter().filter(|_| options.nonnegative);
+    atoms.extend(signs.map(|var| symbols.compare((*var).into(), Comparison::AtLeast)));
+    Ok(Problem {
+        symbols: Arc::new(symbols),
+        formula: Formula::and(atoms),
+        assumption: Formula::TRUE,
+    })
+}
+
+/// The width and the entries, from the words between `begin` and `end`.
+fn matrix<'a>(words: &'a [Word<'a>], end: Span) -> Result<(usize, &'a [Word<'a>]), Fault> {
+    let [rows, columns, kind, entries @ ..] = words else {
+        return Err(end.fault(
+            "expected the numbers of rows and of columns, and `integer`, `rational` or `real`",
+        ));
+    };
+    let width = columns.count("the number of columns")?;
+    if !(1..=MAX_COLUMNS).contains(&width) {
+        return Err(columns
+            .span
+            .fault(format!("a matrix has from 1 to {MAX_COLUMNS} columns")));
+    }
+    if !["integer", "rational", "real"]
+        .iter()
+        .any(|name| kind.is(name))
+    {
+        return Err(kind.span.fault("expected `integer`, `rational` or `real`"));
+    }
+    let (found, spare) = (entries.len() / width, entries.len() % width);
+    let promised = if rows.text == "*****" {
+        found
+    } else {
+        rows.count("the number of rows")?
+    };
+    if (found, spare) != (promised, 0) {
+        entries
+            .iter()
+            .try_for_each(|word| word.number().map(drop))?;
+        let spare = if spare > 0 {
+            format!(" and {spare} more numbers")
+        } else {
+            String::new()
+        };
+        let message = format!(
+            "this promises {promised} rows of {width} numbers, but there are {found} rows{spare}"
+        );
+        return Err(rows.span.to(columns.span).fault(message));
+    }
+    Ok((width, entries))
+}
+
+/// The options that change what the matrix means. All others steer cdd or lrs.
+#[derive(Default)]
+struct Options {
+    /// Counted from 1.
+    equations: BTreeSet<usize>,
+    nonnegative: bool,
+}
+
+impl Options {
+    fn read(words: &[Word<'_>], rows: usize) -> Result<Options, Fault> {
+        let mut options = Options::default();
+        for (place, word) in words
+            .iter()
+            .enumerate()
+            .filter(|(_, word)| word.first_in_line)
+        {
+            let rest = &words[place + 1..];
+            let numbers = &rest[..rest
+                .iter()
+                .take_while(|word| word.count("").is_ok())
+                .count()];
+            let alone = rest.first().is_none_or(|next| next.first_in_line);
+            if word.is("V-representation") || word.is("hull") && alone {
+                return Err(word.span.fault("this is a V-representation, a list of vertices: convert it to inequalities with lrs or cdd"));
+            }
+            options.nonnegative |= word.is("nonnegative") && alone;
+            let lists = ["linearity", "equality", "partial_enum"]
+                .iter()
+                .any(|name| word.is(name));
+            if let (true, Some((count, indices))) = (lists, numbers.split_first()) {
+                if count.count("")? != indices.len() {
+                    return Err(count.span.fault(format!(
+                        "this promises {} equations, but {} are listed",
+                        count.text,
+                        indices.len()
+                    )));
+                }
+                for index in indices {
+                    let row = Some(index.count("")?).filter(|row| (1..=rows).contains(row));
+                    options.equations.insert(row.ok_or_else(|| {
+                        index
+                            .span
+                            .fault(format!("the rows are numbered from 1 to {rows}"))
+                    })?);
+                }
+            } else if word.is("linearity") {
+                return Err(word
+                    .span
+                    .fault("expected the number of equations after this, and then their rows"));
+            }
+        }
+        Ok(options)
+    }
+}

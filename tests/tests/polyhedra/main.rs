@@ -1,0 +1,4 @@
+//! Projections against the model-guided search, and integer points against brute force.
+
+mod loops;
+mod projection;
