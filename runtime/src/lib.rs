@@ -32,7 +32,7 @@ mod cancel;
 mod context;
 mod future;
 mod grain;
-#[cfg(all(feature = "grid", unix))]
+#[cfg(feature = "grid")]
 pub mod grid;
 mod job;
 mod lab;

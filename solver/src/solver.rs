@@ -1,8 +1,12 @@
 //! The facade: a problem in, an answer out. It picks the method.
 
 mod explain;
+#[cfg(feature = "grid")]
+mod grid;
 mod lattice_points;
 mod linear;
+#[cfg(feature = "grid")]
+mod pieces;
 mod polyhedra;
 mod real;
 
@@ -147,22 +151,32 @@ impl Solver {
         if self.takes_polynomials(problem) {
             return self.decide_real(cx, problem);
         }
+        if self.method == Method::Enumerate {
+            return self.enumerate(cx, problem, 0, 1);
+        }
         let sentence = existential_closure(problem);
         if let Some(decision) = self.decide_convex(cx, problem, &sentence)? {
             return Ok(decision);
         }
-        let model = match self.method {
-            Method::Enumerate => {
-                let enumeration = Enumeration::new(&sentence.body, self.vectors).ok_or_else(|| {
-                    unsuitable("`enumerate` takes a conjunction of constraints on one integer variable")
-                })?;
-                cx.phase("enumeration", || enumeration.decide(&self.statistics, cx))?
-                    .map(linear::rational)
-            }
-            _ => self.linear(problem)?.decide(&sentence, cx)?,
-        };
-        let witness = model.map(|model| checked_witness(problem, &sentence, &model));
-        Ok(Decision::new(witness.transpose()?))
+        let model = self.linear(problem)?.decide(&sentence, cx)?;
+        decision(problem, &sentence, model)
+    }
+
+    /// Tests one of so many equal shares of the candidates.
+    fn enumerate(
+        &self,
+        cx: &Context<'_>,
+        problem: &Problem,
+        share: usize,
+        shares: usize,
+    ) -> Result<Decision, SolveError> {
+        let sentence = existential_closure(problem);
+        let enumeration = Enumeration::new(&sentence.body, self.vectors).ok_or_else(|| {
+            unsuitable("`enumerate` takes a conjunction of constraints on one integer variable")
+        })?;
+        let test = || enumeration.decide(share, shares, &self.statistics, cx);
+        let model = cx.phase("enumeration", test)?;
+        decision(problem, &sentence, model.map(linear::rational))
     }
 
     /// [`eliminate`](Self::eliminate), as part of a run.
@@ -241,6 +255,15 @@ fn witness_variables(problem: &Problem) -> Vec<Var> {
     let mut names = FxHashSet::default();
     vars.retain(|var| names.insert(&problem.symbols[*var].name));
     vars
+}
+
+fn decision(
+    problem: &Problem,
+    sentence: &Block,
+    point: Option<Values>,
+) -> Result<Decision, SolveError> {
+    let witness = point.map(|point| checked_witness(problem, sentence, &point));
+    Ok(Decision::new(witness.transpose()?))
 }
 
 fn checked_witness(

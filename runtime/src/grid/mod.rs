@@ -15,6 +15,7 @@
 mod error;
 mod farm;
 mod frame;
+#[cfg(unix)]
 mod local;
 mod mailbox;
 #[cfg(feature = "mpi")]
@@ -154,6 +155,7 @@ impl Grid {
     }
 
     fn connect(&self, cores: usize) -> Result<Connection, GridError> {
+        #[cfg(unix)]
         if let Some(connection) = local::join()? {
             return Ok(connection);
         }
@@ -163,11 +165,12 @@ impl Grid {
             #[cfg(not(feature = "mpi"))]
             return Err(GridError::NoMpi);
         }
-        Ok(local::spawn(if self.nodes == 0 {
-            cores
-        } else {
-            self.nodes
-        })?)
+        match if self.nodes == 0 { cores } else { self.nodes } {
+            #[cfg(unix)]
+            nodes => Ok(local::spawn(nodes)?),
+            #[cfg(not(unix))]
+            _ => Err(GridError::Io(std::io::ErrorKind::Unsupported.into())),
+        }
     }
 }
 

@@ -54,6 +54,11 @@ impl Node {
         self.bytes_sent.get()
     }
 
+    /// This node's pool.
+    pub fn pool(&self) -> &Pool {
+        &self.pool
+    }
+
     /// Calls `body` as a run on this node's pool. The end of node 0 cancels it.
     pub fn run<T, E: From<Cancelled>>(
         &self,

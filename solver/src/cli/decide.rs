@@ -29,10 +29,7 @@ impl Decide {
         } else {
             "unknown"
         };
-        let solver = self.run.solver();
-        let decision = self.run.run(&solver, Some(unknown), |cx| {
-            Ok(solver.decide_in(cx, &self.input.read()?.problem()?)?)
-        })?;
+        let decision = self.run.decide(&self.input, unknown)?;
         output::print(render(&decision, self.output))
     }
 }

@@ -1,5 +1,6 @@
 //! The ways to end without an answer, and their exit statuses.
 
+use std::fmt;
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -13,11 +14,13 @@ pub(crate) enum Failure {
     Usage(String),
     Limit(String),
     Interrupted,
+    /// This process is a node of a grid, and node 0 has the answer.
+    Helped,
     Output(io::Error),
 }
 
 impl Failure {
-    pub(crate) fn input(cause: impl std::fmt::Display) -> Failure {
+    pub(crate) fn input(cause: impl fmt::Display) -> Failure {
         Failure::Input(format!("error: {cause}"))
     }
 
@@ -31,17 +34,29 @@ impl Failure {
 
     /// Prints the cause, and returns the exit status.
     pub(crate) fn report(&self) -> u8 {
-        let (status, message) = match self {
-            Failure::Input(message) => (1, message.clone()),
-            Failure::Usage(cause) => (2, format!("error: {cause}")),
-            Failure::Limit(message) => (3, message.clone()),
-            Failure::Interrupted => (130, "interrupted".to_owned()),
+        let status = match self {
+            Failure::Helped => return 0,
             // The reader has all that it wants.
             Failure::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return 0,
-            Failure::Output(error) => (1, format!("error: cannot write the answer: {error}")),
+            Failure::Input(_) | Failure::Output(_) => 1,
+            Failure::Usage(_) => 2,
+            Failure::Limit(_) => 3,
+            Failure::Interrupted => 130,
         };
-        _ = writeln!(io::stderr(), "{message}");
+        _ = writeln!(io::stderr(), "{self}");
         status
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Failure::Input(message) | Failure::Limit(message) => f.write_str(message),
+            Failure::Usage(cause) => write!(f, "error: {cause}"),
+            Failure::Interrupted => f.write_str("interrupted"),
+            Failure::Helped => Ok(()),
+            Failure::Output(error) => write!(f, "error: cannot write the answer: {error}"),
+        }
     }
 }
 

@@ -57,22 +57,35 @@ pub(crate) struct Source {
 
 impl Input {
     pub(crate) fn read(&self) -> Result<Source, Failure> {
-        let (name, bytes) = match (&self.expression, &self.path) {
-            (None, Some(path)) if path.as_os_str() != "-" => {
-                (path.display().to_string(), std::fs::read(path))
-            }
-            (Some(text), _) => ("-e".to_owned(), Ok(text.clone().into_bytes())),
+        Ok(self.source(self.text()?))
+    }
+
+    fn file(&self) -> Option<&PathBuf> {
+        self.path.as_ref().filter(|path| path.as_os_str() != "-")
+    }
+
+    fn name(&self) -> String {
+        match (&self.expression, self.file()) {
+            (Some(_), _) => "-e".to_owned(),
+            (_, Some(path)) => path.display().to_string(),
+            _ => "<stdin>".to_owned(),
+        }
+    }
+
+    pub(crate) fn text(&self) -> Result<String, Failure> {
+        let bytes = match (&self.expression, self.file()) {
+            (Some(text), _) => Ok(text.clone().into_bytes()),
+            (_, Some(path)) => std::fs::read(path),
             _ => {
                 let mut bytes = Vec::new();
-                (
-                    "<stdin>".to_owned(),
-                    io::stdin().read_to_end(&mut bytes).map(|_| bytes),
-                )
+                io::stdin().read_to_end(&mut bytes).map(|_| bytes)
             }
         };
-        let bytes =
-            bytes.map_err(|error| Failure::input(format!("cannot read {name}: {error}")))?;
-        let text = decode(&bytes);
+        let unreadable = |error| Failure::input(format!("cannot read {}: {error}", self.name()));
+        Ok(decode(&bytes.map_err(unreadable)?))
+    }
+
+    pub(crate) fn source(&self, text: String) -> Source {
         let format = match self.format {
             Some(FormatName::Text) => Format::Infix,
             Some(FormatName::Smt2) => Format::SmtLib,
@@ -88,12 +101,12 @@ impl Input {
             Over::Int => Domain::Int,
             Over::Real => Domain::Real,
         });
-        Ok(Source {
-            name,
+        Source {
+            name: self.name(),
             text,
             format,
             domain,
-        })
+        }
     }
 }
 

@@ -5,6 +5,7 @@ mod decide;
 mod eliminate;
 mod explain;
 mod failure;
+mod grid;
 mod input;
 mod loops;
 mod output;

@@ -1,12 +1,42 @@
-//! What `--stats` and `--trace` tell about the runtime.
+//! What `--stats` and `--trace` tell about a run.
 
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
-use samara_solver::runtime::Profiler;
+use samara_solver::BigInt;
+use samara_solver::runtime::grid::Node;
+use samara_solver::runtime::{Pool, Profiler};
 
 use crate::failure::Failure;
+
+/// On a grid, the figures are those of node 0.
+pub(crate) fn print_stats(
+    pool: &Pool,
+    node: Option<&Node>,
+    counts: &[(&str, BigInt)],
+    start: Instant,
+    profiler: &Profiler,
+) {
+    let mut report = format!("threads: {}\n", pool.threads());
+    if let Some(node) = node {
+        report += &format!(
+            "nodes: {}\nbytes sent: {}\n",
+            node.count(),
+            node.bytes_sent()
+        );
+    }
+    for (name, count) in counts {
+        report += &format!("{name}: {count}\n");
+    }
+    let seconds = start.elapsed().as_secs_f64();
+    _ = writeln!(
+        io::stderr(),
+        "{report}seconds: {seconds:.6}\n{}",
+        profiler.stats()
+    );
+}
 
 /// The file of `--trace`. It is made before the run, so that a bad path wastes no time.
 pub(crate) struct Trace {

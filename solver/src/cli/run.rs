@@ -8,15 +8,20 @@ use std::time::{Duration, Instant};
 
 use clap::{Args, ValueEnum};
 use parking_lot::Mutex;
+use samara_solver::runtime::grid::{Grid, Node};
 use samara_solver::runtime::{CancelToken, Cancelled, Context, Options, Pool, Profiler, Threshold};
-use samara_solver::{BigInt, Method, Projection, Session, Solver, Step};
+use samara_solver::{BigInt, Decision, Method, Projection, Session, Solver, Step};
 
 use crate::failure::Failure;
-use crate::output;
-use crate::profile::Trace;
+use crate::input::Input;
+use crate::profile::{self, Trace};
+use crate::{grid, output};
 
 /// How long tasks get to stop by themselves, before the process ends under them.
 const GRACE: Duration = Duration::from_millis(50);
+
+type Counts = Vec<(&'static str, BigInt)>;
+type Help<'a> = &'a dyn Fn(&Node) -> Result<(), Failure>;
 
 #[derive(Args)]
 #[command(next_help_heading = "Running")]
@@ -33,10 +38,13 @@ pub(crate) struct Run {
     /// Steps of real quantifier elimination to switch off
     #[arg(long, value_name = "STEP,...", value_delimiter = ',')]
     without: Vec<Step>,
-    /// Whether to run as tasks, or on one thread without them
+    /// Whether to run on one thread without tasks, as tasks, or on several processes
     #[arg(long, default_value = "task")]
     model: Model,
-    /// The number of threads [default: one for each core]
+    /// The number of processes for `--model grid` [default: one for each core]
+    #[arg(long, value_name = "N")]
+    nodes: Option<NonZeroUsize>,
+    /// The number of threads of each process [default: the cores, shared out]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
     /// Which tasks run serially: auto, N (less work, in about nanoseconds), depth:N, chunks:N
@@ -57,6 +65,7 @@ pub(crate) struct Run {
 enum Model {
     Serial,
     Task,
+    Grid,
 }
 
 pub(crate) fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -83,9 +92,24 @@ impl Run {
         unknown: Option<&'static str>,
         job: impl FnOnce(&Context<'_>) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
-        self.supervise(self.timeout, unknown, |pool, options| {
+        self.supervise(self.timeout, unknown, None, |pool, options, _| {
             (pool.run_with(&options, job), solver.statistics().counts())
         })
+    }
+
+    /// Decides the input within the limits, with the help of all nodes if there is a grid.
+    pub(crate) fn decide(&self, input: &Input, unknown: &'static str) -> Result<Decision, Failure> {
+        let solver = self.solver();
+        if self.model != Model::Grid {
+            let job = |cx: &Context<'_>| Ok(solver.decide_in(cx, &input.read()?.problem()?)?);
+            return self.run(&solver, Some(unknown), job);
+        }
+        let job = |node: &Node| grid::decide(node, &solver, input);
+        let help = |node: &Node| job(node).map(drop);
+        let decision = self.supervise(self.timeout, Some(unknown), Some(&help), |_, _, node| {
+            (node.map_or(Ok(None), job), solver.statistics().counts())
+        });
+        decision?.ok_or(Failure::Helped)
     }
 
     /// Gives `job` a session, each of whose questions has the time limit to itself.
@@ -93,58 +117,74 @@ impl Run {
         &self,
         job: impl FnOnce(&mut Session<'_>) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
-        self.supervise(None, None, |pool, options| {
+        self.supervise(None, None, None, |pool, options, _| {
             let session = Session::new(self.solver()).on(pool, options);
             let mut session = self.timeout.into_iter().fold(session, Session::timeout);
             (job(&mut session), session.solver().statistics().counts())
         })
     }
 
-    /// Sets up the pool and the limits, and reports on `job`, which returns its counts too.
+    /// Sets up the pool and the limits, and reports on `job`, which returns its counts too. On a
+    /// grid, the other nodes call `help`.
     fn supervise<T>(
         &self,
         timeout: Option<Duration>,
         unknown: Option<&'static str>,
-        job: impl FnOnce(&Pool, Options) -> (Result<T, Failure>, Vec<(&'static str, BigInt)>),
+        help: Option<Help<'_>>,
+        job: impl FnOnce(&Pool, Options, Option<&Node>) -> (Result<T, Failure>, Counts),
     ) -> Result<T, Failure> {
+        if self.nodes.is_some() && self.model != Model::Grid {
+            return Err(Failure::Usage("--nodes needs --model grid".to_owned()));
+        }
         let (start, token) = (Instant::now(), CancelToken::new());
         let mut options = Options::new()
             .threshold(self.threshold)
             .token(token.clone());
-        let mut pool = Pool::builder().threads(self.threads.map_or(0, NonZeroUsize::get));
+        let mut threads = self.threads.map_or(0, NonZeroUsize::get);
         if self.model == Model::Serial {
-            (options, pool) = (options.threshold(Threshold::Serial), pool.threads(1));
+            (options, threads) = (options.threshold(Threshold::Serial), 1);
         }
         if let Some(timeout) = timeout {
             options = options.timeout(timeout);
         }
-        let trace = self.trace.as_deref().map(Trace::create).transpose()?;
-        let profiler = trace
-            .as_ref()
-            .map_or_else(Profiler::new, |_| Profiler::with_recording());
-        if self.stats || trace.is_some() {
+        let profiler = match self.trace {
+            Some(_) => Profiler::with_recording(),
+            None => Profiler::new(),
+        };
+        if self.stats || self.trace.is_some() {
             options = options.profiler(profiler.clone());
         }
-        let finished = watch(timeout, token, unknown).map_err(Failure::no_thread)?;
-        let pool = pool.build().map_err(Failure::no_thread)?;
-        let (result, counts) = job(&pool, options);
-        *finished.lock() = true;
 
-        if self.stats {
-            let mut report = format!("threads: {}\n", pool.threads());
-            for (name, count) in counts {
-                report += &format!("{name}: {count}\n");
+        let lead = |pool: &Pool, node: Option<&Node>| {
+            let trace = self.trace.as_deref().map(Trace::create).transpose()?;
+            let finished = watch(timeout, token, unknown).map_err(Failure::no_thread)?;
+            let (result, counts) = job(pool, options.clone(), node);
+            *finished.lock() = true;
+            if self.stats {
+                profile::print_stats(pool, node, &counts, start, &profiler);
             }
-            _ = writeln!(
-                io::stderr(),
-                "{report}seconds: {:.6}\n{}",
-                start.elapsed().as_secs_f64(),
-                profiler.stats()
-            );
-        }
-        if let Some(trace) = trace {
-            trace.write(&profiler)?;
-        }
+            trace.map_or(Ok(()), |trace| trace.write(&profiler))?;
+            result
+        };
+        let result = if self.model == Model::Grid {
+            // Without help there is no use for local nodes, but an MPI launcher may have made some.
+            let nodes = help.map_or(1, |_| self.nodes.map_or(0, NonZeroUsize::get));
+            let settings = Grid::new().nodes(nodes).threads(threads);
+            let assist = |node: &Node| help.map_or(Ok(()), |help| help(node));
+            grid::launch(settings.options(options.clone()), assist, |node| {
+                if help.is_none() {
+                    _ = writeln!(
+                        io::stderr(),
+                        "warning: only `decide` uses more than one node"
+                    );
+                }
+                lead(node.pool(), Some(node))
+            })
+        } else {
+            let pool = Pool::builder().threads(threads).build();
+            pool.map_err(Failure::no_thread)
+                .and_then(|pool| lead(&pool, None))
+        };
         if let (Err(Failure::Limit(_)), Some(unknown)) = (&result, unknown) {
             output::print(unknown)?;
         }

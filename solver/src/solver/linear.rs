@@ -115,7 +115,9 @@ impl Linear<'_> {
             let pieces = cubes.piece_count();
             // A piece that ends the round leaves its answer for the next review.
             let turn = |index, cx: &Context<'_>| match eager.filter(|_| index == pieces) {
-                None => Ok(cx.phase("search", || cubes.advance(index, slice, cx))?.then_some(None)),
+                None => Ok(cx
+                    .phase("search", || cubes.advance(index, slice, cx))?
+                    .then_some(None)),
                 Some(eager) => Ok(Meter::for_time(cx, slice, eager)?.map(Some)),
             };
             let round = Meter::first(cx, pieces + eager.iter().count(), turn);

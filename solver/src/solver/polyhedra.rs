@@ -89,7 +89,11 @@ impl Solver {
     }
 
     /// The conjunction in a block, if the method is to treat it as a polyhedron.
-    fn chosen_convex(&self, problem: &Problem, block: &Block) -> Option<(System, Vec<Var>)> {
+    pub(super) fn chosen_convex(
+        &self,
+        problem: &Problem,
+        block: &Block,
+    ) -> Option<(System, Vec<Var>)> {
         let small = problem.symbols.iter().nth(MAX_DENSE).is_none();
         (self.method == Method::FourierMotzkin || self.method == Method::Auto && small)
             .then(|| convex(problem, block))?

@@ -93,14 +93,21 @@ impl Enumeration {
         })
     }
 
+    /// Algorithm 2 gives each node one of so many `shares` of the offsets, which may be empty.
     pub(crate) fn decide(
         &self,
+        share: usize,
+        shares: usize,
         statistics: &Statistics,
         cx: &Context<'_>,
     ) -> Result<Option<Model>, Cancelled> {
-        statistics.add("lcm", self.period.clone());
-        statistics.add("lower bounds", self.lower_bounds.len());
-        let offsets = Int::ONE..&self.period + Int::ONE;
+        if share == 0 {
+            statistics.add("lcm", self.period.clone());
+            statistics.add("lower bounds", self.lower_bounds.len());
+        }
+        let start =
+            |share: usize| (&self.period * Int::from(share)).div_floor(&shares.into()) + Int::ONE;
+        let offsets = start(share)..start(share + 1);
         let outcome = cx.start(Candidates {
             enumeration: self,
             offsets,

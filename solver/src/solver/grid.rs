@@ -1,0 +1,193 @@
+//! Deciding on a grid. Every node cuts the problem into the same numbered pieces, so only a number
+//! goes out and only values come back.
+
+use num_bigint::BigInt;
+use rustc_hash::FxHashMap;
+use samara_runtime::grid::{GridError, Node};
+use samara_runtime::{Cancelled, Context};
+use serde::{Deserialize, Serialize};
+
+use super::pieces::Pieces;
+use super::{Method, SolveError, Solver, existential_closure, witness_variables};
+use crate::formula::{Sort, Var};
+use crate::number::{Int, Rational};
+use crate::{Decision, Irrational, Problem, Value, Witness};
+
+/// Pieces differ widely in size, so a node should get several.
+const PIECES_PER_NODE: usize = 16;
+
+impl From<GridError> for SolveError {
+    fn from(error: GridError) -> SolveError {
+        match error {
+            GridError::Cancelled(cancelled) => cancelled.into(),
+            error => SolveError::Unknown(error.to_string()),
+        }
+    }
+}
+
+/// What a node finds out about a piece.
+#[derive(Serialize, Deserialize)]
+enum Verdict {
+    /// With values by the numbers of their variables.
+    Sat(Vec<(u32, Portable)>),
+    Unsat,
+    Unsuitable(String),
+    Unknown(String),
+}
+
+impl Solver {
+    /// [`decide`](Self::decide) on a grid. Every node must call this with the same problem and
+    /// settings. Node 0 gets the decision.
+    ///
+    /// [`Method::Enumerate`] gives each node a range of candidates. Other methods hand out the
+    /// independent parts of a conjunction, or else the cases of a disjunction.
+    pub fn decide_on(
+        &self,
+        node: &Node,
+        problem: &Problem,
+    ) -> Result<Option<Decision>, SolveError> {
+        let vars = witness_variables(problem);
+        let pieces = match self.method {
+            Method::Enumerate => Some(Pieces::copies(problem, &vars, node.count())),
+            // One linear program is quick, and only the whole has a certificate.
+            _ if self
+                .chosen_convex(problem, &existential_closure(problem))
+                .is_some() =>
+            {
+                None
+            }
+            _ => Pieces::cut(problem, &vars, PIECES_PER_NODE * node.count()),
+        };
+        let Some(pieces) = pieces else {
+            let alone = || node.run(|cx| self.decide_in(cx, problem));
+            return (node.index() == 0).then(alone).transpose();
+        };
+        let solve = |index: usize, cx: &Context<'_>| {
+            let (piece, own) = &pieces.problems[index];
+            let decision = match self.method {
+                Method::Enumerate => self.enumerate(cx, piece, index, pieces.problems.len()),
+                _ => self.decide_in(cx, piece),
+            };
+            Ok((
+                piece.formula.fingerprint(),
+                Verdict::new(decision, problem, own)?,
+            ))
+        };
+        let settles = |(_, verdict): &(u64, Verdict)| match verdict {
+            Verdict::Sat(_) => !pieces.conjunction,
+            Verdict::Unsat => pieces.conjunction,
+            _ => false,
+        };
+        let results = node.seq_until(0..pieces.problems.len(), solve, settles)?;
+        if node.index() != 0 {
+            return Ok(None);
+        }
+
+        let mut answered = Vec::new();
+        for (result, (piece, _)) in results.into_iter().zip(&pieces.problems) {
+            if result
+                .as_ref()
+                .is_some_and(|(of, _)| *of != piece.formula.fingerprint())
+            {
+                return Err(SolveError::Unknown(
+                    "the nodes have different problems".to_owned(),
+                ));
+            }
+            answered.extend(result);
+        }
+        if let Some(decisive) = answered.iter().position(settles) {
+            answered = vec![answered.swap_remove(decisive)];
+        }
+        let mut values = Vec::new();
+        let mut sat = true;
+        for (_, verdict) in answered {
+            match verdict {
+                Verdict::Sat(some) => values.extend(some),
+                Verdict::Unsat => sat = false,
+                Verdict::Unsuitable(reason) => return Err(SolveError::Unsuitable(reason)),
+                Verdict::Unknown(reason) => return Err(SolveError::Unknown(reason)),
+            }
+        }
+        let witness = sat.then(|| witness(problem, &vars, values));
+        Ok(Some(Decision::new(witness)))
+    }
+}
+
+/// A variable that no piece mentions may have any value.
+fn witness(problem: &Problem, vars: &[Var], values: Vec<(u32, Portable)>) -> Witness {
+    let mut values = FxHashMap::from_iter(values);
+    let entry = |var: &Var| {
+        let symbol = &problem.symbols[*var];
+        let value = match values.remove(&var.0) {
+            Some(value) => value.into(),
+            None if symbol.sort == Sort::Bool => Value::Bool(false),
+            None => Value::Int(BigInt::ZERO),
+        };
+        (symbol.name.clone(), value)
+    };
+    Witness(vars.iter().map(entry).collect())
+}
+
+impl Verdict {
+    fn new(
+        decision: Result<Decision, SolveError>,
+        problem: &Problem,
+        own: &[Var],
+    ) -> Result<Verdict, Cancelled> {
+        Ok(match decision.map(|decision| decision.witness) {
+            Ok(Some(witness)) => {
+                let mut values = FxHashMap::from_iter(witness.0);
+                let value =
+                    |var: &Var| Some((var.0, values.remove(&problem.symbols[*var].name)?.into()));
+                Verdict::Sat(own.iter().filter_map(value).collect())
+            }
+            Ok(None) => Verdict::Unsat,
+            Err(SolveError::Unsuitable(reason)) => Verdict::Unsuitable(reason),
+            Err(SolveError::Unknown(reason)) => Verdict::Unknown(reason),
+            Err(SolveError::Cancelled(cancelled)) => return Err(cancelled),
+        })
+    }
+}
+
+/// A [`Value`] as a message, so that its encoding is no part of the public interface.
+#[derive(Serialize, Deserialize)]
+enum Portable {
+    Bool(bool),
+    Int(BigInt),
+    Ratio(BigInt, BigInt),
+    Irrational(Vec<BigInt>, usize, [[BigInt; 2]; 2], String),
+}
+
+impl From<Value> for Portable {
+    fn from(value: Value) -> Portable {
+        match value {
+            Value::Bool(truth) => Portable::Bool(truth),
+            Value::Int(integer) => Portable::Int(integer),
+            Value::Ratio(numerator, denominator) => Portable::Ratio(numerator, denominator),
+            Value::Irrational(root) => {
+                let ends = [&root.interval.0, &root.interval.1];
+                let ends = ends.map(|end| [end.numer(), end.denom()].map(Int::to_bigint));
+                Portable::Irrational(root.polynomial(), root.index, ends, root.decimal)
+            }
+        }
+    }
+}
+
+impl From<Portable> for Value {
+    fn from(value: Portable) -> Value {
+        match value {
+            Portable::Bool(truth) => Value::Bool(truth),
+            Portable::Int(integer) => Value::Int(integer),
+            Portable::Ratio(numerator, denominator) => Value::Ratio(numerator, denominator),
+            Portable::Irrational(polynomial, index, ends, decimal) => {
+                let ends = ends.map(|[numer, denom]| Rational::new(numer.into(), denom.into()));
+                Value::Irrational(Box::new(Irrational {
+                    polynomial: polynomial.into_iter().map(Int::from).collect(),
+                    index,
+                    interval: ends.into(),
+                    decimal,
+                }))
+            }
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! `--model grid`, on local processes and, with the feature `mpi`, under Open MPI.
+
+#![cfg(unix)]
+
+use std::io::Write;
+use std::process::{Command, Output, Stdio};
+
+const SAMARA: &str = env!("CARGO_BIN_EXE_samara");
+
+/// Open MPI on one machine, as any user and with no network.
+const MPIRUN: &str = "--allow-run-as-root --host localhost:4 --bind-to none --mca plm isolated \
+    --mca pml ob1 --mca btl self,vader --mca osc sm --mca oob_tcp_if_include lo";
+
+/// Gives the input on standard input, which only node 0 can read.
+fn run(mut command: Command, words: &str, input: &str) -> Output {
+    command.args(words.split(' ')).arg("-");
+    command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    // A command that fails early may not wait for its input.
+    _ = child.stdin.take().unwrap().write_all(input.as_bytes());
+    child.wait_with_output().unwrap()
+}
+
+fn local(words: &str, nodes: usize, input: &str) -> Output {
+    let words = format!("{words} --model grid --nodes {nodes}");
+    run(Command::new(SAMARA), &words, input)
+}
+
+fn mpi(words: &str, nodes: usize, input: &str) -> Output {
+    let mut command = Command::new("mpirun");
+    command.args(MPIRUN.split_whitespace());
+    command.args(["-np", &nodes.to_string(), SAMARA]);
+    run(command, &format!("{words} --model grid"), input)
+}
+
+/// Each has at most one witness, so the whole output must be the task model's.
+const CASES: [(&str, &str); 15] = [
+    ("decide --method enumerate", "x = 34"),
+    (
+        "decide --method enumerate",
+        "x > 0 & x < 1001 & 7 | x & 11 | x & 13 | x + 1",
+    ),
+    (
+        "decide --method enumerate",
+        "x > 0 & x < 1002 & 7 | x & 11 | x & 13 | x",
+    ),
+    ("decide --method enumerate", "3x = 55 & 13x < 18 & 35x > 23"),
+    (
+        "decide",
+        "2x = 6 and 3y = -6 and p and forall z. exists w. w > z",
+    ),
+    ("decide", "2x = 6 and 3y = -7 and p"),
+    ("decide", "x = 1 and forall z. z > 0"),
+    (
+        "decide",
+        "x > 5 and (2x = 3 or 2x = 4 or 2x = 14 or 2x = 15)",
+    ),
+    ("decide", "x > 8 and (2x = 3 or 2x = 4 or 2x = 14)"),
+    (
+        "decide",
+        "exists x, y, z. x + y = 3 and x - y = 1 and 5z = 10",
+    ),
+    ("decide", "x = 1 and exists x. x = 2"),
+    ("decide --over real", "x^2 = 2 and x > 0 and 3y = 1"),
+    ("decide --over real --method cad", "x^2 < 0 or x^3 = 5"),
+    ("decide --over real", "x < 1 and x > 2 and y = 0"),
+    ("eliminate", "exists y. x < y < z"),
+];
+
+#[test]
+fn local_nodes_give_the_task_models_output() {
+    for (words, input) in CASES {
+        let expected = run(Command::new(SAMARA), words, input);
+        assert!(expected.status.success(), "{expected:?}");
+        for nodes in [1, 2, 5] {
+            let output = local(words, nodes, input);
+            assert_eq!(output.stdout, expected.stdout, "{input} on {nodes}");
+            assert!(output.status.success(), "{output:?}");
+        }
+    }
+}
+
+#[test]
+#[cfg_attr(not(feature = "mpi"), ignore = "needs the feature `mpi`")]
+fn mpi_ranks_give_the_task_models_output() {
+    for (words, input) in CASES {
+        let (output, expected) = (
+            mpi(words, 3, input),
+            run(Command::new(SAMARA), words, input),
+        );
+        assert_eq!(output.stdout, expected.stdout, "{input}");
+        assert!(output.status.success(), "{output:?}");
+    }
+}
+
+#[test]
+fn more_pieces_than_are_handed_out_singly() {
+    let equations: Vec<_> = (0..100).map(|i| format!("x{i} = {i}")).collect();
+    let output = local("decide", 2, &equations.join(" and "));
+    let expected = format!("sat\n{}\n", equations.join("\n"));
+    assert_eq!(String::from_utf8_lossy(&output.stdout), expected);
+}
+
+/// The candidates before the witness would take hours, and it is the first of node 1's.
+#[test]
+fn a_witness_stops_the_other_nodes() {
+    let input = "x > 0 & 2000000000000002 | x - 1000000000000002";
+    let output = local("decide --method enumerate --timeout 100", 2, input);
+    assert_eq!(output.stdout, b"sat\nx = 1000000000000002\n");
+}
+
+#[test]
+fn failures_keep_their_exit_status() {
+    let endless = "x > 0 & x < 5 & 2000000000000002 | x";
+    let late = local("decide --method enumerate --timeout 0.1", 3, endless);
+    assert_eq!(
+        (late.status.code(), &late.stdout[..]),
+        (Some(3), &b"unknown\n"[..])
+    );
+    assert_eq!(local("decide", 3, "x >").status.code(), Some(1));
+    assert_eq!(
+        local("decide --method enumerate", 3, "x > y").status.code(),
+        Some(2)
+    );
+    let stray = run(Command::new(SAMARA), "decide --nodes 2", "x > 0");
+    assert_eq!(stray.status.code(), Some(2));
+}
