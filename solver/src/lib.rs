@@ -17,6 +17,7 @@
 mod algebra;
 mod answer;
 mod cad;
+mod count;
 mod decomposition;
 mod formula;
 mod number;
@@ -38,7 +39,7 @@ pub use num_bigint::BigInt;
 pub use polyhedra::Redundancy;
 pub use samara_runtime as runtime;
 pub use session::Session;
-pub use sets::{Language, LoopNest, Points, Polyhedron};
+pub use sets::{Cardinality, Count, Language, LoopNest, Points, Polyhedron};
 pub use solver::{Method, SolveError, Solver};
 pub use statistics::Statistics;
 pub use syntax::{Domain, Expr, Format, InputError, decode};

@@ -1,5 +1,6 @@
 //! The facade: a problem in, an answer out. It picks the method.
 
+mod counting;
 mod explain;
 #[cfg(feature = "grid")]
 mod grid;
@@ -37,6 +38,8 @@ pub enum Method {
     Omega,
     /// Fourier-Motzkin elimination, for a conjunction of linear constraints.
     FourierMotzkin,
+    /// Barvinok's algorithm alone, for counting.
+    Barvinok,
     /// Virtual substitution, and CAD for what remains, for reals.
     VirtualSubstitution,
     /// Cylindrical algebraic decomposition after the preprocessor, for reals.
@@ -208,6 +211,7 @@ impl Solver {
     fn linear<'a>(&'a self, problem: &'a Problem) -> Result<Linear<'a>, SolveError> {
         let method = match (linear::fragment(problem), self.method) {
             (_, Method::FourierMotzkin) => return Err(unsuitable(polyhedra::NOT_CONVEX)),
+            (_, Method::Barvinok) => return Err(unsuitable("`barvinok` only counts")),
             (Some(Fragment::Integers), method) => method,
             (Some(Fragment::Reals), Method::Auto | Method::Search) => Method::Search,
             _ => return Err(unsuitable("this method takes no real variables")),

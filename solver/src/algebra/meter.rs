@@ -25,6 +25,9 @@ impl From<Cancelled> for Halt {
 
 pub(crate) type Metered<T> = Result<T, Halt>;
 
+/// More work than any run does. Once its time is up, a budget counts as having spent this.
+const TIMED_LIMIT: u64 = 1 << 62;
+
 /// An allowance of work, in units of roughly a nanosecond.
 ///
 /// Without a deadline, whether a budget suffices is the same in every run.
@@ -60,6 +63,7 @@ impl<'a> Meter<'a> {
             // The clock is read about every 16 microseconds of work.
             let late = |end| before >> 14 != (before + work) >> 14 && Instant::now() >= end;
             if before + work > budget.limit || budget.deadline.is_some_and(late) {
+                budget.spent.store(TIMED_LIMIT + 1, Ordering::Relaxed);
                 return Err(Halt::Exhausted);
             }
         }
@@ -114,7 +118,7 @@ impl<'a> Meter<'a> {
     ) -> Metered<Option<T>> {
         let budget = Some(&Budget {
             spent: AtomicU64::new(0),
-            limit: u64::MAX,
+            limit: TIMED_LIMIT,
             deadline: Instant::now().checked_add(slice),
         });
         match run(Meter { cx, budget }) {

@@ -1,7 +1,9 @@
 //! The `samara` command.
 
 mod cells;
+mod count;
 mod decide;
+mod decompose;
 mod eliminate;
 mod explain;
 mod failure;
@@ -43,6 +45,8 @@ enum Verb {
     Project(project::Project),
     Loops(loops::Loops),
     Points(points::Points),
+    Count(count::Count),
+    Decompose(decompose::Decompose),
     Sweep(sweep::Sweep),
     Cells(cells::Cells),
 }
@@ -56,6 +60,8 @@ fn main() -> ExitCode {
         Verb::Project(verb) => verb.run(),
         Verb::Loops(verb) => verb.run(),
         Verb::Points(verb) => verb.run(),
+        Verb::Count(verb) => verb.run(),
+        Verb::Decompose(verb) => verb.run(),
         Verb::Sweep(verb) => verb.run(),
         Verb::Cells(verb) => verb.run(),
     };

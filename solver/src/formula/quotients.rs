@@ -96,6 +96,18 @@ impl Quotients {
         var.expect("some hash is free")
     }
 
+    /// The formula of an answer that may have added quotients to these symbols, in terms of these.
+    pub(crate) fn adopt(&self, answer: &Problem) -> Formula {
+        let mut renamed = FxHashMap::default();
+        for (var, symbol) in answer.symbols.iter().skip(self.symbols.iter().count()) {
+            if let Role::Quotient { dividend, divisor } = &symbol.role {
+                let quotient = self.variable((dividend.substitute_all(&renamed), divisor.clone()));
+                renamed.insert(var, quotient.into());
+            }
+        }
+        answer.formula.substitute_all(&renamed)
+    }
+
     /// `formula` as a problem, over the symbols of `problem` and the new quotients that it uses.
     pub(crate) fn finish(&self, problem: &Problem, formula: &Formula) -> Problem {
         let new = self.new.lock();

@@ -3,9 +3,11 @@
 //! A row `(b, a1, .., ad)` stands for `b + a.x >= 0`, as in cdd and lrs. Entry 0 is thus the
 //! constant, and a point is a vector whose entry 0 is its positive denominator.
 
+mod decompose;
 mod double_description;
 mod fourier_motzkin;
 mod hull;
+mod integral;
 mod lp;
 mod nest;
 mod projection;
@@ -15,6 +17,8 @@ mod system;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use decompose::{Triangular, decompose};
+pub(crate) use integral::{Integral, tighten};
 pub(crate) use nest::{Bound, Nest, Scan};
 pub use projection::Redundancy;
 pub(crate) use projection::{Projection, Projector};
@@ -32,6 +36,6 @@ fn unit(width: usize) -> Row {
         .collect()
 }
 
-fn negated(row: &[Int]) -> Row {
+pub(crate) fn negated(row: &[Int]) -> Row {
     row.iter().map(|entry| -entry).collect()
 }

@@ -1,14 +1,11 @@
-//! A quantifier-free set as a union of polyhedra. Quotients are further coordinates, which the
-//! others determine, so a polyhedron has one integer point for each point of its piece.
+//! A quantifier-free set as a disjoint union of polyhedra. Quotients are further coordinates, which
+//! the others determine, so a polyhedron has one integer point for each point of its piece.
 
 use rustc_hash::FxHashMap;
 
-use crate::formula::{Comparison, Formula, Kind, Linear, Quotients, Test, Var, Visit};
-use crate::number::Int;
+use crate::algebra::{Meter, Metered};
+use crate::formula::{Comparison, Formula, Quotients, Simplifier, Test, Var};
 use crate::polyhedra::System;
-
-/// The most pieces of a union.
-const MAX_PIECES: usize = 20_000;
 
 pub(crate) struct Piece {
     /// A conjunction of literals.
@@ -18,71 +15,58 @@ pub(crate) struct Piece {
     pub(crate) columns: Vec<Var>,
 }
 
-/// Pieces that may overlap, and at least one. `None` if there are too many, or the formula is not
-/// linear in integers.
+fn is_convex(conjunct: &Formula) -> bool {
+    (conjunct.as_linear())
+        .is_some_and(|(_, test)| !(conjunct.is_negated() && matches!(test, Test::Equals(_))))
+}
+
+/// The leaves of a decision tree for a linear formula in the integer variables `vars` and their
+/// quotients. There is at least one, which may be empty.
 pub(crate) fn convex_pieces(
     formula: &Formula,
     vars: &[Var],
     quotients: &Quotients,
-) -> Option<Vec<Piece>> {
-    let cubes = formula.try_fold(
-        |part| match (part.kind(), part.as_linear()) {
-            (Kind::And(_), _) => Ok(Visit::Below(part.operands().collect())),
-            (_, Some((form, Test::Equals(value)))) if part.is_negated() => {
-                let sides = [Comparison::Less, Comparison::Greater];
-                Ok(Visit::Leaf(
-                    sides
-                        .map(|side| Formula::compare_int(form.minus(value), side))
-                        .to_vec(),
-                ))
-            }
-            (_, Some(_)) => Ok(Visit::Leaf(vec![part.clone()])),
-            (_, None) => Err(()),
-        },
-        |part, operands| {
-            let sizes = operands.iter().map(Vec::len);
-            let size = if part.is_or() {
-                sizes.sum()
-            } else {
-                sizes.fold(1, usize::saturating_mul)
-            };
-            (size <= MAX_PIECES)
-                .then(|| {
-                    if part.is_or() {
-                        operands.concat()
-                    } else {
-                        product(operands)
-                    }
-                })
-                .ok_or(())
-        },
-    );
-    let cubes = Some(cubes.ok()?)
-        .filter(|cubes| !cubes.is_empty())
-        .unwrap_or_else(|| vec![Formula::FALSE]);
-    cubes
-        .into_iter()
-        .map(|cube| Piece::new(cube, vars, quotients))
-        .collect()
-}
-
-fn product(factors: Vec<Vec<Formula>>) -> Vec<Formula> {
-    let (single, multiple): (Vec<_>, Vec<_>) =
-        factors.into_iter().partition(|cubes| cubes.len() == 1);
-    multiple
-        .iter()
-        .fold(vec![Formula::and(single.concat())], |cubes, factor| {
-            let pairs = cubes.iter().flat_map(|cube| {
-                factor
-                    .iter()
-                    .map(|other| Formula::and([cube.clone(), other.clone()]))
+    meter: Meter<'_>,
+) -> Metered<Vec<Piece>> {
+    let (mut pieces, mut pending) = (Vec::new(), vec![formula.clone()]);
+    while let Some(formula) = pending.pop() {
+        let formula = Simplifier::new(&|| meter.poll().is_err()).simplify(&formula);
+        meter.spend(1000)?;
+        let (convex, rest): (Vec<_>, Vec<_>) = formula.conjuncts().into_iter().partition(is_convex);
+        let piece = Piece::new(Formula::and(convex), vars, quotients);
+        let only = rest.is_empty() && pieces.is_empty() && pending.is_empty();
+        if formula == Formula::FALSE || !only && piece.system.solve(meter)?.is_err() {
+            continue;
+        }
+        let Some(mut atom) = rest.into_iter().min_by_key(Formula::size) else {
+            pieces.push(piece);
+            continue;
+        };
+        while let Some(first) = atom.clone().operands().next() {
+            atom = first;
+        }
+        let atom = atom.positive();
+        let mut cases = vec![(atom.clone(), true), (!atom.clone(), false)];
+        if let Some((form, Test::Equals(value))) = atom.as_linear() {
+            let sides = [Comparison::Greater, Comparison::Less]
+                .map(|side| (Formula::compare_int(form.minus(value), side), false));
+            cases.splice(1.., sides);
+        }
+        pending.extend(cases.into_iter().map(|(literal, truth)| {
+            let decided = formula.rewrite(|part| {
+                (part.positive() == atom).then(|| (truth != part.is_negated()).into())
             });
-            pairs.collect()
-        })
+            Formula::and([literal, decided])
+        }));
+    }
+    if pieces.is_empty() {
+        pieces.push(Piece::new(Formula::FALSE, vars, quotients));
+    }
+    Ok(pieces)
 }
 
 impl Piece {
-    fn new(formula: Formula, vars: &[Var], quotients: &Quotients) -> Option<Piece> {
+    fn new(formula: Formula, vars: &[Var], quotients: &Quotients) -> Piece {
         let literals = formula
             .conjuncts()
             .into_iter()
@@ -115,10 +99,12 @@ impl Piece {
             .into_iter()
             .collect();
         while let Some(var) = pending.pop() {
-            if places.contains_key(&var) {
+            let Some((dividend, divisor)) = quotients
+                .definition(var)
+                .filter(|_| !places.contains_key(&var))
+            else {
                 continue;
-            }
-            let (dividend, divisor): (Linear, Int) = quotients.definition(var)?;
+            };
             if let Some(inner) = dividend
                 .variables()
                 .find(|inner| !places.contains_key(inner))
@@ -126,7 +112,11 @@ impl Piece {
                 pending.extend([var, inner]);
                 continue;
             }
-            let (index, depth) = dividend.variables().map(|inner| places[&inner]).max()?;
+            let (index, depth) = dividend
+                .variables()
+                .map(|inner| places[&inner])
+                .max()
+                .unwrap_or_default();
             places.insert(var, (index, depth + 1));
             let remainder = dividend.plus_multiple(&-&divisor, &var.into());
             conjuncts.push(Formula::compare_int(remainder.clone(), Comparison::AtLeast));
@@ -137,10 +127,12 @@ impl Piece {
         }
         let mut columns: Vec<Var> = places.keys().copied().collect();
         columns.sort_by_key(|var| (places[var], *var));
-        Some(Piece {
-            system: System::of(&Formula::and(conjuncts), &columns)?,
+        let system =
+            System::of(&Formula::and(conjuncts), &columns).expect("the literals are convex");
+        Piece {
+            system,
             formula,
             columns,
-        })
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! A problem seen as a set of points, and what the solver makes of such a set.
 
+mod count;
 mod loops;
 mod points;
 mod polyhedron;
@@ -7,6 +8,7 @@ mod polyhedron;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+pub use count::{Cardinality, Count};
 pub use loops::{Language, LoopNest};
 pub use points::Points;
 pub use polyhedron::Polyhedron;
@@ -50,7 +52,10 @@ impl Problem {
         &self,
         names: impl IntoIterator<Item: AsRef<str>>,
     ) -> Result<Problem, InputError> {
-        let mut bound: BTreeSet<Var> = self.named(names)?.into_iter().collect();
+        Ok(self.quantify(self.named(names)?.into_iter().collect()))
+    }
+
+    pub(crate) fn quantify(&self, mut bound: BTreeSet<Var>) -> Problem {
         let mut conjuncts = vec![self.formula.clone()];
         for (var, symbol) in self.symbols.iter() {
             if let Role::Quotient { dividend, divisor } = &symbol.role
@@ -74,7 +79,7 @@ impl Problem {
             bound.into_iter().collect(),
             Formula::and(conjuncts),
         );
-        Ok(problem)
+        problem
     }
 
     /// The free variables with these names.

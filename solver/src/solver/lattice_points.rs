@@ -2,6 +2,7 @@
 
 use samara_runtime::{Context, Pool};
 
+use super::linear::Fragment;
 use super::{Method, SolveError, Solver, checked_witness, unsuitable};
 use crate::algebra::Meter;
 use crate::formula::{Block, Formula, Quotients, Sort, Var};
@@ -15,6 +16,7 @@ pub(super) struct Union {
     pub(super) vars: Vec<Var>,
     pub(super) pieces: Vec<Piece>,
     pub(super) problem: Problem,
+    pub(super) quotients: Quotients,
 }
 
 impl Solver {
@@ -116,9 +118,10 @@ impl Solver {
             .iter()
             .all(|var| problem.symbols[*var].sort == Sort::Int)
             && !sentence.body.has_quantifier();
+        let integral = integral && super::linear::fragment(problem) == Some(Fragment::Integers);
         let pieces = integral
-            .then(|| convex_pieces(&sentence.body, &vars, &quotients))
-            .flatten();
+            .then(|| convex_pieces(&sentence.body, &vars, &quotients, Meter::unlimited(cx)))
+            .transpose()?;
         let Some([piece]) = pieces.as_deref() else {
             return Err(unsuitable(
                 "`fourier-motzkin` takes a conjunction of linear constraints, on reals or on integers",
@@ -127,7 +130,7 @@ impl Solver {
         let nest = Nest::new(
             piece.system.clone(),
             1,
-            self.pruning()?,
+            self.pruning(&[Method::FourierMotzkin])?,
             Meter::unlimited(cx),
         )?;
         if nest.unbounded().is_some() {
@@ -145,11 +148,17 @@ impl Solver {
         Ok(Decision::new(witness.transpose()?))
     }
 
-    fn pruning(&self) -> Result<Projector<'_>, SolveError> {
+    /// A projector for loops, if the method is `auto` or one of these.
+    pub(super) fn pruning(&self, methods: &[Method]) -> Result<Projector<'_>, SolveError> {
+        if self.method != Method::Auto && !methods.contains(&self.method) {
+            return Err(unsuitable(
+                "this method does not do that with integer points",
+            ));
+        }
         Ok(Projector {
             redundancy: Redundancy::Full,
             race: false,
-            ..self.projector()?
+            statistics: &self.statistics,
         })
     }
 
@@ -184,24 +193,26 @@ impl Solver {
         if problem.formula.has_quantifier() {
             problem = Solver::new().eliminate_in(cx, &problem)?;
         }
-        let pieces = convex_pieces(&problem.formula, &vars, &Quotients::new(&problem.symbols));
-        let pieces = pieces.ok_or_else(|| {
-            SolveError::Unknown("the set is a union of too many convex pieces".to_owned())
-        })?;
+        if super::linear::fragment(&problem) != Some(Fragment::Integers) {
+            return Err(unsuitable("the set is not linear in integers"));
+        }
+        let quotients = Quotients::new(&problem.symbols);
+        let pieces = convex_pieces(&problem.formula, &vars, &quotients, Meter::unlimited(cx))?;
         Ok(Union {
             vars,
             pieces,
             problem,
+            quotients,
         })
     }
 
     fn nest(&self, cx: &Context<'_>, union: &Union, piece: &Piece) -> Result<LoopNest, SolveError> {
         let symbols = &union.problem.symbols;
-        let (mut system, mut columns) = (piece.system.clone(), piece.columns.clone());
         // A quotient of parameters is computed by an outer loop.
-        let mut order: Vec<usize> = (0..columns.len()).collect();
-        order.sort_by_key(|place| !symbols.parameters.contains(&columns[*place]));
-        columns = order.iter().map(|place| columns[*place]).collect();
+        let mut order: Vec<usize> = (0..piece.columns.len()).collect();
+        order.sort_by_key(|place| !symbols.parameters.contains(&piece.columns[*place]));
+        let columns: Vec<Var> = order.iter().map(|place| piece.columns[*place]).collect();
+        let mut system = piece.system.clone();
         for (row, _) in &mut system.rows {
             *row = [0]
                 .into_iter()
@@ -212,7 +223,7 @@ impl Solver {
         let nest = Nest::new(
             system,
             1 + symbols.parameters.len(),
-            self.pruning()?,
+            self.pruning(&[Method::FourierMotzkin])?,
             Meter::unlimited(cx),
         )?;
         let names = columns

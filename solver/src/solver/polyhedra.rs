@@ -75,7 +75,7 @@ impl Solver {
         Ok(Polyhedron { variables, rows })
     }
 
-    pub(super) fn projector(&self) -> Result<Projector<'_>, SolveError> {
+    fn projector(&self) -> Result<Projector<'_>, SolveError> {
         match self.method {
             Method::Auto | Method::FourierMotzkin => Ok(Projector {
                 redundancy: self.redundancy,

@@ -117,7 +117,7 @@ fn errors_name_the_place_and_the_cause() {
         ("x > 0,5", ",", "decimals with a point"),
         ("1 < x y", "y", "expected an operator"),
         ("x + 1", "x + 1", "expected a formula"),
-        ("p and p > 0", "p", "expected a number"),
+        ("(not p) and p > 0", "p", "expected a number"),
         ("x > 0x10", "0x10", "decimal"),
         ("x > 2^999999999", "2^999999999", "too large"),
         ("x $ 1", "$", "no meaning"),

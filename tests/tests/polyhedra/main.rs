@@ -1,4 +1,5 @@
 //! Projections against the model-guided search, and integer points against brute force.
 
+mod count;
 mod loops;
 mod projection;

@@ -90,7 +90,7 @@ impl Lattice {
     /// Makes the basis and the origin short.
     pub(crate) fn shorten(&mut self, meter: Meter<'_>) -> Metered<()> {
         let weights: Vec<_> = (0..self.origin.len()).map(|form| (form, 1.0)).collect();
-        lll::reduce(&mut self.basis, Some(&mut self.origin), &weights, meter)
+        lll::reduce_basis(&mut self.basis, Some(&mut self.origin), &weights, meter)
     }
 }
 

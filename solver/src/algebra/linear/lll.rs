@@ -39,7 +39,7 @@ struct Image {
 
 /// Reduces independent vectors, in the norm that gives some entries these weights and ignores the
 /// rest. Also brings `point` near zero.
-pub(crate) fn reduce(
+pub(crate) fn reduce_basis(
     basis: &mut [Vec<Int>],
     point: Option<&mut Vec<Int>>,
     weights: &[(usize, f64)],

@@ -12,5 +12,6 @@ pub(crate) use delta::Delta;
 pub(crate) use echelon::{cancel, dot, echelon, make_primitive, null_vector};
 pub(crate) use estimate::{Estimate, approximate, approximate_int};
 pub(crate) use integer::{Feasibility, IntegerProgram};
-use lattice::Lattice;
+pub(crate) use lattice::Lattice;
+pub(crate) use lll::reduce_basis;
 pub(crate) use simplex::{Blame, Column, End, Simplex};

@@ -17,6 +17,7 @@ use std::fmt;
 use std::sync::Arc;
 
 pub(crate) use factor::Factors;
+pub(crate) use modular::{Field, Remainders};
 
 use crate::number::Int;
 

@@ -4,7 +4,8 @@ mod scan;
 
 pub(crate) use scan::Scan;
 
-use super::{Projector, Row, Sense, System, negated};
+use super::{Projector, Row, Sense, System, negated, tighten};
+use crate::algebra::linear::dot;
 use crate::algebra::{Meter, Metered};
 use crate::number::Int;
 
@@ -21,15 +22,6 @@ pub(crate) struct Nest {
     pub(crate) guards: Vec<Row>,
     /// The lower and the upper bounds of each loop, from the outermost in.
     pub(crate) loops: Vec<[Vec<Bound>; 2]>,
-}
-
-/// Rounds a row that only integers need satisfy.
-fn tighten(row: &mut Row) {
-    let content = row[1..].iter().fold(Int::ZERO, |gcd, entry| gcd.gcd(entry));
-    if !content.is_zero() {
-        row.iter_mut()
-            .for_each(|entry| *entry = entry.div_floor(&content));
-    }
 }
 
 impl Nest {
@@ -80,6 +72,21 @@ impl Nest {
         self.guards
             .iter()
             .any(|row| row[0].is_negative() && row[1..].iter().all(Int::is_zero))
+    }
+
+    /// The first and the last value of the loop after those in `point`, which starts with 1, if it
+    /// has any.
+    pub(crate) fn range(&self, point: &[Int]) -> Option<(Int, Int)> {
+        let [lower, upper] = &self.loops[point.len() - 1];
+        let first = lower
+            .iter()
+            .map(|Bound { row, divisor }| dot(row, point).div_ceil(divisor))
+            .max()?;
+        let last = upper
+            .iter()
+            .map(|Bound { row, divisor }| dot(row, point).div_floor(divisor))
+            .min()?;
+        (first <= last).then_some((first, last))
     }
 
     /// The outermost loop that lacks a bound.

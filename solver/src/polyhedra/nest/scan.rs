@@ -1,7 +1,6 @@
 //! Running a loop nest.
 
-use super::{Bound, Nest};
-use crate::algebra::linear::dot;
+use super::Nest;
 use crate::number::Int;
 
 /// The integer points of a bounded nest without parameters, in lexicographic order.
@@ -34,19 +33,11 @@ impl Scan {
             proceed()?;
             let depth = self.ends.len();
             if !self.spent {
-                let Some([lower, upper]) = self.nest.loops.get(depth) else {
+                if depth == self.nest.loops.len() {
                     self.spent = true;
                     return Ok(Some(&self.point[1..]));
-                };
-                let first = lower
-                    .iter()
-                    .map(|Bound { row, divisor }| dot(row, &self.point).div_ceil(divisor))
-                    .max();
-                let last = upper
-                    .iter()
-                    .map(|Bound { row, divisor }| dot(row, &self.point).div_floor(divisor))
-                    .min();
-                match first.zip(last).filter(|(first, last)| first <= last) {
+                }
+                match self.nest.range(&self.point) {
                     Some((first, last)) => {
                         self.point.push(first);
                         self.ends.push(last);

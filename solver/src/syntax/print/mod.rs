@@ -2,6 +2,7 @@
 //! the parts.
 
 mod equation;
+mod function;
 mod infix;
 mod names;
 mod smtlib;
@@ -85,17 +86,12 @@ impl Problem {
             Format::Isl => &infix::ISL,
             Format::Infix | Format::Ine => &infix::TEXT,
         };
-        let mut printer = Printer {
-            notation,
-            names: Names::new(self, notation),
-            shared: FxHashMap::default(),
-            items: Vec::new(),
-        };
+        let mut printer = Printer::new(self, notation);
         let (mut text, closing) = printer.define_quotients(self);
-        printer.items = vec![Item::Text(closing), Item::Scope(self.formula.clone())];
-        while let Some(item) = printer.items.pop() {
-            printer.print(item, &mut text);
-        }
+        printer.run(
+            vec![Item::Text(closing), Item::Scope(self.formula.clone())],
+            &mut text,
+        );
         if format != Format::Isl {
             return text;
         }
@@ -139,7 +135,24 @@ impl fmt::Debug for Problem {
     }
 }
 
-impl Printer<'_> {
+impl<'a> Printer<'a> {
+    fn new(problem: &'a Problem, notation: &'a dyn Notation) -> Printer<'a> {
+        Printer {
+            notation,
+            names: Names::new(problem, notation),
+            shared: FxHashMap::default(),
+            items: Vec::new(),
+        }
+    }
+
+    /// Prints items, the last first.
+    fn run(&mut self, items: Vec<Item>, text: &mut String) {
+        self.items = items;
+        while let Some(item) = self.items.pop() {
+            self.print(item, text);
+        }
+    }
+
     /// Spells the quotients, and returns the text before and after the formula.
     fn define_quotients(&mut self, problem: &Problem) -> (String, String) {
         let (mut opening, mut closing) = (String::new(), String::new());

@@ -48,6 +48,10 @@ impl<'a> Names<'a> {
         }
     }
 
+    pub(super) fn has(&self, var: Var) -> bool {
+        self.spellings.contains_key(&var)
+    }
+
     pub(super) fn set(&mut self, var: Var, spelling: String) {
         self.spellings.insert(var, spelling);
     }
@@ -78,6 +82,8 @@ impl Index<Var> for Names<'_> {
     type Output = str;
 
     fn index(&self, var: Var) -> &str {
-        self.spellings.get(&var).unwrap_or(&self.symbols[var].name)
+        self.spellings
+            .get(&var)
+            .unwrap_or_else(|| &self.symbols[var].name)
     }
 }

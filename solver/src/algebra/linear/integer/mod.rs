@@ -120,7 +120,7 @@ impl IntegerProgram {
         }
         if bounded.len() + lattice.basis.len() <= MAX_REDUCED {
             lattice.shorten(meter)?;
-            lll::reduce(&mut bounded, None, &weights, meter)?;
+            lll::reduce_basis(&mut bounded, None, &weights, meter)?;
         }
         let bounded_count = bounded.len();
         lattice.basis.splice(..0, bounded);

@@ -6,6 +6,6 @@ mod polynomial;
 mod remainders;
 mod subresultant;
 
-pub(super) use field::Field;
-pub(super) use remainders::Remainders;
+pub(crate) use field::Field;
+pub(crate) use remainders::Remainders;
 pub(super) use subresultant::Interpolation;

@@ -21,7 +21,7 @@ impl Remainders {
     }
 
     /// The integer of least magnitude with a given residue for each prime.
-    pub(super) fn combine(&self, residues: impl Iterator<Item = u64>) -> Int {
+    pub(crate) fn combine(&self, residues: impl Iterator<Item = u64>) -> Int {
         let mut value = Int::ZERO;
         (self.0.iter().zip(residues)).for_each(|(prime, residue)| step(prime, &mut value, residue));
         value

@@ -1,0 +1,43 @@
+//! `samara decompose`.
+
+use clap::Args;
+use samara_solver::Format;
+use serde_json::json;
+
+use crate::failure::Failure;
+use crate::input::Input;
+use crate::output::{self, Output};
+use crate::run::Run;
+
+/// Split the integer points of a set into disjoint, non-empty, triangular pieces, one a line
+#[derive(Args)]
+#[command(after_help = "Example: samara decompose -e '3x + 5y = 1 and 0 <= x <= 20'")]
+pub(crate) struct Decompose {
+    /// The notation of the pieces
+    #[arg(long, default_value = "isl")]
+    output: Output,
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    run: Run,
+}
+
+impl Decompose {
+    pub(crate) fn run(&self) -> Result<(), Failure> {
+        let solver = self.run.solver();
+        let pieces = self.run.run(&solver, None, |cx| {
+            Ok(solver.decompose_in(cx, &self.input.read()?.set(&[])?)?)
+        })?;
+        let texts = |format| {
+            pieces
+                .iter()
+                .map(|piece| piece.to_text(format))
+                .collect::<Vec<_>>()
+        };
+        match self.output {
+            Output::Json => output::print(json!({ "pieces": texts(Format::Isl) })),
+            _ if pieces.is_empty() => Ok(()),
+            notation => output::print(texts(notation.format()).join("\n")),
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! The facade's side of counting and decomposing integer points.
+
+use std::sync::Arc;
+
+use samara_runtime::{Context, Pool};
+
+use super::lattice_points::Union;
+use super::{Method, SolveError, Solver};
+use crate::algebra::Meter;
+use crate::count::{Counter, Piecewise, Tally};
+use crate::formula::{Comparison, Formula, Linear, Quantifier, Role, Sort, Symbol, Var};
+use crate::polyhedra::{Row, Triangular, decompose, tighten};
+use crate::presburger::Piece;
+use crate::{Count, Problem};
+
+impl Solver {
+    /// The number of integer points of a set, for all values of its [parameters](Problem::parameters).
+    ///
+    /// ```
+    /// use samara_solver::{Cardinality, Format, Problem, Solver};
+    ///
+    /// let triangle = Problem::parse("[n] -> { [i, j] : 0 <= j < i < n }", Format::Isl)?;
+    /// let count = Solver::new().count(&triangle)?;
+    /// assert_eq!(count.to_string(), "[n] -> { 1/2 * (n^2 - n) : n >= 2 }");
+    /// assert_eq!(count.at(&[100.into()]), Some(Cardinality::Finite(4950.into())));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn count(&self, problem: &Problem) -> Result<Count, SolveError> {
+        Pool::global().run(|cx| self.count_in(cx, problem))
+    }
+
+    /// [`count`](Self::count), as part of a run.
+    pub fn count_in(&self, cx: &Context<'_>, problem: &Problem) -> Result<Count, SolveError> {
+        let (projector, meter) = (self.pruning(&[Method::Barvinok])?, Meter::unlimited(cx));
+        let Union {
+            vars,
+            pieces,
+            problem,
+            quotients,
+        } = self.union(cx, problem)?;
+        let coordinates = &vars[problem.symbols.parameters.len()..];
+        let counter = Counter {
+            quotients: &quotients,
+            projector,
+            scan: self.method == Method::Auto,
+        };
+        let tallies = meter.map(&pieces, u64::MAX, |piece, meter| {
+            let outer = piece
+                .columns
+                .iter()
+                .take_while(|var| !coordinates.contains(var))
+                .count();
+            counter.count(piece, outer, meter)
+        })?;
+
+        let (mut functions, mut unbounded) = (Vec::new(), Vec::new());
+        for (tally, piece) in tallies.into_iter().zip(pieces) {
+            match tally {
+                Tally::Finite(function) => functions.push(function),
+                Tally::Unbounded => unbounded.push(piece.formula),
+            }
+        }
+        let mut infinite = Formula::FALSE;
+        if !unbounded.is_empty() {
+            let inhabited = problem
+                .with_formula(Formula::or(unbounded))
+                .quantify(coordinates.iter().copied().collect());
+            infinite = quotients.adopt(&Solver::new().eliminate_in(cx, &inhabited)?);
+            for (condition, _) in functions.iter_mut().flatten() {
+                *condition = Formula::and([condition.clone(), !infinite.clone()]);
+            }
+        }
+        let mut finite = Piecewise::sum(functions, &quotients, meter)?;
+        finite
+            .pieces
+            .retain(|(condition, _)| *condition != Formula::FALSE);
+        Ok(Count {
+            problem,
+            quotients: Arc::new(quotients),
+            infinite,
+            finite: Arc::new(finite),
+        })
+    }
+
+    /// Disjoint, non-empty sets whose union is the integer points of a set. Each gives the free
+    /// variables in terms of some integers, and bounds each of those in terms of the ones before it,
+    /// such that any values within the earlier bounds leave it a value.
+    ///
+    /// ```
+    /// use samara_solver::{Format, Problem, Solver};
+    ///
+    /// let line = Problem::parse("3x + 5y = 1 and 0 <= x <= 20", Format::Infix)?;
+    /// let pieces = Solver::new().decompose(&line)?;
+    /// assert_eq!(pieces[0].to_string(), "exists t1. x = 5*t1 + 2 and y + 3*t1 = -1 and t1 >= 0 and t1 <= 3");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn decompose(&self, problem: &Problem) -> Result<Vec<Problem>, SolveError> {
+        Pool::global().run(|cx| self.decompose_in(cx, problem))
+    }
+
+    /// [`decompose`](Self::decompose), as part of a run.
+    pub fn decompose_in(
+        &self,
+        cx: &Context<'_>,
+        problem: &Problem,
+    ) -> Result<Vec<Problem>, SolveError> {
+        let (projector, union) = (self.pruning(&[Method::Omega])?, self.union(cx, problem)?);
+        let parts = Meter::unlimited(cx).map(&union.pieces, u64::MAX, |piece, meter| {
+            let parts = decompose(piece.system.clone(), projector, meter.cx)?;
+            Ok(parts
+                .into_iter()
+                .map(|part| describe(part, piece, &union))
+                .collect::<Vec<_>>())
+        })?;
+        Ok(parts.concat())
+    }
+}
+
+/// A step that is a free variable itself keeps that name. The others are quantified.
+fn describe(part: Triangular, piece: &Piece, union: &Union) -> Problem {
+    let mut problem = union.problem.clone();
+    let map: Vec<(Var, &Row)> = piece
+        .columns
+        .iter()
+        .copied()
+        .zip(&part.map)
+        .filter(|(var, _)| union.vars.contains(var))
+        .collect();
+    let (mut steps, mut bound) = (Vec::new(), Vec::new());
+    for (column, _) in &part.levels {
+        let is_step = |row: &Row| {
+            row.iter().enumerate().all(|(other, entry)| {
+                if other == *column {
+                    entry.is_one()
+                } else {
+                    entry.is_zero()
+                }
+            })
+        };
+        let var = map
+            .iter()
+            .find(|(_, row)| is_step(row))
+            .map(|(var, _)| *var)
+            .unwrap_or_else(|| {
+                let symbol = Symbol {
+                    name: format!("t{}", bound.len() + 1),
+                    sort: Sort::Int,
+                    role: Role::Bound,
+                };
+                bound.push(Arc::make_mut(&mut problem.symbols).push(symbol));
+                bound[bound.len() - 1]
+            });
+        steps.push((*column, var));
+    }
+    let term = |row: &Row| {
+        Linear::new(
+            steps
+                .iter()
+                .map(|(column, var)| (*var, row[*column].clone())),
+            row[0].clone(),
+        )
+    };
+    let equations = map.iter().map(|(var, row)| {
+        Formula::compare_int(
+            (-term(row)).plus_multiple(&1.into(), &(*var).into()),
+            Comparison::Equal,
+        )
+    });
+    let bounds = part.levels.iter().flat_map(|(column, rows)| {
+        let mut rows = rows.clone();
+        rows.iter_mut().for_each(tighten);
+        rows.sort_by_key(|row| row[*column].is_negative());
+        rows.into_iter()
+            .map(|row| Formula::compare_int(term(&row), Comparison::AtLeast))
+    });
+    problem.formula = Formula::quantified(
+        Quantifier::Exists,
+        bound,
+        Formula::and(equations.chain(bounds)),
+    );
+    problem
+}
