@@ -30,6 +30,8 @@ mod solution;
 mod stack;
 mod steps;
 mod strategy;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use assignment::Assignment;
 pub(crate) use listing::Listing;
