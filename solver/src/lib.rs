@@ -32,6 +32,9 @@ mod syntax;
 
 pub use algebra::Irrational;
 pub use answer::{Decision, Value, Witness};
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub use cad::internals;
 pub use cad::{Projection, Step};
 pub use decomposition::{Cell, Decomposition};
 pub use formula::Problem;

@@ -9,6 +9,7 @@ mod linear;
 #[cfg(feature = "grid")]
 mod pieces;
 mod polyhedra;
+mod preprocessing;
 mod real;
 
 use std::fmt;

@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
+use parking_lot::Mutex;
 use samara_runtime::{Cancelled, Context, Indices};
 
 /// Why a computation gave no result.
@@ -13,6 +14,8 @@ pub(crate) enum Halt {
     Exhausted,
     /// A degree or a number of variables is beyond what polynomials can hold.
     TooLarge,
+    /// An entrant of a race has nothing to add, whatever its budget.
+    Withdrawn,
     /// A result failed its own check.
     Inconsistent,
 }
@@ -173,9 +176,29 @@ impl<'a> Meter<'a> {
         work_each: u64,
         f: impl Fn(&S, Meter<'_>) -> Metered<T> + Sync,
     ) -> Metered<Vec<T>> {
+        if let [only] = items {
+            return Ok(vec![f(only, self)?]);
+        }
+        let slots: Vec<Mutex<Option<T>>> = items.iter().map(|_| Mutex::new(None)).collect();
+        self.for_each(items.len(), work_each, &|index, meter| {
+            f(&items[index], meter).map(|result| *slots[index].lock() = Some(result))
+        })?;
+        let filled = |slot: Mutex<Option<T>>| slot.into_inner().expect("every task has run");
+        Ok(slots.into_iter().map(filled).collect())
+    }
+
+    /// Not generic, so that the scheduler is compiled once for all of `map`'s callers.
+    fn for_each(
+        self,
+        count: usize,
+        work_each: u64,
+        f: &(dyn Fn(usize, Meter<'_>) -> Metered<()> + Sync),
+    ) -> Metered<()> {
         let budget = self.budget;
-        let indices = Indices::new(0..items.len(), work_each);
-        (self.cx).try_map(indices, |index, cx| f(&items[index], Meter { cx, budget }))
+        let each = |index, cx: &Context<'_>| f(index, Meter { cx, budget });
+        self.cx
+            .try_map(Indices::new(0..count, work_each), each)
+            .map(drop)
     }
 }
 

@@ -17,6 +17,16 @@ pub(crate) struct Assignment {
     point: Point,
 }
 
+impl FromIterator<(Var, Rational)> for Assignment {
+    fn from_iter<I: IntoIterator<Item = (Var, Rational)>>(values: I) -> Assignment {
+        let (variables, values): (Vec<Var>, Vec<Rational>) = values.into_iter().unzip();
+        let point = values
+            .into_iter()
+            .fold(Point::default(), |point, value| point.with_rational(value));
+        Assignment { variables, point }
+    }
+}
+
 impl Assignment {
     /// Gives the point's coordinates to the first variables.
     pub(super) fn new(variables: &[Var], point: Point) -> Assignment {

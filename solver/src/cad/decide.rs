@@ -1,14 +1,31 @@
 //! Satisfiability: the preprocessor's cases are searched depth first, and a solution of one is
 //! carried back through the substitutions that led to it.
 
-use super::eliminate::FIRST_ROUND;
+use std::sync::OnceLock;
+
 use super::prenex::{Prenex, free_variables};
 use super::preprocess::{Case, Preprocessor, WIDTH, components, open_block};
-use super::siblings::{race, until};
-use super::strategy::Strategy;
-use super::{Assignment, Cad, Step};
+use super::siblings::{race_against_time, until};
+use super::strategy::{Preparation, Strategy};
+use super::{Approach, Assignment, Cad, Step, descent};
 use crate::algebra::{Halt, Meter, Metered};
 use crate::formula::{Formula, Quantifier, Var};
+
+/// A method from a higher layer that may decide a quantifier-free formula of sign conditions, and
+/// otherwise fails with [`Halt::Withdrawn`].
+pub(crate) type Helper = fn(&Formula, Meter<'_>) -> Metered<Option<Assignment>>;
+
+/// The fewest variables for which incomplete methods join the race.
+const MANY_VARIABLES: usize = 4;
+/// The rounds after which the numerical search is given up.
+const DESCENT_ROUNDS: usize = 8;
+
+#[derive(Clone, Copy)]
+enum Entrant {
+    Complete(Strategy),
+    Descent,
+    Helper(Helper),
+}
 
 impl Cad<'_> {
     /// Values that satisfy a formula, for its free variables and those of its leading existential
@@ -21,18 +38,47 @@ impl Cad<'_> {
         let mut body = self.prepare(formula, meter)?;
         let mut vars: Vec<Var> = free_variables(&body).into_iter().collect();
         open_block(&mut vars, &mut body);
-        let attempt = |strategy: &Strategy, meter: Meter<'_>| {
-            let search = Search {
-                cad: self,
-                preprocessor: self.preprocessor(strategy.preparation),
-                covering: strategy.covering,
-            };
-            search.satisfy(&vars, &body, WIDTH, false, meter)
+        let strategies = self.strategies().into_iter();
+        let mut entrants: Vec<_> = strategies
+            .map(|(strategy, share)| (Entrant::Complete(strategy), share))
+            .collect();
+        if self.approach == Approach::Race && vars.len() >= MANY_VARIABLES {
+            let helpers = self
+                .helpers
+                .iter()
+                .map(|&helper| (Entrant::Helper(helper), 100));
+            entrants.splice(2..2, helpers.chain([(Entrant::Descent, 40)]));
+        }
+        let flattened = OnceLock::new();
+        let flatten = |meter: Meter<'_>| {
+            if flattened.get().is_none() {
+                let preprocessor = self.preprocessor(Preparation::Virtual);
+                _ = flattened.set(match body.has_quantifier() {
+                    true => preprocessor.reduce(&body, &Formula::TRUE, meter)?,
+                    false => body.clone(),
+                });
+            }
+            flattened
+                .get()
+                .filter(|flat| !flat.has_quantifier())
+                .ok_or(Halt::Withdrawn)
         };
-        let solution = match &self.strategies()[..] {
-            [(only, _)] => attempt(only, meter)?,
-            entrants => race(entrants, FIRST_ROUND..=u64::MAX, false, meter.cx, attempt)?
-                .ok_or(Halt::TooLarge)?,
+        let attempt = |entrant: &Entrant, round: usize, meter: Meter<'_>| match *entrant {
+            Entrant::Complete(strategy) => {
+                let search = Search {
+                    cad: self,
+                    preprocessor: self.preprocessor(strategy.preparation),
+                    covering: strategy.covering,
+                };
+                search.satisfy(&vars, &body, WIDTH, false, meter)
+            }
+            Entrant::Descent if round > DESCENT_ROUNDS => Err(Halt::Withdrawn),
+            Entrant::Descent => descent::search(flatten(meter)?, round as u64, meter).map(Some),
+            Entrant::Helper(helper) => helper(flatten(meter)?, meter),
+        };
+        let solution = match &entrants[..] {
+            [(only, _)] => attempt(only, 0, meter)?,
+            entrants => race_against_time(entrants, meter.cx, attempt)?.ok_or(Halt::TooLarge)?,
         };
         let checkable = body
             .conjuncts()

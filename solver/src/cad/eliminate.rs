@@ -12,7 +12,7 @@ use crate::algebra::{Halt, Meter, Metered};
 use crate::formula::{Formula, Kind, Quantifier, Var, Visit};
 
 /// The budget of a race's first round.
-pub(super) const FIRST_ROUND: u64 = 4_000_000;
+const FIRST_ROUND: u64 = 4_000_000;
 /// The most work for one attempt at shortening an answer.
 const MAX_POLISH: u64 = 400_000_000;
 /// The most atoms beside a quantifier that are decomposed together with it.
@@ -46,8 +46,9 @@ impl Cad<'_> {
         };
         let (mut answer, minimal) = match &self.strategies()[..] {
             [(only, _)] => attempt(only, meter)?,
-            entrants => race(entrants, FIRST_ROUND..=u64::MAX, true, meter.cx, attempt)?
-                .ok_or(Halt::TooLarge)?,
+            entrants => {
+                race(entrants, FIRST_ROUND..=u64::MAX, meter.cx, attempt)?.ok_or(Halt::TooLarge)?
+            }
         };
         if !minimal {
             answer = Atoms::default().simplify(&answer, &assumption, meter)?;
@@ -180,13 +181,9 @@ impl Cad<'_> {
             4
         };
         let budgets = 2 * FIRST_ROUND..=(asked * effort).min(MAX_POLISH);
-        let shorter = race(
-            &entrants,
-            budgets,
-            true,
-            meter.cx,
-            |(formula, rank), meter| self.piece(formula, assumption, Some(*rank), true, meter),
-        )?;
+        let shorter = race(&entrants, budgets, meter.cx, |(formula, rank), meter| {
+            self.piece(formula, assumption, Some(*rank), true, meter)
+        })?;
         self.tally.step(Step::Simplification);
         Ok(shorter
             .filter(|shorter| shorter.size() <= answer.size())

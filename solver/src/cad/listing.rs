@@ -33,10 +33,10 @@ impl Cad<'_> {
         meter: Meter<'_>,
     ) -> Metered<Listing> {
         let formula = self.without_inner_counting(&self.prepare(formula, meter)?, None, meter)?;
-        let mut prenex = Prenex::new(&formula, &self.prepare(assumption, meter)?);
-        if self.order.is_empty() {
-            prenex = prenex.best_order(meter)?;
-        }
+        let mut prenex = self.arrange(
+            &Prenex::new(&formula, &self.prepare(assumption, meter)?),
+            meter,
+        )?;
         // A variable that does not occur may have the number of one that was renamed.
         let occurring = prenex.free_count();
         let bound = prenex.variables.split_off(occurring);
@@ -64,12 +64,10 @@ impl Cad<'_> {
         prenex
             .binders
             .splice(..occurring, free.iter().map(|_| Binder::Free));
-        let mut arranged = prenex.ordered(self.order);
-        arranged.variables[..free.len()].copy_from_slice(&prenex.variables[..free.len()]);
 
         let mut operator = self.projection;
         loop {
-            let (finding, partial) = self.partial(&arranged, operator, meter)?;
+            let (finding, partial) = self.partial(&prenex, operator, meter)?;
             let entries = list(&partial, free.len(), &finding.region, self, meter)?;
             if let Some(entries) = entries {
                 return Ok(Listing {

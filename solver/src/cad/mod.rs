@@ -10,8 +10,12 @@ mod basis;
 mod construction;
 mod covering;
 mod decide;
+mod descent;
 mod eliminate;
+mod explain;
 mod indexed_root;
+#[cfg(feature = "internals")]
+pub mod internals;
 mod listing;
 mod matrix;
 mod order;
@@ -34,6 +38,8 @@ mod strategy;
 mod tests;
 
 pub(crate) use assignment::Assignment;
+pub(crate) use decide::Helper;
+pub(crate) use explain::Separation;
 pub(crate) use listing::Listing;
 pub use projection::Projection;
 pub use steps::Step;
@@ -49,5 +55,7 @@ pub(crate) struct Cad<'a> {
     /// Overrides the heuristics, unless it is empty.
     pub(crate) order: &'a [Var],
     pub(crate) steps: Steps,
+    /// Further entrants for the race to decide.
+    pub(crate) helpers: &'a [Helper],
     pub(crate) tally: Tally,
 }

@@ -6,13 +6,28 @@ use super::prenex::with_parts;
 use super::signs::{Signs, condition, polynomial};
 use super::simplify::atom;
 use super::{Cad, indexed_root};
-use crate::algebra::{Meter, Metered, Poly};
+use crate::algebra::{Halt, Meter, Metered, Poly};
 use crate::formula::{Atom, Formula, Kind, Var, Visit};
 use crate::number::Rational;
+
+/// How deep a quantifier may lie, since the algorithms recurse on that.
+const MAX_NESTING: usize = 250;
 
 impl Cad<'_> {
     /// Expands indexed roots, and lets a Boolean variable be a real one that is positive or not.
     pub(super) fn prepare(&self, formula: &Formula, meter: Meter<'_>) -> Metered<Formula> {
+        let nesting = formula.fold(
+            |part| match part.kind() {
+                _ if !part.has_quantifier() => Visit::Leaf(0),
+                Kind::Quantified(_, _, body) => Visit::Below(vec![body.clone()]),
+                _ if part.is_or() => Visit::Below(part.disjuncts()),
+                _ => Visit::Below(part.conjuncts()),
+            },
+            |_, depths| depths.into_iter().max().unwrap_or(0) + 1,
+        );
+        if nesting > MAX_NESTING {
+            return Err(Halt::TooLarge);
+        }
         formula.try_fold(
             |part| {
                 let positive = match part.kind() {

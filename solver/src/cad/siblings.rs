@@ -1,7 +1,9 @@
 //! Sibling tasks of which one may make the others needless.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, RangeInclusive};
+use std::time::Duration;
 
+use parking_lot::Mutex;
 use samara_runtime::{Context, Continuation, Step, Task};
 
 use crate::algebra::{Halt, Meter, Metered};
@@ -9,6 +11,9 @@ use crate::formula::Formula;
 
 /// Each round of a race has this many times the budget of the one before.
 const GROWTH: u64 = 3;
+const FIRST_SLICE: Duration = Duration::from_millis(4);
+/// The last of these lasts for centuries.
+const TIMED_ROUNDS: usize = 28;
 
 /// The results for the items in order, or only one for which `decisive` holds.
 ///
@@ -58,29 +63,82 @@ pub(crate) fn junction<S: Sync>(
 }
 
 /// Runs all entrants side by side in rounds of growing budgets, until one finishes within its
-/// percentage of the round's. If `stable`, the winner is the first of its round in the list, and
-/// so the same in every run; otherwise it is whichever finishes first.
+/// percentage of the round's. The first such in the list wins, so it is the same in every run.
 pub(crate) fn race<S: Sync, T: Send>(
     entrants: &[(S, u64)],
-    budgets: std::ops::RangeInclusive<u64>,
-    stable: bool,
+    budgets: RangeInclusive<u64>,
     cx: &Context<'_>,
     f: impl Fn(&S, Meter<'_>) -> Metered<T> + Sync,
 ) -> Metered<Option<T>> {
-    let mut budget = *budgets.start().min(budgets.end());
-    loop {
-        let attempt = |index: usize, cx: &Context<'_>| {
-            let (entrant, share) = &entrants[index];
-            Meter::unlimited(cx).within(budget / 100 * share, |meter| f(entrant, meter))
+    let (first, last) = (*budgets.start().min(budgets.end()), *budgets.end());
+    let next =
+        |&budget: &u64| (budget <= last / 2).then(|| budget.saturating_mul(GROWTH).min(last));
+    let rounds: Vec<u64> = std::iter::successors(Some(first), next).collect();
+    rounds_of(
+        entrants,
+        rounds.len(),
+        false,
+        cx,
+        &|(entrant, share), round, cx| {
+            Meter::unlimited(cx).within(rounds[round] / 100 * share, |meter| f(entrant, meter))
+        },
+    )
+}
+
+/// The same with time for budgets, where it does not matter who wins. Entrants learn the round.
+pub(crate) fn race_against_time<S: Sync, T: Send>(
+    entrants: &[(S, u64)],
+    cx: &Context<'_>,
+    f: impl Fn(&S, usize, Meter<'_>) -> Metered<T> + Sync,
+) -> Metered<Option<T>> {
+    rounds_of(
+        entrants,
+        TIMED_ROUNDS,
+        true,
+        cx,
+        &|(entrant, share), round, cx| {
+            let slice =
+                FIRST_SLICE.mul_f64((GROWTH as f64).powi(round as i32) * *share as f64 / 100.0);
+            Meter::for_time(cx, slice, |meter| f(entrant, round, meter))
+        },
+    )
+}
+
+type Attempt<'a, S, T> = dyn Fn(&S, usize, &Context<'_>) -> Metered<Option<T>> + Sync + 'a;
+
+/// None if the rounds or the entrants run out. One that is left alone goes to the last round.
+fn rounds_of<S: Sync, T: Send>(
+    entrants: &[S],
+    rounds: usize,
+    out_of_order: bool,
+    cx: &Context<'_>,
+    attempt: &Attempt<'_, S, T>,
+) -> Metered<Option<T>> {
+    let mut left: Vec<&S> = entrants.iter().collect();
+    for round in 0..rounds {
+        let round = if left.len() == 1 { rounds - 1 } else { round };
+        // The inner None is a withdrawal.
+        let turn = |index: usize, cx: &Context<'_>| match attempt(left[index], round, cx) {
+            Err(Halt::Withdrawn | Halt::TooLarge) => Ok(None),
+            result => result.map(Some),
         };
-        let winner = run(entrants.len(), !stable, &Option::is_some, cx, &attempt)?
-            .pop()
-            .flatten();
-        if winner.is_some() || budget > budgets.end() / 2 {
-            return Ok(winner);
+        let mut results = run(
+            left.len(),
+            out_of_order,
+            &|result| matches!(result, Some(Some(_))),
+            cx,
+            &turn,
+        )?;
+        if let [Some(winner @ Some(_))] = &mut results[..] {
+            return Ok(winner.take());
         }
-        budget = budget.saturating_mul(GROWTH).min(*budgets.end());
+        if round + 1 == rounds {
+            break;
+        }
+        let mut results = results.iter();
+        left.retain(|_| results.next().is_some_and(Option::is_some));
     }
+    Ok(None)
 }
 
 fn run<T: Send>(
@@ -90,68 +148,79 @@ fn run<T: Send>(
     cx: &Context<'_>,
     f: &(dyn Fn(usize, &Context<'_>) -> Metered<T> + Sync),
 ) -> Metered<Vec<T>> {
-    let family = &Family {
-        count,
-        out_of_order,
-        decisive,
-        f,
+    let slots: Vec<Mutex<Option<T>>> = (0..count).map(|_| Mutex::new(None)).collect();
+    let fill = &|index: usize, cx: &Context<'_>| {
+        let result = f(index, cx)?;
+        Ok(decisive(slots[index].lock().insert(result)))
     };
+    let winner = first_decisive(
+        &Family {
+            count,
+            out_of_order,
+            fill,
+        },
+        cx,
+    )?;
+    let wanted = slots
+        .into_iter()
+        .enumerate()
+        .filter(|(index, _)| winner.is_none_or(|winner| winner == *index));
+    Ok(wanted.filter_map(|(_, slot)| slot.into_inner()).collect())
+}
+
+fn first_decisive(family: &Family<'_>, cx: &Context<'_>) -> Metered<Option<usize>> {
     cx.start(Member {
         family,
         index: None,
     })
 }
 
-struct Family<'a, T> {
+struct Family<'a> {
     count: usize,
     out_of_order: bool,
-    decisive: &'a (dyn Fn(&T) -> bool + Sync),
-    f: &'a (dyn Fn(usize, &Context<'_>) -> Metered<T> + Sync),
+    /// Runs a sibling, and tells whether it is decisive.
+    fill: &'a (dyn Fn(usize, &Context<'_>) -> Metered<bool> + Sync),
 }
 
 /// A sibling, or with no index their parent.
-struct Member<'a, T> {
-    family: &'a Family<'a, T>,
+struct Member<'a> {
+    family: &'a Family<'a>,
     index: Option<usize>,
 }
 
-struct Results<'a, T>(&'a Family<'a, T>, Vec<T>);
+struct Winner<'a>(&'a Family<'a>, Option<usize>);
 
-impl<'a, T: Send> Task for Member<'a, T> {
-    type Output = Vec<T>;
+impl<'a> Task for Member<'a> {
+    type Output = Option<usize>;
     type Error = Halt;
     type Children = Vec<Self>;
-    type Continuation = Results<'a, T>;
+    type Continuation = Winner<'a>;
 
     fn step(self, cx: &Context<'_>) -> Metered<Step<Self>> {
         let family = self.family;
         Ok(match self.index {
-            Some(index) => Step::Done(vec![(family.f)(index, cx)?]),
+            Some(index) => Step::Done((family.fill)(index, cx)?.then_some(index)),
             None => {
                 let children = (0..family.count)
                     .map(Some)
                     .map(|index| Member { family, index });
-                Step::Fork(children.collect(), Results(family, Vec::new()))
+                Step::Fork(children.collect(), Winner(family, None))
             }
         })
     }
 }
 
-impl<'a, T: Send> Continuation<Member<'a, T>> for Results<'a, T> {
-    fn absorb(&mut self, result: Vec<T>) -> ControlFlow<()> {
-        if result.iter().any(self.0.decisive) {
-            self.1 = result;
-            return ControlFlow::Break(());
-        }
-        self.1.extend(result);
-        ControlFlow::Continue(())
+impl<'a> Continuation<Member<'a>> for Winner<'a> {
+    fn absorb(&mut self, result: Option<usize>) -> ControlFlow<()> {
+        self.1 = result;
+        result.map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
     }
 
-    fn settles(&self, result: &Vec<T>) -> bool {
-        self.0.out_of_order && result.iter().any(self.0.decisive)
+    fn settles(&self, result: &Option<usize>) -> bool {
+        self.0.out_of_order && result.is_some()
     }
 
-    fn resume(self, _: &Context<'_>) -> Metered<Step<Member<'a, T>>> {
+    fn resume(self, _: &Context<'_>) -> Metered<Step<Member<'a>>> {
         Ok(Step::Done(self.1))
     }
 }

@@ -99,14 +99,7 @@ impl Cad<'_> {
         let Some(rank) = covering.filter(|_| plain) else {
             // Cancelled stacks make the work uncountable, so a decomposition takes no budget.
             let meter = Meter::unlimited(meter.cx);
-            let prenex = if self.order.is_empty() {
-                meter
-                    .cx
-                    .phase("variable order", || prenex.best_order(meter))?
-            } else {
-                prenex.ordered(self.order)
-            };
-            return self.decompose(prenex, meter);
+            return self.decompose(self.arrange(prenex, meter)?, meter);
         };
         meter.spend(2000 * prenex.matrix.size().min(1 << 20))?;
         let orders = if self.order.is_empty() {
@@ -130,7 +123,17 @@ impl Cad<'_> {
         };
         match rank < orders.len() && novel {
             true => cover(meter),
-            false => meter.within(DUPLICATE_WORK, cover)?.ok_or(Halt::Exhausted),
+            false => meter.within(DUPLICATE_WORK, cover)?.ok_or(Halt::Withdrawn),
+        }
+    }
+
+    /// In the order for a decomposition.
+    pub(super) fn arrange(&self, prenex: &Prenex, meter: Meter<'_>) -> Metered<Prenex> {
+        match self.order.is_empty() {
+            true => meter
+                .cx
+                .phase("variable order", || prenex.best_order(meter)),
+            false => Ok(prenex.ordered(self.order)),
         }
     }
 

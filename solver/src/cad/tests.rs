@@ -13,7 +13,11 @@ fn parse(text: &str) -> Problem {
 }
 
 fn qepcad(variables: &str, formula: &str) -> Problem {
-    Problem::parse(&format!("[test]\n{variables}\n{formula}.\nfinish\n"), Format::Qepcad).unwrap()
+    Problem::parse(
+        &format!("[test]\n{variables}\n{formula}.\nfinish\n"),
+        Format::Qepcad,
+    )
+    .unwrap()
 }
 
 fn eliminate(method: Method, problem: &Problem) -> Problem {
@@ -25,13 +29,16 @@ fn cad(approach: Approach, projection: Projection, steps: Steps) -> Cad<'static>
         approach,
         projection,
         order: &[],
+        helpers: &[],
         steps,
         tally: Tally::default(),
     }
 }
 
 fn no_steps() -> Steps {
-    Step::NAMES.iter().fold(Steps::default(), |steps, (step, _)| steps.without(*step))
+    Step::NAMES
+        .iter()
+        .fold(Steps::default(), |steps, (step, _)| steps.without(*step))
 }
 
 /// The textbook algorithm, with none of the optional steps.
@@ -57,10 +64,16 @@ fn random_formula(random: &mut Random, names: &[&str], atoms: usize) -> String {
         .map(|_| {
             let coefficient = [1, -1, 1, -1, 2, -3][random.below(6)];
             let degree = [0, 1, 1, 2, 2, 2, 3][random.below(7)];
-            (0..degree).fold(format!("({coefficient})"), |term, _| format!("{term}*{}", names[random.below(names.len())]))
+            (0..degree).fold(format!("({coefficient})"), |term, _| {
+                format!("{term}*{}", names[random.below(names.len())])
+            })
         })
         .collect();
-    format!("{} {} 0", terms.join(" + "), ["=", "=", "<", "<=", ">", ">=", "!="][random.below(7)])
+    format!(
+        "{} {} 0",
+        terms.join(" + "),
+        ["=", "=", "<", "<=", ">", ">=", "!="][random.below(7)]
+    )
 }
 
 fn random_problem(random: &mut Random, round: usize) -> String {
@@ -72,7 +85,11 @@ fn random_problem(random: &mut Random, round: usize) -> String {
         4 => ("exists x. forall y.", &["a", "x", "y"]),
         _ => ("exists x.", &["a", "b", "c", "x", "x"]),
     };
-    let atoms = if names.len() > 4 { 2 } else { 2 + random.below(2) };
+    let atoms = if names.len() > 4 {
+        2
+    } else {
+        2 + random.below(2)
+    };
     format!("{prefix} {}", random_formula(random, names, atoms))
 }
 
@@ -86,16 +103,31 @@ fn the_three_projections_and_all_methods_agree() {
         for rival in [
             cad(Approach::Decomposition, Projection::Collins, no_steps()),
             cad(Approach::Decomposition, Projection::McCallum, no_steps()),
-            cad(Approach::Decomposition, Projection::McCallum, Steps::default()),
-            cad(Approach::VirtualSubstitution, Projection::Lazard, Steps::default().without(Step::Simplification)),
+            cad(
+                Approach::Decomposition,
+                Projection::McCallum,
+                Steps::default(),
+            ),
+            cad(
+                Approach::VirtualSubstitution,
+                Projection::Lazard,
+                Steps::default().without(Step::Simplification),
+            ),
             cad(Approach::Covering, Projection::Lazard, no_steps()),
             cad(Approach::Race, Projection::Lazard, Steps::default()),
         ] {
             let answer = unmetered(|m| rival.eliminate(&formula, &Formula::TRUE, m));
             assert_equivalent(&answer, &expected, &text);
             let witness = unmetered(|m| rival.decide(&formula, m));
-            assert_eq!(witness.is_some(), unmetered(|m| plain().decide(&expected, m)).is_some(), "{text}");
-            assert!(witness.is_none_or(|witness| unmetered(|m| witness.satisfies(&expected, m))), "{text}");
+            assert_eq!(
+                witness.is_some(),
+                unmetered(|m| plain().decide(&expected, m)).is_some(),
+                "{text}"
+            );
+            assert!(
+                witness.is_none_or(|witness| unmetered(|m| witness.satisfies(&expected, m))),
+                "{text}"
+            );
         }
     }
 }
@@ -110,31 +142,49 @@ fn each_step_keeps_equivalence_by_itself() {
         for (kept, name) in Step::NAMES {
             let others = Step::NAMES.iter().filter(|(step, _)| *step != kept);
             let steps = others.fold(Steps::default(), |steps, (step, _)| steps.without(*step));
-            let approach = if kept == Step::FullDimensional && round % 4 < 2 { Approach::Covering } else { Approach::VirtualSubstitution };
-            let answer = unmetered(|m| cad(approach, Projection::Lazard, steps).eliminate(&formula, &Formula::TRUE, m));
+            let approach = if kept == Step::FullDimensional && round % 4 < 2 {
+                Approach::Covering
+            } else {
+                Approach::VirtualSubstitution
+            };
+            let answer = unmetered(|m| {
+                cad(approach, Projection::Lazard, steps).eliminate(&formula, &Formula::TRUE, m)
+            });
             assert_equivalent(&answer, &expected, &format!("{name} on {text}"));
         }
     }
 }
 
 /// Random rational points, and points on the zero sets of the answer's own atoms.
-fn probes(random: &mut Random, free: &[Var], answer: &Formula, meter: Meter<'_>) -> Metered<Vec<Assignment>> {
+fn probes(
+    random: &mut Random,
+    free: &[Var],
+    answer: &Formula,
+    meter: Meter<'_>,
+) -> Metered<Vec<Assignment>> {
     let mut probes = Vec::new();
     for _ in 0..6 {
         let mut value = || Rational::new(random.between(-3, 3).into(), random.between(1, 2).into());
-        let point = free.iter().fold(Point::default(), |point, _| point.with_rational(value()));
+        let point = free
+            .iter()
+            .fold(Point::default(), |point, _| point.with_rational(value()));
         probes.push(Assignment::new(free, point));
     }
     let mut surfaces = Vec::new();
     answer.walk(|part| {
         let term = super::signs::condition(part).map(|(term, _)| term.clone());
-        surfaces.extend(term.map(|term| Formula::compare_real(term, crate::formula::Comparison::Equal)));
+        surfaces.extend(
+            term.map(|term| Formula::compare_real(term, crate::formula::Comparison::Equal)),
+        );
         true
     });
     for (index, surface) in surfaces.iter().enumerate() {
         let var = *surface.variables().last().unwrap();
         probes.extend(probes[index % 6].clone().solve_for(var, surface, meter)?);
-        let both = Formula::and([surface.clone(), surfaces[(index + 1) % surfaces.len()].clone()]);
+        let both = Formula::and([
+            surface.clone(),
+            surfaces[(index + 1) % surfaces.len()].clone(),
+        ]);
         probes.extend(plain().decide(&both, meter)?);
     }
     Ok(probes)
@@ -145,7 +195,10 @@ fn probes(random: &mut Random, free: &[Var], answer: &Formula, meter: Meter<'_>)
 fn answers_agree_with_the_input_at_random_points_and_on_sections() {
     let mut random = Random::new(3);
     for round in 0..200 {
-        let text = format!("exists x. {}", random_formula(&mut random, &["a", "b", "c", "x", "x", "x"], 1 + round % 3));
+        let text = format!(
+            "exists x. {}",
+            random_formula(&mut random, &["a", "b", "c", "x", "x", "x"], 1 + round % 3)
+        );
         let problem = parse(&text);
         let Kind::Quantified(_, bound, body) = problem.formula.kind() else {
             continue;
@@ -155,7 +208,11 @@ fn answers_agree_with_the_input_at_random_points_and_on_sections() {
         unmetered(|m| {
             for probe in probes(&mut random, &free, &answer, m)? {
                 let claimed = probe.satisfies(&answer, m)?;
-                assert_eq!(claimed, probe.solve_for(bound[0], body, m)?.is_some(), "{text}");
+                assert_eq!(
+                    claimed,
+                    probe.solve_for(bound[0], body, m)?.is_some(),
+                    "{text}"
+                );
             }
             Ok(())
         });
@@ -167,12 +224,21 @@ fn output_is_the_same_on_any_schedule() {
     let pools = [1, 3].map(|threads| Pool::builder().threads(threads).build().unwrap());
     let mut random = Random::new(4);
     let ellipse = "forall x, y. b^2*(x - c)^2 + a^2*y^2 = a^2*b^2 => x^2 + y^2 <= 1".to_owned();
-    for text in (0..40).map(|round| random_problem(&mut random, round)).chain([ellipse]) {
+    for text in (0..40)
+        .map(|round| random_problem(&mut random, round))
+        .chain([ellipse])
+    {
         let problem = parse(&text);
         for method in [Method::Auto, Method::Cad] {
-            let [serial, parallel] = [(&pools[0], Threshold::Serial), (&pools[1], Threshold::Work(0))].map(|(pool, threshold)| {
+            let [serial, parallel] = [
+                (&pools[0], Threshold::Serial),
+                (&pools[1], Threshold::Work(0)),
+            ]
+            .map(|(pool, threshold)| {
                 let options = Options::new().threshold(threshold);
-                let answer = pool.run_with(&options, |cx| Solver::new().method(method).eliminate_in(cx, &problem));
+                let answer = pool.run_with(&options, |cx| {
+                    Solver::new().method(method).eliminate_in(cx, &problem)
+                });
                 answer.unwrap().to_string()
             });
             assert_eq!(serial, parallel, "{text}");
@@ -182,22 +248,52 @@ fn output_is_the_same_on_any_schedule() {
 
 #[test]
 fn answers_are_short() {
-    for method in [Method::Auto, Method::Cad, Method::VirtualSubstitution, Method::Search] {
-        assert_eq!(eliminate(method, &parse("exists x. x^2 + b*x + c = 0")).to_string(), "b^2 - 4*c >= 0");
-        assert!(eliminate(method, &parse("forall x. x^4 + p*x^2 + q*x + r >= 0")).formula.size() <= 5);
-        assert_eq!(eliminate(method, &parse("x^2 + y^2 < 1 and x < 2 and x*y < 1")).formula.size(), 1);
+    for method in [
+        Method::Auto,
+        Method::Cad,
+        Method::VirtualSubstitution,
+        Method::Search,
+    ] {
+        assert_eq!(
+            eliminate(method, &parse("exists x. x^2 + b*x + c = 0")).to_string(),
+            "b^2 - 4*c >= 0"
+        );
+        assert!(
+            eliminate(method, &parse("forall x. x^4 + p*x^2 + q*x + r >= 0"))
+                .formula
+                .size()
+                <= 5
+        );
+        assert_eq!(
+            eliminate(method, &parse("x^2 + y^2 < 1 and x < 2 and x*y < 1"))
+                .formula
+                .size(),
+            1
+        );
     }
 }
 
 /// McCallum's projection of this has a polynomial that vanishes identically over a line.
 #[test]
 fn a_problem_that_is_not_well_oriented_gets_the_right_answer() {
-    let problem = qepcad("(c,d,b,x)\n3", "(E x)[x >= 0 /\\ x^3 + b x^2 + c x + d < 0]");
-    for projection in [Projection::Collins, Projection::McCallum, Projection::Lazard] {
-        let solver = Solver::new().method(Method::Cad).projection(projection).order(["c", "d", "b"]);
+    let problem = qepcad(
+        "(c,d,b,x)\n3",
+        "(E x)[x >= 0 /\\ x^3 + b x^2 + c x + d < 0]",
+    );
+    for projection in [
+        Projection::Collins,
+        Projection::McCallum,
+        Projection::Lazard,
+    ] {
+        let solver = Solver::new()
+            .method(Method::Cad)
+            .projection(projection)
+            .order(["c", "d", "b"]);
         let answer = solver.eliminate(&problem).unwrap().formula;
         for (b, expected) in [(-1, true), (0, false), (1, false)] {
-            let point = [0, 0, b].iter().fold(Point::default(), |p, &x| p.with_rational(crate::number::Int::from(x).into()));
+            let point = [0, 0, b].iter().fold(Point::default(), |p, &x| {
+                p.with_rational(crate::number::Int::from(x).into())
+            });
             let assignment = Assignment::new(&[Var(0), Var(1), Var(2)], point);
             assert_eq!(unmetered(|m| assignment.satisfies(&answer, m)), expected);
         }
@@ -214,12 +310,19 @@ fn counting_quantifiers_and_indexed_roots() {
         ("(X2 x)[x^2 = a]", "[a > 0]"),
         ("(X1 x)[a x = b]", "[a /= 0]"),
         ("(X0 x)[a x = b]", "[a = 0 /\\ b /= 0]"),
-        ("(E x)[x = _root_2 x^2 - a /\\ x < b]", "[a > 0 /\\ b > 0 /\\ a < b^2]"),
+        (
+            "(E x)[x = _root_2 x^2 - a /\\ x < b]",
+            "[a > 0 /\\ b > 0 /\\ a < b^2]",
+        ),
         ("(A x)[x > _root_-1 a x - b ==> x > 0]", "[a b >= 0]"),
     ] {
         let expected = qepcad("(a,b)\n2", expected).formula;
         for method in [Method::Auto, Method::Cad] {
-            assert_equivalent(&eliminate(method, &qepcad("(a,b,x)\n2", formula)).formula, &expected, formula);
+            assert_equivalent(
+                &eliminate(method, &qepcad("(a,b,x)\n2", formula)).formula,
+                &expected,
+                formula,
+            );
         }
     }
 }
@@ -235,11 +338,19 @@ fn an_assumption_shortens_the_answer() {
 
 #[test]
 fn witnesses_are_exact() {
-    for method in [Method::Auto, Method::Cad, Method::VirtualSubstitution, Method::Search] {
+    for method in [
+        Method::Auto,
+        Method::Cad,
+        Method::VirtualSubstitution,
+        Method::Search,
+    ] {
         let problem = parse("exists y. x^2 = 2 and y^2 = x and y > 0 and 3*z = x^2");
         let decision = Solver::new().method(method).decide(&problem).unwrap();
         let value = |name| decision.witness().unwrap().get(name).unwrap().to_string();
-        assert_eq!(value("y"), "1.18920711500... (the root of t^4 - 2 between 1 and 2)");
+        assert_eq!(
+            value("y"),
+            "1.18920711500... (the root of t^4 - 2 between 1 and 2)"
+        );
         assert_eq!(value("z"), "2/3");
     }
 }
@@ -249,19 +360,44 @@ fn booleans_and_quantifiers_under_equivalences() {
     let script = "(declare-const p Bool) (declare-const a Real)
         (assert (= p (exists ((x Real)) (= (* x x) a))))";
     let expected = "(declare-const p Bool) (declare-const a Real) (assert (= p (>= a 0)))";
-    let [problem, expected] = [script, expected].map(|text| Problem::parse(text, Format::SmtLib).unwrap());
+    let [problem, expected] =
+        [script, expected].map(|text| Problem::parse(text, Format::SmtLib).unwrap());
     for method in [Method::Auto, Method::Cad, Method::Search] {
-        assert_equivalent(&eliminate(method, &problem).formula, &expected.formula, script);
+        assert_equivalent(
+            &eliminate(method, &problem).formula,
+            &expected.formula,
+            script,
+        );
     }
 }
 
 #[test]
 fn the_circle_has_thirteen_cells() {
-    for projection in [Projection::Collins, Projection::McCallum, Projection::Lazard] {
-        let circle = Solver::new().projection(projection).cells(&parse("x^2 + y^2 = 1")).unwrap();
-        let count = |dimension| circle.cells().iter().filter(|cell| cell.dimension() == dimension).count();
+    for projection in [
+        Projection::Collins,
+        Projection::McCallum,
+        Projection::Lazard,
+    ] {
+        let circle = Solver::new()
+            .projection(projection)
+            .cells(&parse("x^2 + y^2 = 1"))
+            .unwrap();
+        let count = |dimension| {
+            circle
+                .cells()
+                .iter()
+                .filter(|cell| cell.dimension() == dimension)
+                .count()
+        };
         assert_eq!([0, 1, 2].map(count), [2, 6, 5]);
-        assert_eq!(circle.cells().iter().filter(|cell| cell.truth() == Some(true)).count(), 4);
+        assert_eq!(
+            circle
+                .cells()
+                .iter()
+                .filter(|cell| cell.truth() == Some(true))
+                .count(),
+            4
+        );
         assert_eq!(circle.to_svg().unwrap().matches("<title>").count(), 13);
     }
 }

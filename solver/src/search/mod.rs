@@ -7,6 +7,7 @@ mod cover;
 mod cubes;
 mod game;
 pub(crate) mod linear;
+mod linearize;
 mod minimize;
 pub(crate) mod sat;
 
@@ -15,6 +16,7 @@ use std::collections::BTreeSet;
 pub(crate) use cover::eliminate;
 pub(crate) use cubes::{Cubes, Progress};
 pub(crate) use game::Game;
+pub(crate) use linearize::linearize;
 pub(crate) use minimize::minimize;
 use rustc_hash::FxHashMap;
 

@@ -30,7 +30,11 @@ impl Solver {
         let (kind, automatic, figures) = if self.takes_polynomials(problem) {
             let automatic = "coverings in several orders race, after several preprocessors, \
                              since no heuristic tells which is fastest";
-            ("real polynomials", automatic, self.levels(cx, problem)?)
+            (
+                "real polynomials",
+                automatic,
+                self.levels(cx, problem)? + &self.preprocessing(cx, problem)?,
+            )
         } else {
             self.linear(problem)?;
             if linear::fragment(problem) == Some(Fragment::Integers) {
@@ -113,14 +117,14 @@ fn rounds(problem: &Problem) -> String {
 }
 
 /// Reading and renaming both bring in variables that have no name.
-fn name(problem: &Problem, var: Var) -> String {
+pub(super) fn name(problem: &Problem, var: Var) -> String {
     match problem.symbols.iter().nth(var.index()) {
         Some((_, symbol)) if !symbol.name.is_empty() => symbol.name.clone(),
         _ => format!("_{}", var.index()),
     }
 }
 
-fn table(title: &str, header: &[&str], mut rows: Vec<Vec<String>>) -> String {
+pub(super) fn table(title: &str, header: &[&str], mut rows: Vec<Vec<String>>) -> String {
     if rows.is_empty() {
         return String::new();
     }

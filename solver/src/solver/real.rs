@@ -6,6 +6,7 @@ use super::{Method, SolveError, Solver, unsuitable, witness_variables};
 use crate::algebra::{Algebraic, Halt, Meter, Metered};
 use crate::cad::{Approach, Cad, Steps, Tally};
 use crate::formula::{Atom, Formula, Kind, Quantifier, Sort, Var};
+use crate::search::linearize;
 use crate::{Decision, Decomposition, Problem, Projection, Step, Value, Witness};
 
 #[derive(Debug, Default)]
@@ -19,8 +20,8 @@ impl From<Halt> for SolveError {
     fn from(halt: Halt) -> SolveError {
         let reason = match halt {
             Halt::Cancelled(cancelled) => return cancelled.into(),
-            Halt::TooLarge | Halt::Exhausted => {
-                "a polynomial has too high a degree or too many variables"
+            Halt::TooLarge | Halt::Exhausted | Halt::Withdrawn => {
+                "the problem has too high a degree, too many variables or too deep quantifiers"
             }
             Halt::Inconsistent => "a witness failed its check, which is a bug",
         };
@@ -166,6 +167,10 @@ impl Solver {
             },
             projection: self.real.projection,
             order: &order,
+            helpers: &[
+                |formula, meter| linearize(formula, false, meter),
+                |formula, meter| linearize(formula, true, meter),
+            ],
             steps: self.real.steps,
             tally: Tally::default(),
         };

@@ -61,7 +61,7 @@ fn positive_roots<E: Enclosure>(
         return Ok(Some(vec![isolated(&Int::ZERO, 0, &f[0])]));
     }
     let reversed: Vec<E> = f.iter().rev().cloned().collect();
-    let deepest = top + bound(&reversed) + precision as i64;
+    let deepest = (top + bound(&reversed)).max(0) + precision as i64;
     let (degree, unit_enclosure) = (f.len() as i64 - 1, E::from_dyadic(&unit));
     let mut power = E::from_int(&Int::ONE);
     for (exponent, c) in (0..).zip(&mut f) {

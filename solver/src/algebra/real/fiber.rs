@@ -147,8 +147,15 @@ impl Point {
     }
 
     /// The polynomial or its reduction, whichever is smaller. They have the same roots here.
+    /// Reducing by large definitions only makes the coefficients explode.
     fn smaller(&self, f: Poly, meter: Meter<'_>) -> Metered<Poly> {
-        let reduced = self.reduce(f.clone(), meter)?;
+        if (0..self.len())
+            .filter_map(|var| self.definition(var))
+            .any(|poly| poly.weight() > 40)
+        {
+            return Ok(f);
+        }
+        let reduced = self.reduce(f.clone(), self.len(), meter)?;
         Ok(if reduced.weight() < f.weight() {
             reduced
         } else {
@@ -199,7 +206,7 @@ impl Point {
             }
             // Hardware accuracy is reason enough to suspect equality.
             let precision = precisions.next().expect("an endless ladder");
-            if !distinct && (precision > 128 || a.accuracy().min(b.accuracy()) > 36) {
+            if !distinct && (precision > 128 || a.accuracy().min(b.accuracy()) > 18) {
                 if self.coincide(a, b, meter)? {
                     return Ok(Ordering::Equal);
                 }

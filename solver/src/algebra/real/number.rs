@@ -79,6 +79,26 @@ impl Point {
         }))
     }
 
+    /// Eliminates the other variables by their own definitions, which keeps the degree low. None
+    /// if that gives nothing, as it may since definitions can factor.
+    fn norm(&self, f: &Poly, var: usize, meter: Meter<'_>) -> Metered<Option<Poly>> {
+        let mut f = self.reduce(f.clone(), var, meter)?;
+        while let Some(&other) = f.variables().iter().rfind(|&&other| other != var) {
+            let definition = self
+                .definition(other)
+                .expect("rational coordinates are substituted");
+            let [top, definition] = [&f, definition].map(|p| p.swapped(other, var));
+            f = self.reduce(
+                top.resultant(&definition, meter)?
+                    .swapped(other, var)
+                    .primitive(),
+                other,
+                meter,
+            )?;
+        }
+        Ok(Some(f).filter(|f| !f.is_constant()))
+    }
+
     /// Eliminates the other variables from a coordinate's definition, and picks the right factor.
     fn minimal_polynomial(&self, var: usize, meter: Meter<'_>) -> Metered<Poly> {
         let Definition::Simple { poly, minimal, .. } = &self.coordinates[var].root.definition
@@ -88,6 +108,9 @@ impl Point {
         let mut f = poly.clone();
         if *minimal {
             return Ok(f.normalized());
+        }
+        if let Some(norm) = self.norm(&f, var, meter)? {
+            f = norm;
         }
         while let Some(&other) = f.variables().iter().rfind(|&&other| other != var) {
             let conjugates = self.minimal_polynomial(other, meter)?;

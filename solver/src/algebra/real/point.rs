@@ -44,6 +44,14 @@ impl Point {
         self.coordinates.get(var)?.root.as_rational()
     }
 
+    /// The polynomial of a coordinate that is not rational.
+    pub(super) fn definition(&self, var: usize) -> Option<&Poly> {
+        match &self.coordinates[var].root.definition {
+            Definition::Simple { poly, .. } => Some(poly),
+            Definition::Rational(_) => None,
+        }
+    }
+
     pub(crate) fn with_rational(&self, value: Rational) -> Point {
         self.extended(value.into(), Vec::new(), Arc::default())
     }
@@ -56,7 +64,7 @@ impl Point {
         meter: Meter<'_>,
     ) -> Metered<Point> {
         let mut root = root.clone();
-        if root.accuracy() < 36 {
+        if root.accuracy() < 30 {
             self.narrow(&mut root, 128, meter)?;
         }
         self.simplify(&mut root, meter)?;

@@ -75,7 +75,7 @@ impl Point {
         let Definition::Simple { poly, .. } = &root.definition else {
             unreachable!("rational coordinates are substituted");
         };
-        let f = self.trim(&self.reduce(f, meter)?, var, meter)?;
+        let f = self.trim(&self.reduce(f, var + 1, meter)?, var, meter)?;
         if f.var() != Some(var) {
             return Ok(f.is_zero());
         }
@@ -86,13 +86,26 @@ impl Point {
         }
     }
 
-    /// Lowers the degrees by the coordinates' definitions. Values change by a nonzero factor.
-    pub(super) fn reduce(&self, mut f: Poly, meter: Meter<'_>) -> Metered<Poly> {
-        for (var, coordinate) in self.coordinates.iter().enumerate().rev() {
-            if let Definition::Simple { poly, .. } = &coordinate.root.definition
-                && f.degree_in(var) >= poly.degree()
+    /// Lowers the degrees in the variables below `end` by their coordinates' definitions. Values
+    /// change by a nonzero factor.
+    pub(super) fn reduce(&self, mut f: Poly, end: usize, meter: Meter<'_>) -> Metered<Poly> {
+        let definitions: Vec<(usize, &Poly)> = (0..end)
+            .rev()
+            .filter_map(|var| Some((var, self.definition(var)?)))
+            .collect();
+        for (at, &(var, poly)) in definitions.iter().enumerate() {
+            if f.degree_in(var) < poly.degree() {
+                continue;
+            }
+            f = f.pseudo_remainder(poly, var, meter)?.0.primitive();
+            // Through a chain of substitutions, the degrees in what lies below would multiply.
+            for &(var, poly) in definitions[at + 1..]
+                .iter()
+                .filter(|(_, poly)| poly.degree() > 1)
             {
-                f = f.pseudo_remainder(poly, var, meter)?.0.primitive();
+                if f.degree_in(var) >= 2 * poly.degree() {
+                    f = f.pseudo_remainder(poly, var, meter)?.0.primitive();
+                }
             }
         }
         Ok(f)

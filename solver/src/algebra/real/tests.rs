@@ -161,3 +161,17 @@ fn the_residue_survives_nullification() {
         Ok(())
     });
 }
+
+#[test]
+fn a_middle_coefficient_may_be_zero_in_disguise() {
+    let [x, y] = [0, 1].map(Poly::variable);
+    unmetered(|m| {
+        let zero = square(&x) - &constant(2);
+        let point = adjoin(&Point::default(), &zero, m)?;
+        for (offset, roots) in [(1, 0), (-1, 2)] {
+            let f = square(&y) + &(&zero * &y) + &constant(offset);
+            assert_eq!(point.fiber(&f, m)?.roots.len(), roots);
+        }
+        Ok(())
+    });
+}

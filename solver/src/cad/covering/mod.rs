@@ -20,7 +20,10 @@ use super::partial::Finding;
 use super::prenex::{Binder, Prenex};
 use super::region::Region;
 use super::stack::{Nullified, Stack};
-use crate::algebra::{Meter, Metered, Point};
+use crate::algebra::{Halt, Meter, Metered, Point};
+
+/// Each level takes a frame of the call stack.
+const MAX_LEVELS: usize = 600;
 
 pub(crate) struct Covering<'a> {
     binders: &'a [Binder],
@@ -53,6 +56,9 @@ impl<'a> Covering<'a> {
         cells: &'a AtomicU64,
         meter: Meter<'_>,
     ) -> Metered<Covering<'a>> {
+        if prenex.variables.len() > MAX_LEVELS {
+            return Err(Halt::TooLarge);
+        }
         let matrix = Matrix::new(prenex, meter)?;
         let levels = matrix.factors.levels.iter();
         Ok(Covering {
