@@ -1,14 +1,15 @@
 //! `samara cells`.
 
+use std::io::Write;
 use std::path::PathBuf;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use samara_solver::{Cell, Domain};
 use serde_json::json;
 
 use crate::failure::Failure;
 use crate::input::Input;
-use crate::output;
+use crate::output::{self, Listing};
 use crate::run::Run;
 
 /// List the cells of a cylindrical algebraic decomposition, with sample points and truth values
@@ -17,7 +18,7 @@ use crate::run::Run;
 pub(crate) struct Cells {
     /// The form of the list
     #[arg(long, default_value = "text")]
-    output: Form,
+    output: Listing,
     /// Also draw the cells of two variables
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
@@ -25,12 +26,6 @@ pub(crate) struct Cells {
     input: Input,
     #[command(flatten)]
     run: Run,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Form {
-    Text,
-    Json,
 }
 
 impl Cells {
@@ -48,17 +43,15 @@ impl Cells {
             Ok((decomposition, picture))
         })?;
         if let (Some(path), Some(picture)) = (&self.svg, picture) {
-            let unwritten =
-                |error| Failure::input(format!("cannot write {}: {error}", path.display()));
-            std::fs::write(path, picture).map_err(unwritten)?;
+            output::save(path, |file| file.write_all(picture.as_bytes()))?;
         }
         let describe = |cell: &Cell| {
             let sample: Vec<_> = cell.sample().iter().map(output::json_value).collect();
             json!({ "index": cell.index(), "dimension": cell.dimension(), "sample": sample, "truth": cell.truth() })
         };
         match self.output {
-            Form::Text => output::print(decomposition),
-            Form::Json => {
+            Listing::Text => output::print(decomposition),
+            Listing::Json => {
                 let cells: Vec<_> = decomposition.cells().iter().map(describe).collect();
                 output::print(json!({ "variables": decomposition.variables(), "cells": cells }))
             }

@@ -1,13 +1,17 @@
 //! Reading INPUT, and showing what is wrong with it.
 
+use std::fs::File;
 use std::io::{self, IsTerminal, Read};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use clap::{Args, ValueEnum};
 use samara_solver::{Domain, Format, InputError, Problem, decode};
 
 use crate::failure::Failure;
+
+/// The longest input. It must be read to be refused, if it comes through a pipe.
+const MAX_BYTES: u64 = 60 << 20;
 
 #[derive(Args)]
 #[command(next_help_heading = "Input")]
@@ -55,6 +59,22 @@ pub(crate) struct Source {
     pub(crate) domain: Option<Domain>,
 }
 
+pub(crate) fn read_file(path: &Path) -> Result<String, Failure> {
+    read_whole(File::open(path), &path.display().to_string())
+}
+
+fn read_whole(source: io::Result<impl Read>, name: &str) -> Result<String, Failure> {
+    let mut bytes = Vec::new();
+    match source.and_then(|source| source.take(MAX_BYTES + 1).read_to_end(&mut bytes)) {
+        Ok(length) if length as u64 <= MAX_BYTES => Ok(decode(&bytes)),
+        Ok(_) => Err(Failure::input(format!(
+            "{name} is longer than {} MB",
+            MAX_BYTES >> 20
+        ))),
+        Err(error) => Err(Failure::input(format!("cannot read {name}: {error}"))),
+    }
+}
+
 impl Input {
     pub(crate) fn read(&self) -> Result<Source, Failure> {
         Ok(self.source(self.text()?))
@@ -73,16 +93,11 @@ impl Input {
     }
 
     pub(crate) fn text(&self) -> Result<String, Failure> {
-        let bytes = match (&self.expression, self.file()) {
-            (Some(text), _) => Ok(text.clone().into_bytes()),
-            (_, Some(path)) => std::fs::read(path),
-            _ => {
-                let mut bytes = Vec::new();
-                io::stdin().read_to_end(&mut bytes).map(|_| bytes)
-            }
-        };
-        let unreadable = |error| Failure::input(format!("cannot read {}: {error}", self.name()));
-        Ok(decode(&bytes.map_err(unreadable)?))
+        match (&self.expression, self.file()) {
+            (Some(text), _) => Ok(text.clone()),
+            (_, Some(path)) => read_file(path),
+            _ => read_whole(Ok(io::stdin()), &self.name()),
+        }
     }
 
     pub(crate) fn source(&self, text: String) -> Source {

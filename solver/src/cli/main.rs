@@ -10,20 +10,23 @@ mod failure;
 mod grid;
 mod input;
 mod loops;
+mod manual;
+mod memory;
 mod output;
 mod points;
 mod profile;
+mod progress;
 mod project;
 mod run;
 mod smt;
 mod sweep;
+mod watch;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
-
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+use clap::parser::ValueSource;
+use clap::{Command, CommandFactory, FromArgMatches, Parser, Subcommand};
+use failure::Failure;
 
 /// Exact quantifier elimination on every core.
 #[derive(Parser)]
@@ -49,10 +52,49 @@ enum Verb {
     Decompose(decompose::Decompose),
     Sweep(sweep::Sweep),
     Cells(cells::Cells),
+    Completions(manual::Completions),
+    Man(manual::Manual),
 }
 
-fn main() -> ExitCode {
-    let outcome = match Cli::parse().verb {
+/// The flags that verbs share, but that mean nothing to one of them.
+const IDLE_FLAGS: &[(&str, &[&str])] = &[
+    ("project", &["projection", "without", "order"]),
+    ("loops", &["projection", "without"]),
+    ("points", &["projection", "without"]),
+    ("count", &["projection", "without", "order"]),
+    ("decompose", &["projection", "without"]),
+    ("cells", &["without"]),
+];
+
+fn command() -> Command {
+    IDLE_FLAGS
+        .iter()
+        .fold(Cli::command(), |command, (verb, flags)| {
+            command.mut_subcommand(verb, |verb| {
+                flags.iter().fold(verb, |verb, flag| {
+                    verb.mut_arg(flag, |flag| flag.hide(true))
+                })
+            })
+        })
+}
+
+fn run() -> Result<(), Failure> {
+    let matches = command().get_matches();
+    for (verb, flags) in IDLE_FLAGS {
+        let is_given = |flag: &&&str| {
+            matches
+                .subcommand_matches(verb)
+                .and_then(|given| given.value_source(flag))
+                == Some(ValueSource::CommandLine)
+        };
+        if let Some(flag) = flags.iter().find(is_given) {
+            return Err(Failure::Usage(format!("`{verb}` has no use for --{flag}")));
+        }
+    }
+    match Cli::from_arg_matches(&matches)
+        .unwrap_or_else(|error| error.exit())
+        .verb
+    {
         Verb::Decide(verb) => verb.run(),
         Verb::Eliminate(verb) => verb.run(),
         Verb::Smt(verb) => verb.run(),
@@ -64,6 +106,11 @@ fn main() -> ExitCode {
         Verb::Decompose(verb) => verb.run(),
         Verb::Sweep(verb) => verb.run(),
         Verb::Cells(verb) => verb.run(),
-    };
-    outcome.map_or_else(|failure| failure.report().into(), |()| ExitCode::SUCCESS)
+        Verb::Completions(verb) => verb.run(command()),
+        Verb::Man(verb) => verb.run(command()),
+    }
+}
+
+fn main() -> ExitCode {
+    run().map_or_else(|failure| failure.report().into(), |()| ExitCode::SUCCESS)
 }

@@ -1,6 +1,8 @@
 //! Writing the answer.
 
+use std::fs::{self, File};
 use std::io::{self, Write};
+use std::path::Path;
 
 use clap::ValueEnum;
 use samara_solver::{Format, Problem, Value};
@@ -62,4 +64,26 @@ pub(crate) enum Listing {
 pub(crate) fn formula_json(problem: &Problem) -> serde_json::Value {
     let variables: Vec<&str> = problem.free_variables().collect();
     serde_json::json!({ "formula": problem.to_string(), "variables": variables })
+}
+
+/// Writes a file whole or not at all.
+pub(crate) fn save(
+    path: &Path,
+    write: impl FnOnce(&mut File) -> io::Result<()>,
+) -> Result<(), Failure> {
+    // A device, a pipe or a link must not be replaced.
+    if fs::symlink_metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
+        return File::create(path)
+            .and_then(|mut file| write(&mut file))
+            .map_err(|error| Failure::write(path, &error));
+    }
+    let mut draft = path.as_os_str().to_owned();
+    draft.push(format!(".{}.part", std::process::id()));
+    let written = File::create(&draft).and_then(|mut file| write(&mut file));
+    written
+        .and_then(|()| fs::rename(&draft, path))
+        .map_err(|error| {
+            _ = fs::remove_file(&draft);
+            Failure::write(path, &error)
+        })
 }

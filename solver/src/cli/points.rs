@@ -26,6 +26,7 @@ pub(crate) struct Points {
 impl Points {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let solver = self.run.solver();
+        crate::progress::make_way();
         self.run.run(&solver, None, |cx| {
             let mut points = solver.points_in(cx, &self.input.read()?.set(&[])?)?;
             let names: Vec<String> = points.variables().map(str::to_owned).collect();

@@ -1,6 +1,5 @@
 //! What `--stats` and `--trace` tell about a run.
 
-use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -10,6 +9,7 @@ use samara_solver::runtime::grid::Node;
 use samara_solver::runtime::{Pool, Profiler};
 
 use crate::failure::Failure;
+use crate::output;
 
 /// On a grid, the figures are those of node 0.
 pub(crate) fn print_stats(
@@ -38,17 +38,17 @@ pub(crate) fn print_stats(
     );
 }
 
-/// The file of `--trace`. It is made before the run, so that a bad path wastes no time.
+/// The file of `--trace`. It is tried before the run, so that a bad path wastes no time.
 pub(crate) struct Trace {
     path: PathBuf,
-    file: File,
 }
 
 impl Trace {
     pub(crate) fn create(path: &Path) -> Result<Trace, Failure> {
-        let file = File::create(path).map_err(|error| Failure::write(path, &error))?;
-        let path = path.to_owned();
-        Ok(Trace { path, file })
+        output::save(path, |_| Ok(()))?;
+        Ok(Trace {
+            path: path.to_owned(),
+        })
     }
 
     pub(crate) fn write(self, profiler: &Profiler) -> Result<(), Failure> {
@@ -60,10 +60,9 @@ impl Trace {
                 "{warning}; a higher --threshold makes fewer tasks"
             );
         }
-        let written = match self.path.extension() {
-            Some(extension) if extension == "dot" => recording.write_dot(self.file),
-            _ => recording.write_trace(self.file),
-        };
-        written.map_err(|error| Failure::write(&self.path, &error))
+        output::save(&self.path, |file| match self.path.extension() {
+            Some(extension) if extension.eq_ignore_ascii_case("dot") => recording.write_dot(file),
+            _ => recording.write_trace(file),
+        })
     }
 }

@@ -1,5 +1,7 @@
 //! `samara project`.
 
+use std::fmt::Display;
+
 use clap::Args;
 use samara_solver::{BigInt, Domain, Format, Polyhedron, Problem, Redundancy};
 use serde_json::json;
@@ -31,28 +33,25 @@ pub(crate) struct Project {
 impl Project {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let solver = self.run.solver().redundancy(self.redundancy);
-        self.run.run(&solver, None, |cx| {
-            let source = self.input.read()?;
-            let problem = source.problem()?;
+        output::print(self.run.run(&solver, None, |cx| {
+            let problem = self.input.read()?.problem()?;
             let integral = problem.domain() == Some(Domain::Int);
-            let problem = problem
-                .exists(self.dropped(&problem)?)
-                .map_err(|error| Failure::Usage(format!("in --drop, {error}")))?;
-            match (self.output, integral) {
-                (None, false) => output::print(solver.project_in(cx, &problem)?),
-                (Some(Output::Json), false) => {
-                    output::print(matrix(&solver.project_in(cx, &problem)?))
-                }
+            let problem = problem.exists(self.dropped(&problem)?);
+            let problem = problem.map_err(|error| Failure::Usage(format!("in --drop, {error}")))?;
+            let answer: Box<dyn Display> = match (self.output, integral) {
+                (None, false) => Box::new(solver.project_in(cx, &problem)?),
+                (Some(Output::Json), false) => Box::new(matrix(&solver.project_in(cx, &problem)?)),
                 (Some(Output::Json), true) => {
-                    output::print(output::formula_json(&solver.eliminate_in(cx, &problem)?))
+                    Box::new(output::formula_json(&solver.eliminate_in(cx, &problem)?))
                 }
-                (output, _) => output::print(
+                (output, _) => Box::new(
                     solver
                         .eliminate_in(cx, &problem)?
                         .to_text(output.map_or(Format::Isl, Output::format)),
                 ),
-            }
-        })
+            };
+            Ok(answer)
+        })?)
     }
 
     fn dropped(&self, problem: &Problem) -> Result<Vec<String>, Failure> {

@@ -1,26 +1,21 @@
-//! The flags that say how to run, and the limits that end a run.
+//! The flags that say how to run.
 
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::sync::{Arc, mpsc};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use clap::{Args, ValueEnum};
-use parking_lot::Mutex;
 use samara_solver::runtime::grid::{Grid, Node};
-use samara_solver::runtime::{CancelToken, Cancelled, Context, Options, Pool, Profiler, Threshold};
-use samara_solver::{BigInt, Decision, Method, Projection, Session, Solver, Step};
+use samara_solver::runtime::{CancelToken, Context, Options, Pool, Profiler, Threshold};
+use samara_solver::{Decision, Method, Projection, Session, Solver, Statistics, Step};
 
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::profile::{self, Trace};
-use crate::{grid, output};
+use crate::watch::Limits;
+use crate::{grid, output, progress};
 
-/// How long tasks get to stop by themselves, before the process ends under them.
-const GRACE: Duration = Duration::from_millis(50);
-
-type Counts = Vec<(&'static str, BigInt)>;
 type Help<'a> = &'a dyn Fn(&Node) -> Result<(), Failure>;
 
 #[derive(Args)]
@@ -50,15 +45,14 @@ pub(crate) struct Run {
     /// Which tasks run serially: auto, N (less work, in about nanoseconds), depth:N, chunks:N
     #[arg(long, value_name = "N|auto", default_value = "auto")]
     threshold: Threshold,
-    /// Give up after this time
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    timeout: Option<Duration>,
     /// Print counts and times to standard error
     #[arg(long)]
     stats: bool,
     /// Write a timeline for ui.perfetto.dev, or the task graph if FILE ends in `.dot`
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
+    #[command(flatten)]
+    limits: Limits,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -66,14 +60,6 @@ enum Model {
     Serial,
     Task,
     Grid,
-}
-
-pub(crate) fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text
-        .parse()
-        .ok()
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    seconds.ok_or("expected a number of seconds")
 }
 
 impl Run {
@@ -92,9 +78,13 @@ impl Run {
         unknown: Option<&'static str>,
         job: impl FnOnce(&Context<'_>) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
-        self.supervise(self.timeout, unknown, None, |pool, options, _| {
-            (pool.run_with(&options, job), solver.statistics().counts())
-        })
+        self.supervise(
+            self.limits,
+            unknown,
+            None,
+            solver.statistics(),
+            |pool, options, _| pool.run_with(&options, job),
+        )
     }
 
     /// Decides the input within the limits, with the help of all nodes if there is a grid.
@@ -106,9 +96,13 @@ impl Run {
         }
         let job = |node: &Node| grid::decide(node, &solver, input);
         let help = |node: &Node| job(node).map(drop);
-        let decision = self.supervise(self.timeout, Some(unknown), Some(&help), |_, _, node| {
-            (node.map_or(Ok(None), job), solver.statistics().counts())
-        });
+        let decision = self.supervise(
+            self.limits,
+            Some(unknown),
+            Some(&help),
+            solver.statistics(),
+            |_, _, node| node.map_or(Ok(None), job),
+        );
         decision?.ok_or(Failure::Helped)
     }
 
@@ -117,21 +111,39 @@ impl Run {
         &self,
         job: impl FnOnce(&mut Session<'_>) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
-        self.supervise(None, None, None, |pool, options, _| {
-            let session = Session::new(self.solver()).on(pool, options);
-            let mut session = self.timeout.into_iter().fold(session, Session::timeout);
-            (job(&mut session), session.solver().statistics().counts())
-        })
+        let (solver, limits) = (
+            self.solver(),
+            Limits {
+                timeout: None,
+                ..self.limits
+            },
+        );
+        progress::make_way();
+        self.supervise(
+            limits,
+            None,
+            None,
+            &solver.statistics().clone(),
+            |pool, options, _| {
+                let session = Session::new(solver).on(pool, options);
+                job(&mut self
+                    .limits
+                    .timeout
+                    .into_iter()
+                    .fold(session, Session::timeout))
+            },
+        )
     }
 
-    /// Sets up the pool and the limits, and reports on `job`, which returns its counts too. On a
+    /// Sets up the pool and the limits, and reports on `job`. On a
     /// grid, the other nodes call `help`.
     fn supervise<T>(
         &self,
-        timeout: Option<Duration>,
+        limits: Limits,
         unknown: Option<&'static str>,
         help: Option<Help<'_>>,
-        job: impl FnOnce(&Pool, Options, Option<&Node>) -> (Result<T, Failure>, Counts),
+        statistics: &Statistics,
+        job: impl FnOnce(&Pool, Options, Option<&Node>) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
         if self.nodes.is_some() && self.model != Model::Grid {
             return Err(Failure::Usage("--nodes needs --model grid".to_owned()));
@@ -144,7 +156,7 @@ impl Run {
         if self.model == Model::Serial {
             (options, threads) = (options.threshold(Threshold::Serial), 1);
         }
-        if let Some(timeout) = timeout {
+        if let Some(timeout) = limits.timeout {
             options = options.timeout(timeout);
         }
         let profiler = match self.trace {
@@ -157,11 +169,13 @@ impl Run {
 
         let lead = |pool: &Pool, node: Option<&Node>| {
             let trace = self.trace.as_deref().map(Trace::create).transpose()?;
-            let finished = watch(timeout, token, unknown).map_err(Failure::no_thread)?;
-            let (result, counts) = job(pool, options.clone(), node);
-            *finished.lock() = true;
+            let watch = limits
+                .watch(token, unknown, statistics.clone())
+                .map_err(Failure::no_thread)?;
+            let result = job(pool, options.clone(), node);
+            drop(watch);
             if self.stats {
-                profile::print_stats(pool, node, &counts, start, &profiler);
+                profile::print_stats(pool, node, &statistics.counts(), start, &profiler);
             }
             trace.map_or(Ok(()), |trace| trace.write(&profiler))?;
             result
@@ -190,36 +204,4 @@ impl Run {
         }
         result
     }
-}
-
-/// Cancels the run on Ctrl-C. Ends the process if the run outlasts that or its deadline, as one
-/// that waits for input does. Setting the returned flag calls this off.
-pub(crate) fn watch(
-    timeout: Option<Duration>,
-    token: CancelToken,
-    unknown: Option<&'static str>,
-) -> io::Result<Arc<Mutex<bool>>> {
-    let finished = Arc::new(Mutex::new(false));
-    let (interrupt, interrupted) = mpsc::channel();
-    let handler = move || {
-        token.cancel();
-        _ = interrupt.send(());
-    };
-    ctrlc::set_handler(handler).map_err(io::Error::other)?;
-    let flag = Arc::clone(&finished);
-    std::thread::Builder::new().spawn(move || {
-        let failure = match interrupted.recv_timeout(timeout.unwrap_or(Duration::MAX)) {
-            Ok(()) => Failure::Interrupted,
-            Err(_) => Cancelled::Deadline.into(),
-        };
-        std::thread::sleep(GRACE);
-        let finished = flag.lock();
-        match (&failure, unknown) {
-            (Failure::Limit(_), _) if *finished => return,
-            (Failure::Limit(_), Some(unknown)) => _ = output::print(unknown),
-            _ => {}
-        }
-        std::process::exit(failure.report().into());
-    })?;
-    Ok(finished)
 }

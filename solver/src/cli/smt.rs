@@ -7,8 +7,8 @@ use clap::Args;
 use samara_solver::{Session, decode};
 
 use crate::failure::Failure;
-use crate::output;
 use crate::run::Run;
+use crate::{input, output};
 
 /// Reply to an SMT-LIB 2.6 script, command by command. `--timeout` limits each question
 #[derive(Args)]
@@ -32,9 +32,7 @@ impl Smt {
             match (&self.expression, &self.path) {
                 (Some(text), _) => session.feed(text),
                 (_, Some(path)) if path.as_os_str() != "-" => {
-                    let unreadable =
-                        |error| Failure::input(format!("cannot read {}: {error}", path.display()));
-                    session.feed(&decode(&std::fs::read(path).map_err(unreadable)?));
+                    session.feed(&input::read_file(path)?)
                 }
                 _ => stream(session)?,
             }

@@ -209,9 +209,11 @@ impl Counter<'_> {
             return Ok(Int::ZERO);
         };
         let (cx, mut scanner, mut turn) = (meter.cx, None, FIRST_TURN);
-        let count = loop {
-            if let Some(count) = cx.phase("cones", || summation.advance(turn, cx))? {
-                break count;
+        loop {
+            let count = cx.phase("cones", || summation.advance(turn, cx))?;
+            summation.report(self.projector.statistics);
+            if let Some(count) = count {
+                return Ok(count);
             }
             if self.scan && scanner.is_none() {
                 scanner = Meter::for_time(cx, turn / 2, |meter| {
@@ -227,10 +229,8 @@ impl Counter<'_> {
                 })?
             {
                 self.projector.statistics.add("polytopes scanned", 1);
-                break count;
+                return Ok(count);
             }
-        };
-        summation.report(self.projector.statistics);
-        Ok(count)
+        }
     }
 }

@@ -130,9 +130,9 @@ impl<'a> Summation<'a> {
         }))
     }
 
-    pub(super) fn report(&self, statistics: &Statistics) {
-        statistics.add("vertices", self.sum.vertices);
-        statistics.add("cones", self.sum.cones);
+    pub(super) fn report(&mut self, statistics: &Statistics) {
+        statistics.add("vertices", std::mem::take(&mut self.sum.vertices));
+        statistics.add("cones", std::mem::take(&mut self.sum.cones));
     }
 }
 

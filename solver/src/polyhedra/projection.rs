@@ -163,6 +163,7 @@ impl Projector<'_> {
             rows.clone(),
             interior.clone(),
             (kept..interior.len()).collect(),
+            self.statistics,
         ));
         let hull = Mutex::new(None);
         let facets = if self.race && kept <= MAX_HULL_COLUMNS && kept < interior.len() {
@@ -177,10 +178,6 @@ impl Projector<'_> {
         } else {
             pruned.lock().run(meter)
         };
-        let pruned = pruned.into_inner();
-        self.statistics.add("pairs", pruned.pairs);
-        self.statistics
-            .add("pairs that passed the rules", pruned.candidates);
         hull.into_inner()
             .inspect(|hull| self.statistics.add("hull points", hull.points));
         facets

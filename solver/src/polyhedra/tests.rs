@@ -26,7 +26,13 @@ fn both_routes_find_the_same_facets() {
         let (origin, kept) = (unit(width), 1 + random.below(3.min(width - 1)));
         let mut routes = [
             unmetered(|meter| {
-                Pruned::new(rows.clone(), origin.clone(), (kept..width).collect()).run(meter)
+                Pruned::new(
+                    rows.clone(),
+                    origin.clone(),
+                    (kept..width).collect(),
+                    &Default::default(),
+                )
+                .run(meter)
             }),
             unmetered(|meter| Hull::new(rows.clone(), &origin, kept).run(meter)),
         ];

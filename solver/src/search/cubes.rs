@@ -65,8 +65,8 @@ impl<'a, T: Theory> Cubes<'a, T> {
         self.pieces.len()
     }
 
-    pub(crate) fn projections(&self) -> u64 {
-        *self.projections.lock()
+    pub(crate) fn take_projections(&mut self) -> u64 {
+        std::mem::take(self.projections.get_mut())
     }
 
     /// Works on one piece for a time. Tells whether that has made others useless.

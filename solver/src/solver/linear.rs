@@ -67,14 +67,14 @@ impl Linear<'_> {
     /// Values that satisfy the body of the problem's existential closure, if there are any.
     pub(super) fn decide(&self, sentence: &Block, cx: &Context<'_>) -> Metered<Option<Values>> {
         let quotients = Quotients::new(&self.problem.symbols);
-        let cooper = Cooper::new(&quotients).omega(self.method == Method::Omega);
+        let cooper = Cooper::new(&quotients, self.statistics).omega(self.method == Method::Omega);
         let eager = |meter: Meter<'_>| {
             Ok(meter
                 .cx
                 .phase("cooper", || cooper.decide(sentence, meter))?
                 .map(rational))
         };
-        let answer = match self.method {
+        match self.method {
             Method::Cooper | Method::Omega => eager(Meter::unlimited(cx)),
             _ => self.race(
                 Cubes::new(&quotients, sentence),
@@ -82,11 +82,7 @@ impl Linear<'_> {
                 sentence,
                 cx,
             ),
-        };
-        if cooper.cases() > 0 {
-            self.statistics.add("cases", cooper.cases());
         }
-        answer
     }
 
     /// Gives the pieces of the search and the eager method turns of equal time, as sibling tasks. On
@@ -99,7 +95,7 @@ impl Linear<'_> {
         cx: &Context<'_>,
     ) -> Metered<Option<Values>> {
         let mut slice = FIRST_SLICE;
-        let answer = loop {
+        loop {
             // Without quantifiers, elimination wins early or not at all.
             let eager = eager.filter(|_| sentence.body.has_quantifier() || slice < SPLITTING_SLICE);
             let threads = if cx.is_serial() || slice < SPLITTING_SLICE {
@@ -121,13 +117,12 @@ impl Linear<'_> {
                 Some(eager) => Ok(Meter::for_time(cx, slice, eager)?.map(Some)),
             };
             let round = Meter::first(cx, pieces + eager.iter().count(), turn);
+            self.statistics.add("projections", cubes.take_projections());
             if let Some(answer) = round.map(Option::flatten).transpose() {
                 break answer;
             }
             slice = slice.saturating_mul(2);
-        };
-        self.statistics.add("projections", cubes.projections());
-        answer
+        }
     }
 
     pub(super) fn eliminate(&self, cx: &Context<'_>) -> Metered<Problem> {
@@ -179,7 +174,8 @@ impl Linear<'_> {
                 .within(allowance.unwrap_or(u64::MAX), search)?
                 .ok_or(Halt::Exhausted)?
         } else {
-            let mut cooper = Cooper::new(&quotients).omega(method == Method::Omega);
+            let mut cooper =
+                Cooper::new(&quotients, self.statistics).omega(method == Method::Omega);
             if let Some(allowance) = allowance {
                 cooper = cooper.limit(allowance);
             }
@@ -187,7 +183,6 @@ impl Linear<'_> {
             let answer = meter
                 .cx
                 .phase("cooper", || cooper.eliminate(formula, &given, meter));
-            self.statistics.add("cases", cooper.cases());
             answer?
         };
         Ok(quotients.finish(

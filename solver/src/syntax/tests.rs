@@ -17,6 +17,7 @@ fn infix_text_reads_as_people_mean_it() {
         ("a < b <= c", "a < b and b <= c"),
         ("7 | 3*x + 1", "7 | 3*x + 1"),
         ("x > 0 | 2 | x | p", "x >= 1 or 2 | x or p"),
+        ("x′ = x' + y and x + y = `xy`", "y = 0 and y + x = `xy`"),
         ("p || q && !r", "p or (q and not r)"),
         ("p => q => r", "not p or (not q or r)"),
         ("not x = 1 /\\ y /= 2", "x != 1 and y != 2"),
@@ -120,6 +121,7 @@ fn errors_name_the_place_and_the_cause() {
         ("(not p) and p > 0", "p", "expected a number"),
         ("x > 0x10", "0x10", "decimal"),
         ("x > 2^999999999", "2^999999999", "too large"),
+        ("x + y = 2xy", "xy", "write x*y"),
         ("x $ 1", "$", "no meaning"),
         ("", "", "the input ends"),
         (

@@ -4,18 +4,20 @@ mod plot;
 mod prediction;
 mod timings;
 
+use std::io::Write;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 use samara_solver::runtime::{self, CancelToken, Options, Pool, SweepError, Threshold};
-use samara_solver::{Method, Problem, Solver};
+use samara_solver::{Method, Problem, Solver, Statistics};
 use serde_json::Value;
 
 use crate::failure::Failure;
 use crate::input::Input;
-use crate::{output, run};
+use crate::output;
+use crate::watch::Limits;
 
 /// Time a problem at several thresholds and thread counts, or predict it on more cores
 #[derive(Args)]
@@ -39,9 +41,6 @@ pub(crate) struct Sweep {
     /// Record on one thread, and predict up to 1024, at one threshold [default: auto]
     #[arg(long)]
     predict: bool,
-    /// Give up the whole sweep after this time
-    #[arg(long, value_name = "SECONDS", value_parser = run::seconds)]
-    timeout: Option<Duration>,
     /// The form of the table
     #[arg(long, default_value = "text")]
     output: Table,
@@ -50,6 +49,8 @@ pub(crate) struct Sweep {
     svg: Option<PathBuf>,
     #[command(flatten)]
     input: Input,
+    #[command(flatten)]
+    limits: Limits,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -96,10 +97,13 @@ impl Sweep {
         }
         let token = CancelToken::new();
         let limits = Options::new().token(token.clone());
-        let limits = limits.timeout(self.timeout.unwrap_or(Duration::MAX));
-        let finished = run::watch(self.timeout, token, None).map_err(Failure::no_thread)?;
+        let limits = limits.timeout(self.limits.timeout.unwrap_or(Duration::MAX));
+        let watch = self
+            .limits
+            .watch(token, None, Statistics::default())
+            .map_err(Failure::no_thread)?;
         let report = self.measure(&self.input.read()?.problem()?, limits);
-        *finished.lock() = true;
+        drop(watch);
 
         let report = report?;
         output::print(match self.output {
@@ -108,7 +112,7 @@ impl Sweep {
             Table::Json => report.json.to_string(),
         })?;
         self.svg.as_ref().map_or(Ok(()), |path| {
-            std::fs::write(path, report.plot.to_svg()).map_err(|error| Failure::write(path, &error))
+            output::save(path, |file| file.write_all(report.plot.to_svg().as_bytes()))
         })
     }
 

@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::Partition;
 use super::history::{History, Rules};
+use crate::Statistics;
 use crate::algebra::{Meter, Metered};
 use crate::number::Int;
 use crate::polyhedra::Row;
@@ -19,14 +20,17 @@ pub(crate) struct Pruned {
     sieve: Sieve,
     histories: Vec<History>,
     rules: Option<Rules>,
-    /// How many pairs there have been, and how many of them passed the rules.
-    pub(crate) pairs: usize,
-    pub(crate) candidates: usize,
+    statistics: Statistics,
 }
 
 impl Pruned {
     /// Every row must be positive at `interior`, and no two the same.
-    pub(crate) fn new(rows: Vec<Row>, interior: Row, doomed: Vec<usize>) -> Pruned {
+    pub(crate) fn new(
+        rows: Vec<Row>,
+        interior: Row,
+        doomed: Vec<usize>,
+        statistics: &Statistics,
+    ) -> Pruned {
         let sieve = Sieve::new(rows, 0, &interior);
         Pruned {
             doomed,
@@ -34,15 +38,14 @@ impl Pruned {
             sieve,
             histories: Vec::new(),
             rules: None,
-            pairs: 0,
-            candidates: 0,
+            statistics: statistics.clone(),
         }
     }
 
     /// The facets of the projection.
     pub(crate) fn run(&mut self, meter: Meter<'_>) -> Metered<Vec<Row>> {
         loop {
-            let kept = self.sieve.facets(meter)?;
+            let kept = meter.cx.phase("redundancy", || self.sieve.facets(meter))?;
             let facets: Vec<Row> = kept
                 .iter()
                 .map(|index| self.sieve.row(*index).clone())
@@ -69,7 +72,10 @@ impl Pruned {
                 None => Rules::new(&facets, self.interior.len()),
             };
             rules.note_eliminated(self.doomed[place]);
-            self.step(facets, &histories, &rules, self.doomed[place], meter)?;
+            let column = self.doomed[place];
+            meter.cx.phase("combining", || {
+                self.step(facets, &histories, &rules, column, meter)
+            })?;
             self.rules = Some(rules);
             self.doomed.remove(place);
         }
@@ -119,8 +125,10 @@ impl Pruned {
             .zip(fresh)
             .filter_map(|(pair, fresh)| fresh.then_some(pair))
             .unzip();
-        self.pairs += partition.lower.len() * partition.upper.len();
-        self.candidates += candidates.len() - partition.neither.len();
+        self.statistics
+            .add("pairs", partition.lower.len() * partition.upper.len());
+        self.statistics
+            .add("rows", candidates.len() - partition.neither.len());
         (self.sieve, self.histories) = (
             Sieve::new(candidates, partition.neither.len(), &self.interior),
             histories,

@@ -13,7 +13,8 @@ mod plan;
 mod task;
 
 use std::collections::BTreeSet;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
 use goal::{Goal, Outside};
 pub(crate) use outline::outline;
@@ -21,6 +22,7 @@ use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use task::{Answer, Node};
 
+use crate::Statistics;
 use crate::algebra::{Halt, Meter, Metered};
 use crate::formula::{Block, Formula, Model, Quotients, Var};
 
@@ -28,18 +30,18 @@ pub(crate) struct Cooper<'a> {
     quotients: &'a Quotients,
     omega: bool,
     limit: Option<u64>,
-    goals: AtomicU64,
+    cases: Arc<AtomicU64>,
     /// Inner blocks that an attempt to decide has finished, so that the next one need not.
     finished: Mutex<FxHashMap<(BTreeSet<Var>, Formula), Formula>>,
 }
 
 impl<'a> Cooper<'a> {
-    pub(crate) fn new(quotients: &'a Quotients) -> Cooper<'a> {
+    pub(crate) fn new(quotients: &'a Quotients, statistics: &Statistics) -> Cooper<'a> {
         Cooper {
             quotients,
             omega: false,
             limit: None,
-            goals: AtomicU64::new(0),
+            cases: statistics.counter("cases"),
             finished: Mutex::default(),
         }
     }
@@ -56,11 +58,6 @@ impl<'a> Cooper<'a> {
             limit: Some(work),
             ..self
         }
-    }
-
-    /// How many cases have been looked at.
-    pub(crate) fn cases(&self) -> u64 {
-        self.goals.load(Ordering::Relaxed)
     }
 
     /// Values that satisfy the body of a block that has every variable, if there are any. One

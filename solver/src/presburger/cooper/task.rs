@@ -87,7 +87,7 @@ impl<'a> Task for Node<'a> {
 impl<'a> Goal<'a> {
     /// Takes the steps that need no cases, and then forks.
     fn advance(mut self, cx: &Context<'_>) -> Metered<Step<Node<'a>>> {
-        self.cooper.goals.fetch_add(1, Ordering::Relaxed);
+        self.cooper.cases.fetch_add(1, Ordering::Relaxed);
         if self.deferred.is_some() {
             let inner = Goal {
                 outside: Outside::Bound,

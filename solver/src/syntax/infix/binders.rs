@@ -1,6 +1,7 @@
 //! The heads of quantifiers, in each dialect.
 
 use super::lexer::Token;
+use super::names::plain;
 use super::parser::Parser;
 use super::pending::Pending;
 use crate::formula::{Comparison, Quantifier, Sort};
@@ -37,7 +38,9 @@ impl<'a> Parser<'a> {
         }
         self.elaborator.open();
         for name in &names {
-            let var = self.elaborator.bind(name, sort.unwrap_or(self.sort));
+            let var = self
+                .elaborator
+                .bind(&plain(name), sort.unwrap_or(self.sort));
             let value = sort.map_or(Value::Unsorted(var), |_| self.elaborator.variable(var));
             self.define(name, value);
         }
@@ -116,7 +119,7 @@ impl<'a> Parser<'a> {
                 let term = self.term()?;
                 Value::Number(self.elaborator.integer(term)?)
             } else {
-                let var = self.elaborator.bind(name, self.sort);
+                let var = self.elaborator.bind(&plain(name), self.sort);
                 self.elaborator.variable(var)
             };
             self.define(name, value);

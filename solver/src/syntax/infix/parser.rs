@@ -1,8 +1,11 @@
 //! An operator-precedence parser whose stacks are on the heap.
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashMap;
 
 use super::lexer::{Dialect, Lexer, Token};
+use super::names::plain;
 use super::pending::{Function, Level, Pending};
 use crate::formula::{Comparison, Formula, Sort, Var};
 use crate::number::Rational;
@@ -15,7 +18,9 @@ pub(crate) struct Parser<'a> {
     /// The sort of numeric variables that do not state one.
     pub(super) sort: Sort,
     /// What each name stands for, innermost last.
-    names: FxHashMap<&'a str, Vec<Value>>,
+    names: FxHashMap<Cow<'a, str>, Vec<Value>>,
+    /// The free variables that were first written without backticks, and where.
+    pub(super) implicit: Vec<(Var, Span)>,
     /// In QEPCAD's dialect, the declared variables that wait for their quantifiers, last first.
     pub(crate) unbound: Vec<(&'a str, Var)>,
     /// Whether a comma goes on with a list, as in isl's `0 <= i, j < n`.
@@ -48,6 +53,7 @@ impl<'a> Parser<'a> {
             elaborator: Elaborator::new(),
             sort,
             names: FxHashMap::default(),
+            implicit: Vec::new(),
             unbound: Vec::new(),
             pending: Vec::new(),
             operands: Vec::new(),
@@ -56,7 +62,7 @@ impl<'a> Parser<'a> {
 
     /// Gives a name a meaning, which hides any earlier one.
     pub(crate) fn define(&mut self, name: &'a str, value: Value) {
-        self.names.entry(name).or_default().push(value);
+        self.names.entry(plain(name)).or_default().push(value);
     }
 
     /// Reads up to the first token that cannot go on with a formula.
@@ -78,7 +84,7 @@ impl<'a> Parser<'a> {
 
     pub(crate) fn knows(&self, name: &str) -> bool {
         self.names
-            .get(name)
+            .get(&*plain(name))
             .is_some_and(|values| !values.is_empty())
     }
 
@@ -165,13 +171,20 @@ impl<'a> Parser<'a> {
     }
 
     fn lookup(&mut self, name: &'a str, span: Span) -> Result<Value, Fault> {
-        if let Some(value) = self.names.get(name).and_then(|values| values.last()) {
+        if let Some(value) = self
+            .names
+            .get(&*plain(name))
+            .and_then(|values| values.last())
+        {
             return Ok(value.clone());
         }
         if self.lexer.dialect != Dialect::Text {
             return Err(span.fault(format!("`{name}` is neither declared nor quantified here")));
         }
-        let value = Value::Unsorted(self.elaborator.declare(name, self.sort));
+        let var = self.elaborator.declare(&plain(name), self.sort);
+        self.implicit
+            .extend((span.end - span.start == name.len()).then_some((var, span)));
+        let value = Value::Unsorted(var);
         self.define(name, value.clone());
         Ok(value)
     }
@@ -371,7 +384,7 @@ impl<'a> Parser<'a> {
     }
 
     pub(crate) fn forget(&mut self, name: &str) {
-        self.names.get_mut(name).and_then(Vec::pop);
+        self.names.get_mut(&*plain(name)).and_then(Vec::pop);
     }
 
     /// Completes the innermost construct, which is no bracket.

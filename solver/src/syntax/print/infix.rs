@@ -109,6 +109,10 @@ impl Notation for Infix {
         }
     }
 
+    fn quoted(&self, name: &str) -> Option<String> {
+        (self.dialect == Dialect::Text).then(|| format!("`{name}`"))
+    }
+
     fn truth(&self, truth: bool) -> &'static str {
         self.truths[usize::from(truth)]
     }

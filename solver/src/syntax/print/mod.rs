@@ -34,6 +34,10 @@ struct Frame {
 trait Notation {
     /// A name as it must be written, or `None` if it cannot be.
     fn name(&self, name: &str) -> Option<String>;
+    /// A free variable's name between quotes, where a plain one could be taken for a product.
+    fn quoted(&self, _name: &str) -> Option<String> {
+        None
+    }
     fn truth(&self, truth: bool) -> &'static str;
     fn negation(&self, operand: &str) -> String;
     fn equation(&self, equation: &Equation, names: &Names<'_>) -> String;

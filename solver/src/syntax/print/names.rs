@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Notation;
 use crate::Problem;
 use crate::formula::{Sort, Symbols, Var};
+use crate::syntax::infix::factors;
 
 pub(super) struct Names<'a> {
     symbols: &'a Symbols,
@@ -32,6 +33,21 @@ impl<'a> Names<'a> {
             .into_iter()
             .chain(odd)
             .for_each(|(var, _)| names.bind(var));
+        let known: FxHashSet<&str> = problem
+            .symbols
+            .iter()
+            .map(|(_, symbol)| symbol.name.as_str())
+            .collect();
+        for (var, symbol) in problem.symbols.free() {
+            let is_product = names[var] == symbol.name
+                && factors(&symbol.name, |part| known.contains(part)).is_some();
+            names.spellings.extend(
+                is_product
+                    .then(|| notation.quoted(&symbol.name))
+                    .flatten()
+                    .map(|quoted| (var, quoted)),
+            );
+        }
         names
     }
 

@@ -29,7 +29,7 @@ fn operator(name: &str) -> Option<Operator> {
         ">=" => Operator::Compare(Comparison::AtLeast),
         "distinct" => Operator::Distinct,
         "+" | "to_real" => Operator::Add,
-        "-" => Operator::Subtract,
+        "-" | "−" => Operator::Subtract,
         "*" => Operator::Multiply,
         "/" => Operator::Divide,
         "^" => Operator::Power,

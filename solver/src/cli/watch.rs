@@ -1,0 +1,104 @@
+//! The thread that ends a run from outside: on Ctrl-C, at its deadline, or over its memory.
+//!
+//! Tasks poll for the first two themselves. This is for whatever does not, such as a wait for input
+//! or one long multiplication.
+
+use std::io;
+use std::sync::{Arc, mpsc};
+use std::time::{Duration, Instant};
+
+use clap::Args;
+use parking_lot::Mutex;
+use samara_solver::Statistics;
+use samara_solver::runtime::{CancelToken, Cancelled};
+
+use crate::failure::Failure;
+use crate::progress::Progress;
+use crate::{memory, output};
+
+/// How long tasks get to stop by themselves, before the process ends under them.
+const GRACE: Duration = Duration::from_millis(50);
+/// How often memory is measured.
+const TICK: Duration = Duration::from_millis(10);
+
+#[derive(Args, Clone, Copy)]
+#[command(next_help_heading = "Limits")]
+pub(crate) struct Limits {
+    /// Give up after this time
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub(crate) timeout: Option<Duration>,
+    /// Give up above this much memory, such as 500M or 4G [default: 80% of what is available]
+    #[arg(long, value_name = "SIZE", value_parser = memory::size)]
+    pub(crate) memory: Option<u64>,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text
+        .parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.ok_or("expected a number of seconds")
+}
+
+/// Dropping this says that the work is done, so that no deadline cuts the answer short.
+pub(crate) struct Watch(Arc<Mutex<Option<Progress>>>);
+
+impl Drop for Watch {
+    fn drop(&mut self) {
+        self.0.lock().take();
+    }
+}
+
+impl Limits {
+    /// Starts to watch. If a limit ends the process, it prints `unknown` first.
+    pub(crate) fn watch(
+        self,
+        token: CancelToken,
+        unknown: Option<&'static str>,
+        statistics: Statistics,
+    ) -> io::Result<Watch> {
+        let (interrupt, interrupted) = mpsc::channel();
+        let handler = move || {
+            token.cancel();
+            _ = interrupt.send(());
+        };
+        ctrlc::set_handler(handler).map_err(io::Error::other)?;
+        memory::print_on_failure(unknown);
+        let (start, working) = (
+            Instant::now(),
+            Arc::new(Mutex::new(Some(Progress::new(statistics)))),
+        );
+        let watch = Watch(Arc::clone(&working));
+        std::thread::Builder::new().spawn(move || {
+            let mut limit = self.memory;
+            let failure = loop {
+                if interrupted.recv_timeout(TICK).is_ok() {
+                    std::thread::sleep(GRACE);
+                    break Failure::Interrupted;
+                }
+                if memory::in_use() > *limit.get_or_insert_with(memory::default_limit) {
+                    break Failure::Limit(memory::EXCEEDED.to_owned());
+                }
+                let Some(progress) = &mut *working.lock() else {
+                    continue;
+                };
+                if self
+                    .timeout
+                    .is_some_and(|timeout| start.elapsed() > timeout.saturating_add(GRACE))
+                {
+                    break Cancelled::Deadline.into();
+                }
+                progress.show(start.elapsed());
+            };
+            // The lock stays, so that the run cannot print an answer as well.
+            let mut progress = working.lock();
+            match (progress.take().map(drop), &failure) {
+                (None, Failure::Limit(_)) => return,
+                (_, Failure::Limit(_)) => _ = unknown.map(output::print),
+                _ => {}
+            }
+            std::process::exit(failure.report().into());
+        })?;
+        Ok(watch)
+    }
+}

@@ -1,0 +1,37 @@
+//! Names that look like something else.
+
+use std::borrow::Cow;
+
+/// Longer names are nobody's product.
+const MAX_PRODUCT: usize = 24;
+
+/// A name with the primes of typeset text as plain ones.
+pub(super) fn plain(name: &str) -> Cow<'_, str> {
+    match name.contains(['′', '’']) {
+        true => name.replace(['′', '’'], "'").into(),
+        false => name.into(),
+    }
+}
+
+/// Two or more variables whose names, side by side, spell this one.
+pub(crate) fn factors<'a>(
+    name: &'a str,
+    is_variable: impl Fn(&str) -> bool,
+) -> Option<Vec<&'a str>> {
+    if name.len() > MAX_PRODUCT {
+        return None;
+    }
+    // For each place that can be reached from the start, the factors up to there.
+    let mut reached: Vec<(usize, Vec<&str>)> = vec![(0, Vec::new())];
+    for end in (1..=name.len()).filter(|end| name.is_char_boundary(*end)) {
+        let is_factor = |start: usize| end - start < name.len() && is_variable(&name[start..end]);
+        let found = reached.iter().find(|(start, _)| is_factor(*start));
+        let longer =
+            found.map(|(start, factors)| (end, [&factors[..], &[&name[*start..end]]].concat()));
+        reached.extend(longer);
+    }
+    reached
+        .pop()
+        .filter(|(end, _)| *end == name.len() && *end > 0)
+        .map(|(_, factors)| factors)
+}
