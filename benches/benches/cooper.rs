@@ -5,6 +5,9 @@ use samara_runtime::{Options, Pool, Threshold};
 use samara_solver::{Method, Problem, Solver};
 use samara_tests::{cooper_paper, ints};
 
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// No solution, two lower bounds, and coefficients whose lcm is 1,007,984,946.
 const WIDE: &str = "1002*x > 81200 & 1009*x L 82700 & 1000*x G 3*x - 89";
 

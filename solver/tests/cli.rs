@@ -1,5 +1,4 @@
 //! The command's contract: what it prints, and its exit status.
-#![cfg(feature = "cli")]
 
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
@@ -46,6 +45,44 @@ fn each_outcome_has_its_exit_status() {
         ),
         (&["decide", "-"], 1, "", "the input ends"),
         (&["decide"], 2, "", "INPUT"),
+        (
+            &["count", "-e", "x = 1", "--order", "x"],
+            2,
+            "",
+            "no use for --order",
+        ),
+        (
+            &["project", "-e", "x = 1", "--drop", "y"],
+            2,
+            "",
+            "`y` is not a free variable",
+        ),
+        (
+            &[
+                "decide",
+                "-e",
+                ENDLESS,
+                "--method",
+                "enumerate",
+                "--memory",
+                "1K",
+            ],
+            3,
+            "unknown\n",
+            "memory limit",
+        ),
+        (
+            &["decide", "-e", "x = 1", "--memory", "lots"],
+            2,
+            "",
+            "a size",
+        ),
+        (
+            &["cells", "-e", "x < y", "--svg", "no-such-folder/a.svg"],
+            1,
+            "",
+            "cannot write",
+        ),
         (
             &["decide", "-e", "x = 1", "--threads", "0"],
             2,
@@ -97,6 +134,76 @@ fn the_content_tells_the_format_and_the_answer_keeps_it() {
         run(&["eliminate", "-", "--output", "text"], script).1,
         "x >= 2\n"
     );
+}
+
+#[test]
+fn files_as_editors_save_them_give_the_clean_answer() {
+    let text = "# café\r\nEXISTS y.\u{a0}x′\t= 2y − 1²";
+    let utf16 = |bytes: fn(u16) -> [u8; 2]| {
+        format!("\u{feff}{text}")
+            .encode_utf16()
+            .flat_map(bytes)
+            .collect::<Vec<u8>>()
+    };
+    let legacy = b"# caf\xe9\rexists y. x\x92 = 2y \x96 1\xb2\r\r".to_vec();
+    for bytes in [
+        format!("\u{feff}{text}").into_bytes(),
+        utf16(u16::to_le_bytes),
+        utf16(u16::to_be_bytes),
+        legacy,
+    ] {
+        assert_eq!(run(&["eliminate", "-"], &bytes).1, "2 | x' + 1\n");
+    }
+}
+
+#[test]
+fn a_closed_pipe_ends_the_program_quietly() {
+    let mut child = command(&["points", "-e", "0 <= x <= 10^30"])
+        .spawn()
+        .unwrap();
+    assert_eq!(
+        BufReader::new(child.stdout.take().unwrap())
+            .lines()
+            .next()
+            .unwrap()
+            .unwrap(),
+        "0"
+    );
+    let output = child.wait_with_output().unwrap();
+    assert_eq!(
+        (output.status.code(), &output.stderr[..]),
+        (Some(0), &[][..])
+    );
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_disk_is_an_error() {
+    let output = command(&["decide", "-e", "x = 1"])
+        .stdout(std::fs::File::create("/dev/full").unwrap())
+        .output()
+        .unwrap();
+    assert_eq!(output.status.code(), Some(1));
+}
+
+#[test]
+fn every_verb_has_an_example_and_a_man_page() {
+    let help = run(&["--help"], b"").1;
+    let lines = help
+        .lines()
+        .skip_while(|line| *line != "Commands:")
+        .skip(1)
+        .take_while(|line| !line.starts_with("  help"));
+    for verb in lines.map(|line| line.split_whitespace().next().unwrap()) {
+        assert!(
+            run(&[verb, "--help"], b"")
+                .1
+                .contains(&format!("Example: samara {verb}")),
+            "{verb}"
+        );
+        assert!(run(&["man", verb], b"").1.contains(".TH"), "{verb}");
+    }
+    assert!(run(&["completions", "bash"], b"").1.contains("--threshold"));
 }
 
 #[test]

@@ -172,7 +172,7 @@ impl Solver {
                 |formula, meter| linearize(formula, true, meter),
             ],
             steps: self.real.steps,
-            tally: Tally::default(),
+            tally: Tally::new(&self.statistics),
         };
         let result = run(&cad, Meter::unlimited(cx));
         cad.tally.report(&self.statistics);

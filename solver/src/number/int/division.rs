@@ -39,16 +39,6 @@ impl Int {
         }
     }
 
-    /// The quotient that leaves a remainder in `0..|divisor|`.
-    #[inline]
-    pub(crate) fn div_euclid(&self, divisor: &Int) -> Int {
-        if divisor.is_negative() {
-            self.div_ceil(divisor)
-        } else {
-            self.div_floor(divisor)
-        }
-    }
-
     /// The remainder in `0..|divisor|`.
     #[inline]
     pub(crate) fn rem_euclid(&self, divisor: &Int) -> Int {

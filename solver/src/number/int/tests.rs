@@ -56,7 +56,7 @@ fn agrees_with_num_bigint() {
                 assert_eq!(a.div_ceil(b), x.div_ceil(&y).into());
                 let remainder = a.rem_euclid(b);
                 assert!(!remainder.is_negative() && remainder < b.abs());
-                assert_eq!(a.div_euclid(b) * b + remainder, *a);
+                assert!(b.divides(&(a - remainder)));
                 assert_eq!((a * b).div_exact(b), *a);
             }
         }

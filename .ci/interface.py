@@ -1,0 +1,55 @@
+"""Prints the public interface, a line for each fact: rustdoc's declarations and the command's flags.
+
+A line may be added to the snapshot. One that goes or changes breaks somebody's program.
+"""
+
+import html
+import re
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+DECLARATION = re.compile(
+    r'<pre class="rust item-decl">(.*?)</pre>|<h[34] class="code-header">(.*?)</h[34]>', re.DOTALL
+)
+# These follow from private fields, and nobody can rely on them.
+UNSTABLE = re.compile(r"\b(Freeze|UnsafeUnpin|StructuralPartialEq)\b")
+
+
+def plain(markup: str) -> str:
+    markup = re.sub(r"<summary.*?</summary>|<a [^>]*tooltip.*?</a>", "", markup)
+    markup = re.sub(r"<div", " <div", markup)
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", "", markup)).split())
+
+
+def items(docs: Path) -> Iterator[str]:
+    for page in sorted(p for crate in ("samara_runtime", "samara_solver") for p in (docs / crate).rglob("*.*.html")):
+        name = "::".join([*page.parent.relative_to(docs).parts, page.name.split(".")[1]])
+        own = page.read_text(encoding="utf-8").split('id="blanket-implementations"')[0]
+        in_trait = False
+        for declaration, header in DECLARATION.findall(own):
+            line = plain(declaration or header)
+            if line.startswith("impl"):
+                in_trait = " for " in line
+            elif in_trait and line.startswith("fn "):
+                continue
+            if not UNSTABLE.search(line):
+                yield f"{name}: {line}"
+
+
+def flags(command: str) -> Iterator[str]:
+    def usage(*words: str) -> str:
+        return subprocess.run([command, *words, "-h"], capture_output=True, check=True, text=True).stdout
+
+    for verb in re.findall(r"(?m)^  ([a-z]+)  ", usage()):
+        if verb != "help":
+            for line in usage(verb).splitlines():
+                if flag := re.match(r" +(-[a-z]\b,? ?)?(--[a-z-]+)?", line):
+                    values = re.search(r" \[possible values: .*?\]", line)
+                    if flag[0].strip():
+                        yield f"samara {verb}: {flag[0].strip()}{values[0] if values else ''}"
+
+
+if __name__ == "__main__":
+    print("\n".join(sorted({*items(Path(sys.argv[1])), *flags(sys.argv[2])})))
