@@ -14,10 +14,7 @@ pub(super) fn plain(name: &str) -> Cow<'_, str> {
 }
 
 /// Two or more variables whose names, side by side, spell this one.
-pub(crate) fn factors<'a>(
-    name: &'a str,
-    is_variable: impl Fn(&str) -> bool,
-) -> Option<Vec<&'a str>> {
+pub(crate) fn factors(name: &str, is_variable: impl Fn(&str) -> bool) -> Option<Vec<&str>> {
     if name.len() > MAX_PRODUCT {
         return None;
     }
