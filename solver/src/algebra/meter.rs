@@ -52,6 +52,11 @@ impl<'a> Meter<'a> {
         Meter { cx, budget: None }
     }
 
+    /// The whole of the budget, spent or not.
+    pub(crate) fn limit(self) -> u64 {
+        self.budget.map_or(u64::MAX, |budget| budget.limit)
+    }
+
     #[inline]
     pub(crate) fn poll(self) -> Metered<()> {
         Ok(self.cx.check()?)

@@ -27,7 +27,12 @@ pub(crate) trait Survey: Sync {
         meter: Meter<'_>,
     ) -> Metered<(Stack, Vec<Cell<Self>>)>;
 
-    /// Whether one cell's output makes the rest of its stack needless.
+    /// Whether one cell's output can make the rest of a stack at this level needless.
+    fn may_settle(&self, _level: usize) -> bool {
+        false
+    }
+
+    /// Whether this cell's output does.
     fn settles(&self, _level: usize, _cell: usize, _output: &Self::Output) -> bool {
         false
     }
@@ -103,6 +108,8 @@ struct Gather<'a, S: Survey> {
     /// The place of the base cell in its own stack.
     place: usize,
     outputs: Vec<(usize, S::Output)>,
+    /// Children that have yet to be forked, the next one last.
+    waiting: Vec<Lift<'a, S>>,
 }
 
 impl<'a, S: Survey> Task for Lift<'a, S> {
@@ -132,6 +139,7 @@ impl<'a, S: Survey> Task for Lift<'a, S> {
             stack,
             place,
             outputs,
+            waiting: Vec::new(),
         };
         let mut children = Vec::new();
         for (index, cell) in cells.into_iter().enumerate() {
@@ -149,6 +157,10 @@ impl<'a, S: Survey> Task for Lift<'a, S> {
         }
         // Sectors have rational samples, so they are the cheaper way to settle a quantifier.
         children.sort_by_key(|child| child.over.as_ref().map(|(_, cell)| cell % 2));
+        if plan.budget.is_some() && plan.survey.may_settle(gather.stack.base.len()) {
+            // Work on a cancelled stack could not be counted the same in every run.
+            gather.waiting.extend(children.drain(..).rev());
+        }
         match children.is_empty() {
             true => gather.resume(cx),
             false => Ok(Step::Fork(children, gather)),
@@ -166,6 +178,7 @@ impl<'a, S: Survey> Continuation<Lift<'a, S>> for Gather<'a, S> {
     fn absorb(&mut self, result: (usize, S::Output)) -> ControlFlow<()> {
         if self.settles(&result) {
             self.outputs = vec![result];
+            self.waiting.clear();
             return ControlFlow::Break(());
         }
         self.outputs.push(result);
@@ -179,6 +192,9 @@ impl<'a, S: Survey> Continuation<Lift<'a, S>> for Gather<'a, S> {
     }
 
     fn resume(mut self, cx: &Context<'_>) -> Metered<Step<Lift<'a, S>>> {
+        if let Some(child) = self.waiting.pop() {
+            return Ok(Step::Fork(vec![child], self));
+        }
         self.outputs.sort_unstable_by_key(|(cell, _)| *cell);
         let meter = Meter {
             cx,

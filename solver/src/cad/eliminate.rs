@@ -164,15 +164,20 @@ impl Cad<'_> {
             return Ok(answer.clone());
         }
         let mut entrants = vec![
-            ((answer.clone(), 0), 100),
-            ((answer.clone(), 1), 40),
-            ((answer.clone(), 4), 40),
+            ((answer.clone(), Some(0)), 100),
+            ((answer.clone(), Some(1)), 20),
+            ((answer.clone(), Some(4)), 20),
         ];
         if original.has_quantifier() && !has_counting_quantifier(original) && answer.size() > 8 {
             let reduced = self
                 .preprocessor(Preparation::Timid)
                 .reduce(original, assumption, meter)?;
-            entrants.extend([((reduced.clone(), 0), 100), ((reduced, 2), 40)]);
+            if is_one_piece(&reduced) {
+                entrants.splice(
+                    1..1,
+                    [((reduced.clone(), None), 100), ((reduced, Some(0)), 60)],
+                );
+            }
         }
         let effort = answer.size().min(1000).pow(2) * 60_000 + 2_000_000;
         let asked = if original == answer || original.has_quantifier() {
@@ -181,9 +186,12 @@ impl Cad<'_> {
             4
         };
         let budgets = 2 * FIRST_ROUND..=(asked * effort).min(MAX_POLISH);
-        let shorter = race(&entrants, budgets, meter.cx, |(formula, rank), meter| {
-            self.piece(formula, assumption, Some(*rank), true, meter)
-        })?;
+        let shorter = race(
+            &entrants,
+            budgets,
+            meter.cx,
+            |(formula, covering), meter| self.piece(formula, assumption, *covering, true, meter),
+        )?;
         self.tally.step(Step::Simplification);
         Ok(shorter
             .filter(|shorter| shorter.size() <= answer.size())

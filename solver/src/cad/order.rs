@@ -79,9 +79,10 @@ impl Prenex {
         if candidates.len() == 1 {
             return Ok(candidates.remove(0));
         }
+        let trial = TRIAL_WORK.min(meter.limit() / 16);
         let sizes = meter.map(&candidates, TRIAL_WORK, |candidate, meter| {
             let mut levels = vec![None; self.variables.len()];
-            meter.within(TRIAL_WORK, |meter| {
+            meter.within(trial, |meter| {
                 let mut matrix = Matrix::new(candidate, meter)?;
                 let constraints = matrix.constraints(candidate.free_count(), meter)?;
                 let mut basis = matrix.factors;

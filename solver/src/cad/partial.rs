@@ -168,11 +168,14 @@ impl Survey for Partial<'_> {
         Ok((stack, cells))
     }
 
+    fn may_settle(&self, level: usize) -> bool {
+        matches!(self.binders[level], Binder::Any(_) | Binder::AnySector(_))
+    }
+
     fn settles(&self, level: usize, cell: usize, output: &Option<Finding>) -> bool {
         match output.as_ref().map(|finding| &finding.region) {
             Some(Region::Uniform(Some(value))) => self.binders[level].is_settled_by(cell, *value),
-            Some(_) => false,
-            None => self.binders[level] == Binder::Free,
+            _ => false,
         }
     }
 

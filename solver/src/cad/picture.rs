@@ -90,10 +90,21 @@ impl Listing {
     /// Draws a listing in two variables, which have these names.
     pub(crate) fn picture(&self, names: [&str; 2], meter: Meter<'_>) -> Metered<String> {
         let value = |entry: &Entry, axis: usize| entry.sample[axis].approximate();
+        let stacks: Vec<&[Entry]> = self
+            .entries
+            .chunk_by(|a, b| a.index[0] == b.index[0])
+            .collect();
+        // Over the unbounded sectors nothing happens but that curves run off.
+        let inner = if stacks.len() > 1 {
+            &stacks[1..stacks.len() - 1]
+        } else {
+            &stacks[..]
+        };
         let window = |axis: usize| {
-            let sections = self
-                .entries
+            let sections = inner
                 .iter()
+                .copied()
+                .flatten()
                 .filter(|entry| entry.index[axis].is_multiple_of(2));
             Window::around(sections.map(|entry| value(entry, axis)))
         };
@@ -102,10 +113,6 @@ impl Listing {
             y: window(1),
             layers: Default::default(),
         };
-        let stacks: Vec<&[Entry]> = self
-            .entries
-            .chunk_by(|a, b| a.index[0] == b.index[0])
-            .collect();
         for (at, stack) in stacks.iter().enumerate() {
             let edge = |at: Option<usize>, far: f64| {
                 at.and_then(|at| stacks.get(at))

@@ -10,6 +10,9 @@ use crate::algebra::{Halt, Meter, Metered, Poly};
 /// The work that an entrant of a race may spend on a piece that another solves the same way.
 const DUPLICATE_WORK: u64 = 500_000;
 
+/// The most variables with which a whole decomposition has a chance against coverings.
+const MAX_RACING_LEVELS: usize = 7;
+
 /// What the user asks for.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Approach {
@@ -54,13 +57,14 @@ impl Cad<'_> {
             Approach::Race => &[
                 (Timid, Some(0), 100),
                 (Virtual, Some(0), 100),
-                (Eager, Some(0), 100),
-                (Timid, Some(1), 50),
-                (Timid, Some(2), 50),
-                (Eager, Some(1), 30),
-                (Timid, Some(3), 30),
-                (Timid, Some(4), 15),
-                (Timid, Some(5), 15),
+                (Eager, None, 100),
+                (Eager, Some(0), 50),
+                (Timid, Some(1), 30),
+                (Timid, Some(2), 30),
+                (Eager, Some(1), 15),
+                (Timid, Some(3), 15),
+                (Timid, Some(4), 8),
+                (Timid, Some(5), 8),
             ],
         };
         let strategy = |&(preparation, covering, share)| {
@@ -97,8 +101,12 @@ impl Cad<'_> {
             .iter()
             .all(|binder| matches!(binder, Binder::Free | Binder::Any(_)));
         let Some(rank) = covering.filter(|_| plain) else {
-            // Cancelled stacks make the work uncountable, so a decomposition takes no budget.
-            let meter = Meter::unlimited(meter.cx);
+            if self.approach == Approach::Race
+                && plain
+                && prenex.variables.len() > MAX_RACING_LEVELS
+            {
+                return Err(Halt::Withdrawn);
+            }
             return self.decompose(self.arrange(prenex, meter)?, meter);
         };
         meter.spend(2000 * prenex.matrix.size().min(1 << 20))?;

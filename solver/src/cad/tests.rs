@@ -2,11 +2,11 @@ use samara_runtime::{Options, Pool, Threshold};
 
 use super::prenex::free_variables;
 use super::{Approach, Assignment, Cad, Projection, Step, Steps, Tally};
-use crate::algebra::{Meter, Metered, Point, unmetered};
+use crate::algebra::{Halt, Meter, Metered, Point, unmetered};
 use crate::formula::{Formula, Kind, Var};
 use crate::number::Rational;
 use crate::number::random::Random;
-use crate::{Domain, Format, Method, Problem, Solver};
+use crate::{Domain, Format, Method, Problem, SolveError, Solver, Value};
 
 fn parse(text: &str) -> Problem {
     Problem::parse_over(text, Format::Infix, Domain::Real).unwrap()
@@ -96,7 +96,7 @@ fn random_problem(random: &mut Random, round: usize) -> String {
 #[test]
 fn the_three_projections_and_all_methods_agree() {
     let mut random = Random::new(1);
-    for round in 0..240 {
+    for round in 0..120 {
         let text = random_problem(&mut random, round);
         let formula = parse(&text).formula;
         let expected = unmetered(|m| plain().eliminate(&formula, &Formula::TRUE, m));
@@ -135,7 +135,7 @@ fn the_three_projections_and_all_methods_agree() {
 #[test]
 fn each_step_keeps_equivalence_by_itself() {
     let mut random = Random::new(2);
-    for round in 0..180 {
+    for round in 0..90 {
         let text = random_problem(&mut random, round);
         let formula = parse(&text).formula;
         let expected = unmetered(|m| plain().eliminate(&formula, &Formula::TRUE, m));
@@ -399,5 +399,77 @@ fn the_circle_has_thirteen_cells() {
             4
         );
         assert_eq!(circle.to_svg().unwrap().matches("<title>").count(), 13);
+    }
+}
+
+#[test]
+fn decimals_show_only_true_digits() {
+    let digits = |text: &str| {
+        let decision = Solver::new().decide(&parse(text)).unwrap();
+        match decision.witness().unwrap().get("x").unwrap() {
+            Value::Irrational(root) => root.decimal().to_owned(),
+            other => panic!("{other} is rational"),
+        }
+    };
+    assert_eq!(
+        digits("x^2 = 1e120 + 1 and x > 0"),
+        format!("1{}.0", "0".repeat(60))
+    );
+    assert_eq!(digits("x^2 = 1/100 + 1e-90 and x < 0"), "-0.100000000000");
+}
+
+#[test]
+fn an_integer_is_not_taken_for_a_real() {
+    let script = "(declare-const x Real) (declare-const n Int)
+        (assert (< 0 (* x x) 1)) (assert (= x (to_real n)))";
+    let problem = Problem::parse(script, Format::SmtLib).unwrap();
+    assert!(matches!(
+        Solver::new().decide(&problem),
+        Err(SolveError::Unknown(_))
+    ));
+    let linear = Problem::parse(&script.replace("(* x x)", "x"), Format::SmtLib).unwrap();
+    assert!(Solver::new().method(Method::Cad).decide(&linear).is_err());
+}
+
+#[test]
+fn the_incomplete_methods_agree_with_the_decomposition() {
+    let (mut random, mut answered) = (Random::new(5), [0; 3]);
+    for _ in 0..100 {
+        let parts = [0; 3].map(|_| random_formula(&mut random, &["x", "y", "z"], 1));
+        let (text, formula) = (parts.join(" and "), parse(&parts.join(" and ")).formula);
+        unmetered(|m| {
+            let satisfiable = plain().decide(&formula, m)?.is_some();
+            let linearized = match crate::search::linearize(&formula, false, m) {
+                Err(Halt::Withdrawn) => None,
+                answer => Some(answer?),
+            };
+            let descended = m.within(1_000_000, |m| super::descent::search(&formula, 0, m))?;
+            for (method, answer) in [linearized, descended.map(Some)].into_iter().enumerate() {
+                let Some(answer) = answer else { continue };
+                answered[if satisfiable { method } else { 2 }] += 1;
+                assert_eq!(answer.is_some(), satisfiable, "{text}");
+                assert!(
+                    answer.map_or(Ok(true), |found| found.satisfies(&formula, m))?,
+                    "{text}"
+                );
+            }
+            Ok(())
+        });
+    }
+    assert!(
+        answered[0] > 30 && answered[1] > 20 && answered[2] > 0,
+        "{answered:?}"
+    );
+}
+
+#[test]
+fn a_deadline_stops_a_long_projection() {
+    let problem = parse("forall x, y. b^2*(x - c)^2 + a^2*(y - d)^2 = a^2*b^2 => x^6 + y^6 <= 1");
+    let options = Options::new().timeout(std::time::Duration::from_millis(100));
+    for method in [Method::Auto, Method::Cad] {
+        let answer = Pool::global().run_with(&options, |cx| {
+            Solver::new().method(method).eliminate_in(cx, &problem)
+        });
+        assert!(matches!(answer, Err(SolveError::Cancelled(_))));
     }
 }

@@ -14,6 +14,8 @@ pub(crate) trait Enclosure: Clone {
     /// Multiplies by `2^exponent`.
     fn scale(&mut self, exponent: i64);
     fn negate(&mut self);
+    /// Rough nanoseconds for a sum.
+    fn sum_work(&self) -> u64;
     /// The sign, if all the interval has the same.
     fn sign(&self) -> Option<i32>;
     /// An `e` with `|x| < 2^e` throughout.
@@ -130,6 +132,10 @@ impl Enclosure for Float {
         self.middle = -self.middle;
     }
 
+    fn sum_work(&self) -> u64 {
+        4
+    }
+
     #[inline]
     fn sign(&self) -> Option<i32> {
         match self.middle.abs() > self.radius {
@@ -242,6 +248,10 @@ impl Enclosure for Ball {
 
     fn negate(&mut self) {
         self.middle = -std::mem::take(&mut self.middle);
+    }
+
+    fn sum_work(&self) -> u64 {
+        60 + self.middle.bits() / 32
     }
 
     fn sign(&self) -> Option<i32> {

@@ -5,7 +5,7 @@ use samara_runtime::{Context, Pool};
 use super::{Method, SolveError, Solver, unsuitable, witness_variables};
 use crate::algebra::{Algebraic, Halt, Meter, Metered};
 use crate::cad::{Approach, Cad, Steps, Tally};
-use crate::formula::{Atom, Formula, Kind, Quantifier, Sort, Var};
+use crate::formula::{Formula, Kind, Quantifier, Sort, Var};
 use crate::search::linearize;
 use crate::{Decision, Decomposition, Problem, Projection, Step, Value, Witness};
 
@@ -134,10 +134,15 @@ impl Solver {
         problem: &Problem,
         run: impl FnOnce(&Cad<'_>, Meter<'_>) -> Metered<T>,
     ) -> Result<T, SolveError> {
-        if has_atom(problem, |atom| matches!(atom, Atom::Linear(..))) {
+        let variables =
+            Formula::and([problem.formula.clone(), problem.assumption.clone()]).variables();
+        if variables
+            .iter()
+            .any(|&var| problem.symbols[var].sort == Sort::Int)
+        {
             return Err(match matches!(self.method, Method::Auto | Method::Search) {
                 true => SolveError::Unknown(
-                    "no method takes integer and real variables together".to_owned(),
+                    "no method takes integer variables beside real polynomials".to_owned(),
                 ),
                 false => unsuitable(
                     "this method takes real variables only; for infix text, choose the domain `real`",
@@ -178,15 +183,4 @@ impl Solver {
         cad.tally.report(&self.statistics);
         Ok(result?)
     }
-}
-
-fn has_atom(problem: &Problem, test: impl Fn(&Atom) -> bool) -> bool {
-    let mut found = false;
-    for formula in [&problem.formula, &problem.assumption] {
-        formula.walk(|part| {
-            found |= part.atom().is_some_and(&test);
-            !found
-        });
-    }
-    found
 }

@@ -57,6 +57,15 @@ pub(super) fn gcd_of_all<'a>(
 /// The primitive part of the gcd of polynomials with one main variable, and both cofactors.
 pub(super) fn primitive_gcd(a: &Poly, b: &Poly, meter: Meter<'_>) -> Metered<(Poly, Poly, Poly)> {
     let var = a.var().expect("a positive degree");
+    let mut steps = vec![0; var + 1];
+    [a, b].iter().for_each(|f| f.exponent_gcds(&mut steps));
+    if steps.iter().any(|&step| step > 1) {
+        let [a, b] = [a, b].map(|f| f.map_powers(|var, exponent| (var, exponent / steps[var])));
+        let (gcd, a, b) = primitive_gcd(&a, &b, meter)?;
+        return Ok([gcd, a, b]
+            .map(|f| f.map_powers(|var, exponent| (var, exponent * steps[var])))
+            .into());
+    }
     let mut least = usize::MAX;
     for (attempt, point) in hensel::evaluation_points(var).enumerate() {
         meter.spend(20 * (a.weight() + b.weight()))?;

@@ -73,7 +73,7 @@ fn positive_roots<E: Enclosure>(
     let (mut pending, mut roots) = (vec![(f, Int::ZERO, 0)], Vec::new());
     let mut transformed = Vec::new();
     while let Some((mut f, index, depth)) = pending.pop() {
-        meter.spend((degree * degree) as u64 * precision / 8 + 50)?;
+        meter.spend((degree * degree) as u64 * f[0].sum_work() + 50)?;
         transformed.clear();
         transformed.extend(f.iter().rev().cloned());
         shift(&mut transformed, meter)?;

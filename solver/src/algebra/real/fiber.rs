@@ -35,7 +35,7 @@ impl Point {
             final_sign,
             alternates,
         };
-        meter.spend(200 + 3 * f.weight())?;
+        meter.spend(600 * f.degree() as u64 + 5 * f.weight())?;
         if f.var() == Some(var)
             && let Some(roots) = self.hardware_roots(f, minimal, meter)?
         {
@@ -141,6 +141,7 @@ impl Point {
             .map(|i| simple_root(f, i, minimal))
             .collect();
         for root in &mut roots {
+            meter.spend(f.degree() as u64 * precision * 60)?;
             self.narrow(root, precision, meter)?;
         }
         Ok(Some(roots))
@@ -212,7 +213,7 @@ impl Point {
                 }
                 distinct = true;
             }
-            meter.spend(100 * precision)?;
+            meter.spend(200 * precision)?;
             self.narrow(a, precision, meter)?;
             self.narrow(b, precision, meter)?;
         }

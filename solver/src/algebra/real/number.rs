@@ -5,7 +5,7 @@ use std::fmt;
 use super::root::Definition;
 use super::{Point, Root, precisions};
 use crate::algebra::{Meter, Metered, Poly};
-use crate::number::{Enclosure, Int, Rational};
+use crate::number::{Dyadic, Enclosure, Int, Rational};
 
 /// Significant digits of a decimal approximation.
 const DIGITS: u64 = 12;
@@ -75,7 +75,7 @@ impl Point {
             polynomial,
             index: index + 1,
             interval: (low, high),
-            decimal: decimal(root),
+            decimal: decimal(root.clone(), meter)?,
         }))
     }
 
@@ -143,18 +143,26 @@ impl Point {
     }
 }
 
-fn decimal(root: &Root) -> String {
-    let negative = root.low.mantissa.is_negative();
-    let value = if negative {
-        root.high.negated()
-    } else {
-        root.low.clone()
-    };
-    let places = (DIGITS as i64 - 1 - (value.magnitude() - 1) * 3 / 10).max(1) as usize;
-    let scaled = value.to_rational() * Rational::from(Int::from(10).pow(places as u32));
-    let digits = format!("{:0>1$}", scaled.floor().to_string(), places + 1);
+/// The leading digits of an irrational root of a polynomial in the first variable.
+fn decimal(mut root: Root, meter: Meter<'_>) -> Metered<String> {
+    let places = (DIGITS as i64 - 1 - (root.low.magnitude() - 1) * 3 / 10).max(1) as usize;
+    let unit = Int::from(10).pow(places as u32);
+    let cut = |x: &Dyadic| Dyadic::new(x.mantissa.abs() * &unit, x.exponent).in_units(0);
+    for precision in precisions() {
+        if cut(&root.low) == cut(&root.high) {
+            break;
+        }
+        Point::default().narrow(&mut root, precision, meter)?;
+    }
+    let digits = cut(&root.low).to_string();
+    let digits = "0".repeat((places + 1).saturating_sub(digits.len())) + &digits;
     let (whole, fraction) = digits.split_at(digits.len() - places);
-    format!("{}{whole}.{fraction}", if negative { "-" } else { "" })
+    let sign = if root.low.mantissa.is_negative() {
+        "-"
+    } else {
+        ""
+    };
+    Ok(format!("{sign}{whole}.{fraction}"))
 }
 
 impl fmt::Display for Irrational {

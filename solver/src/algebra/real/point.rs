@@ -63,6 +63,7 @@ impl Point {
         zeros: impl IntoIterator<Item = &'a Poly>,
         meter: Meter<'_>,
     ) -> Metered<Point> {
+        meter.spend(1000)?;
         let mut root = root.clone();
         if root.accuracy() < 30 {
             self.narrow(&mut root, 128, meter)?;
