@@ -9,7 +9,7 @@ use super::siblings::{race_against_time, until};
 use super::strategy::{Preparation, Strategy};
 use super::{Approach, Assignment, Cad, Step, descent};
 use crate::algebra::{Halt, Meter, Metered};
-use crate::formula::{Formula, Quantifier, Var};
+use crate::formula::{Formula, Kind, Quantifier, Var};
 
 /// A method from a higher layer that may decide a quantifier-free formula of sign conditions, and
 /// otherwise fails with [`Halt::Withdrawn`].
@@ -37,6 +37,13 @@ impl Cad<'_> {
     ) -> Metered<Option<Assignment>> {
         let mut body = self.prepare(formula, meter)?;
         let mut vars: Vec<Var> = free_variables(&body).into_iter().collect();
+        if vars.is_empty()
+            && body.is_negated()
+            && matches!(body.kind(), Kind::Quantified(Quantifier::Exists, ..))
+        {
+            let counterexample = self.decide(&!body, meter)?;
+            return Ok(counterexample.is_none().then(Assignment::default));
+        }
         open_block(&mut vars, &mut body);
         let strategies = self.strategies().into_iter();
         let mut entrants: Vec<_> = strategies

@@ -7,13 +7,14 @@ use super::siblings::{junction, race};
 use super::simplify::Atoms;
 use super::solution::solution_formula;
 use super::strategy::{Preparation, Strategy};
-use super::{Cad, Step};
+use super::{Approach, Cad, Step};
 use crate::algebra::{Halt, Meter, Metered};
 use crate::formula::{Formula, Kind, Quantifier, Var, Visit};
 
 /// The budget of a race's first round.
 const FIRST_ROUND: u64 = 4_000_000;
-/// The most work for one attempt at shortening an answer.
+/// The least and the most work for one attempt at shortening an answer.
+const MIN_POLISH: u64 = 2_000_000;
 const MAX_POLISH: u64 = 400_000_000;
 /// The most atoms beside a quantifier that are decomposed together with it.
 const MAX_BYSTANDERS: u64 = 24;
@@ -34,6 +35,10 @@ impl Cad<'_> {
             self.prepare(formula, meter)?,
             self.prepare(assumption, meter)?,
         );
+        // A truth value is the same whoever finds it, so the freer race for decisions may be run.
+        if self.approach == Approach::Race && free_variables(&formula).is_empty() {
+            return Ok(self.decide(&formula, meter)?.is_some().into());
+        }
         let attempt = |strategy: &Strategy, meter: Meter<'_>| {
             let preprocessor = self.preprocessor(strategy.preparation);
             let reduced = meter.cx.phase("preprocessing", || {
@@ -54,7 +59,12 @@ impl Cad<'_> {
             answer = Atoms::default().simplify(&answer, &assumption, meter)?;
             if self.steps.contains(Step::Simplification) {
                 answer = meter.cx.phase("shortening", || {
-                    self.shorten(&answer, &formula, &assumption, meter)
+                    let floor = if formula.has_quantifier() {
+                        MIN_POLISH
+                    } else {
+                        MAX_POLISH / 4
+                    };
+                    self.shorten(&answer, &formula, &assumption, floor, meter)
                 })?;
             }
         }
@@ -144,19 +154,21 @@ impl Cad<'_> {
     }
 
     /// Simplification by CAD, with an effort that grows with what there is to gain. Decomposing
-    /// the `original` may be quicker than decomposing a long answer.
+    /// the `original` may be quicker than decomposing a long answer. The `floor` of the effort is
+    /// high where shortening is all that was asked for.
     fn shorten(
         &self,
         answer: &Formula,
         original: &Formula,
         assumption: &Formula,
+        floor: u64,
         meter: Meter<'_>,
     ) -> Metered<Formula> {
         let variables: Vec<Var> = answer.variables().into_iter().collect();
         let parts = components(&variables, &answer.clone().negate_if(answer.is_or()));
         if parts.len() > 1 && *assumption == Formula::TRUE {
             let shortened = meter.map(&parts, 1_000_000, |(_, part), meter| {
-                self.shorten(part, part, assumption, meter)
+                self.shorten(part, part, assumption, floor, meter)
             })?;
             return Ok(Formula::and(shortened).negate_if(answer.is_or()));
         }
@@ -179,13 +191,8 @@ impl Cad<'_> {
                 );
             }
         }
-        let effort = answer.size().min(1000).pow(2) * 60_000 + 2_000_000;
-        let asked = if original == answer || original.has_quantifier() {
-            1
-        } else {
-            4
-        };
-        let budgets = 2 * FIRST_ROUND..=(asked * effort).min(MAX_POLISH);
+        let effort = answer.size().min(1000).pow(2) * 60_000 + floor;
+        let budgets = 2 * FIRST_ROUND..=effort.min(MAX_POLISH);
         let shorter = race(
             &entrants,
             budgets,

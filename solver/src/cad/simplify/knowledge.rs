@@ -179,7 +179,7 @@ impl Knowledge {
         if whole.is_everything() || form.term_count() > 64 || as_variable(form).is_some() {
             return true;
         }
-        let mut terms: Vec<(Option<(usize, usize)>, &Int, Range)> = Vec::new();
+        let mut terms = Vec::new();
         form.for_each_term(|powers, c| {
             let start = Range::point(&Rational::from(-c));
             let negated = powers
