@@ -2,6 +2,7 @@
 //!
 //! Every timing builds a new pool, so `auto` has to learn from nothing each time.
 
+mod solvers;
 mod synthetic;
 
 use std::fmt::Debug;
@@ -12,6 +13,7 @@ use samara_runtime::{Pool, Threshold};
 fn main() {
     for threads in [1, 2] {
         synthetic::race(threads);
+        solvers::race(threads);
     }
 }
 

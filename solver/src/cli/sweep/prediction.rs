@@ -1,6 +1,6 @@
 //! The report of `samara sweep --predict`.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 use std::time::Duration;
 
@@ -18,8 +18,7 @@ pub(super) fn report(
     limits: Options,
     solve: impl Fn(&Pool, &Options) -> Result<Answer, Failure>,
 ) -> Result<Report, Failure> {
-    let measured = sweep.thresholds([threshold]).run(&solve)?.rows;
-    let recording = record(repeats, &limits.threshold(threshold), solve)?;
+    let (recording, measured) = observe(sweep, threshold, repeats, limits, solve)?;
     let steal = steal_cost().map_err(Failure::no_thread)?;
     let serial = recording.predict(1, steal);
 
@@ -27,18 +26,18 @@ pub(super) fn report(
     text += "threads  predicted  speed-up   measured\n";
     let (mut rows, mut curve) = (Vec::new(), Vec::new());
     let counts = (0..=10).map(|power| 1 << power);
-    for threads in BTreeSet::from_iter(counts.chain(measured.iter().map(|row| row.threads))) {
+    for threads in BTreeSet::from_iter(counts.chain(measured.keys().copied())) {
         let time = recording.predict(threads, steal);
         let speed_up = serial.div_duration_f64(time.max(Duration::from_nanos(1)));
-        let real = measured.iter().find(|row| row.threads == threads);
-        let shown = real.map_or(String::new(), |row| format!(" {:>10.1?}", row.median));
+        let real = measured.get(&threads);
+        let shown = real.map_or(String::new(), |time| format!(" {time:>10.1?}"));
         _ = writeln!(text, "{threads:7} {time:>10.1?} {speed_up:9.2}{shown}");
         curve.push((threads as f64, speed_up));
         rows.push(json!({
             "threads": threads,
             "predicted": time.as_secs_f64(),
             "predicted_speed_up": speed_up,
-            "measured": real.map(|row| row.median.as_secs_f64()),
+            "measured": real.map(Duration::as_secs_f64),
         }));
     }
 
@@ -70,23 +69,33 @@ pub(super) fn report(
     })
 }
 
-/// Of several recordings on one thread, the one with the median work.
-fn record(
+/// The best recording on one thread, and the best time on each number of threads. They take turns,
+/// so that a change in the machine's speed does not pass for an error of the prediction.
+fn observe(
+    sweep: Sweep,
+    threshold: Threshold,
     repeats: usize,
-    options: &Options,
+    limits: Options,
     solve: impl Fn(&Pool, &Options) -> Result<Answer, Failure>,
-) -> Result<Recording, Failure> {
+) -> Result<(Recording, BTreeMap<usize, Duration>), Failure> {
+    let sweep = sweep.thresholds([threshold]).repeats(1);
+    let options = limits.threshold(threshold);
     let pool = Pool::builder().threads(1).build();
     let pool = pool.map_err(Failure::no_thread)?;
-    let mut profilers = Vec::new();
+    let (mut measured, mut best) = (BTreeMap::new(), (Duration::MAX, None));
     for _ in 0..repeats {
+        for row in sweep.run(&solve)?.rows {
+            let time = measured.entry(row.threads).or_insert(row.min);
+            *time = row.min.min(*time);
+        }
         let profiler = Profiler::with_recording();
         solve(&pool, &options.clone().profiler(profiler.clone()))?;
-        profilers.push(profiler);
+        if profiler.stats().work < best.0 {
+            best = (profiler.stats().work, profiler.recording());
+        }
     }
-    profilers.sort_by_key(|profiler| profiler.stats().work);
-    let recording = profilers[repeats / 2].recording();
-    recording.filter(Recording::is_complete).ok_or_else(|| {
+    let recording = best.1.filter(Recording::is_complete).ok_or_else(|| {
         Failure::Limit("no answer: too many tasks to record; try a higher threshold".to_owned())
-    })
+    })?;
+    Ok((recording, measured))
 }
