@@ -91,7 +91,7 @@ impl Solver {
     ///
     /// let line = Problem::parse("3x + 5y = 1 and 0 <= x <= 20", Format::Infix)?;
     /// let pieces = Solver::new().decompose(&line)?;
-    /// assert_eq!(pieces[0].to_string(), "exists t1. x = 5*t1 + 2 and y + 3*t1 = -1 and t1 >= 0 and t1 <= 3");
+    /// assert_eq!(pieces[0].to_string(), "exists t1. x + 5*t1 = 7 and y = 3*t1 - 4 and t1 >= -2 and t1 <= 1");
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn decompose(&self, problem: &Problem) -> Result<Vec<Problem>, SolveError> {
