@@ -1,8 +1,8 @@
 """Repeats samara's polynomial operations in FLINT, checks their results, and compares the times.
 
-    pip install python-flint
-    cargo bench --bench cad -- algebra > operations.jsonl
-    python benches/benches/cad/flint_race.py < operations.jsonl
+pip install python-flint
+cargo bench --bench cad -- algebra > operations.jsonl
+python benches/benches/cad/flint_race.py < operations.jsonl
 """
 
 import json
