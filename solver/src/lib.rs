@@ -39,6 +39,8 @@ pub use cad::{Projection, Step};
 pub use decomposition::{Cell, Decomposition};
 pub use formula::Problem;
 pub use num_bigint::BigInt;
+#[cfg(feature = "grid")]
+pub use polyhedra::Distribution;
 pub use polyhedra::Redundancy;
 pub use samara_runtime as runtime;
 pub use session::Session;

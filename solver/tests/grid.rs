@@ -24,6 +24,15 @@ fn run(mut command: Command, words: &str, input: &str) -> Output {
     child.wait_with_output().unwrap()
 }
 
+/// The task model, which has no distribution.
+fn alone(words: &str, input: &str) -> Output {
+    run(
+        Command::new(SAMARA),
+        words.split(" --distribution").next().unwrap(),
+        input,
+    )
+}
+
 fn local(words: &str, nodes: usize, input: &str) -> Output {
     let words = format!("{words} --model grid --nodes {nodes}");
     run(Command::new(SAMARA), &words, input)
@@ -36,8 +45,11 @@ fn mpi(words: &str, nodes: usize, input: &str) -> Output {
     run(command, &format!("{words} --model grid"), input)
 }
 
+const MATRIX: &str = "begin\n9 5 integer\n9 1 2 -3 1 \n7 -2 1 2 -1\n8 3 -1 0 2\n5 0 -4 1 -3\n6 -1 -1 -2 0\n\
+    4 2 2 2 2\n9 1 0 -1 -1\n3 -3 1 0 0\n99999999999999999999 1 1 5 -4\nend";
+
 /// Each has at most one witness, so the whole output must be the task model's.
-const CASES: [(&str, &str); 15] = [
+const CASES: [(&str, &str); 21] = [
     ("decide --method enumerate", "x = 34"),
     (
         "decide --method enumerate",
@@ -68,12 +80,27 @@ const CASES: [(&str, &str); 15] = [
     ("decide --over real --method cad", "x^2 < 0 or x^3 = 5"),
     ("decide --over real", "x < 1 and x > 2 and y = 0"),
     ("eliminate", "exists y. x < y < z"),
+    ("project --drop 1", "x = 2y"),
+    ("project --drop 2 --distribution balanced", MATRIX),
+    ("project --drop 2 --distribution rows", MATRIX),
+    (
+        "project --drop 2 --redundancy none --distribution balanced",
+        MATRIX,
+    ),
+    (
+        "project --drop 2 --redundancy none --distribution rows",
+        MATRIX,
+    ),
+    (
+        "project --drop 2 --redundancy none --distribution columns",
+        MATRIX,
+    ),
 ];
 
 #[test]
 fn local_nodes_give_the_task_models_output() {
     for (words, input) in CASES {
-        let expected = run(Command::new(SAMARA), words, input);
+        let expected = alone(words, input);
         assert!(expected.status.success(), "{expected:?}");
         for nodes in [1, 2, 5] {
             let output = local(words, nodes, input);
@@ -87,10 +114,7 @@ fn local_nodes_give_the_task_models_output() {
 #[cfg_attr(not(feature = "mpi"), ignore = "needs the feature `mpi`")]
 fn mpi_ranks_give_the_task_models_output() {
     for (words, input) in CASES {
-        let (output, expected) = (
-            mpi(words, 3, input),
-            run(Command::new(SAMARA), words, input),
-        );
+        let (output, expected) = (mpi(words, 3, input), alone(words, input));
         assert_eq!(output.stdout, expected.stdout, "{input}");
         assert!(output.status.success(), "{output:?}");
     }

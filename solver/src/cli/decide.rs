@@ -29,7 +29,17 @@ impl Decide {
         } else {
             "unknown"
         };
-        let decision = self.run.decide(&self.input, unknown)?;
+        let (solver, unknown) = (self.run.solver(), Some(unknown));
+        let decision = if self.run.is_grid() {
+            self.run
+                .on_grid(&solver, &self.input, unknown, |node, problem| {
+                    Ok(solver.decide_on(node, &problem)?)
+                })?
+        } else {
+            self.run.run(&solver, unknown, |cx| {
+                Ok(solver.decide_in(cx, &self.input.read()?.problem()?)?)
+            })?
+        };
         output::print(render(&decision, self.output))
     }
 }

@@ -1,7 +1,7 @@
 //! `--model grid`: node 0 is the command, and the other nodes only help it.
 
 use samara_solver::runtime::grid::{Grid, GridError, Node};
-use samara_solver::{Decision, SolveError, Solver};
+use samara_solver::{Problem, SolveError};
 
 use crate::failure::Failure;
 use crate::input::Input;
@@ -23,18 +23,13 @@ pub(crate) fn launch<T>(
 }
 
 /// Collective. Only node 0 can be sure to reach the input, so it sends the text to the others.
-pub(crate) fn decide(
-    node: &Node,
-    solver: &Solver,
-    input: &Input,
-) -> Result<Option<Decision>, Failure> {
+pub(crate) fn problem(node: &Node, input: &Input) -> Result<Problem, Failure> {
     let text = if node.index() == 0 {
         input.text()?
     } else {
         String::new()
     };
-    let source = input.source(node.broadcast(0, || text)?);
-    Ok(solver.decide_on(node, &source.problem()?)?)
+    input.source(node.broadcast(0, || text)?).problem()
 }
 
 impl From<GridError> for Failure {

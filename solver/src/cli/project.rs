@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use clap::Args;
-use samara_solver::{BigInt, Domain, Format, Polyhedron, Problem, Redundancy};
+use samara_solver::{BigInt, Distribution, Domain, Format, Polyhedron, Problem, Redundancy};
 use serde_json::json;
 
 use crate::failure::Failure;
@@ -21,6 +21,9 @@ pub(crate) struct Project {
     /// Which redundant rows to remove
     #[arg(long, default_value = "full")]
     redundancy: Redundancy,
+    /// How `--model grid` spreads the rows [default: rows]
+    #[arg(long)]
+    distribution: Option<Distribution>,
     /// The notation of the answer [default: an .ine file for reals, an isl set for integers]
     #[arg(long)]
     output: Option<Output>,
@@ -33,25 +36,64 @@ pub(crate) struct Project {
 impl Project {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let solver = self.run.solver().redundancy(self.redundancy);
-        output::print(self.run.run(&solver, None, |cx| {
-            let problem = self.input.read()?.problem()?;
-            let integral = problem.domain() == Some(Domain::Int);
-            let problem = problem.exists(self.dropped(&problem)?);
-            let problem = problem.map_err(|error| Failure::Usage(format!("in --drop, {error}")))?;
-            let answer: Box<dyn Display> = match (self.output, integral) {
-                (None, false) => Box::new(solver.project_in(cx, &problem)?),
-                (Some(Output::Json), false) => Box::new(matrix(&solver.project_in(cx, &problem)?)),
-                (Some(Output::Json), true) => {
-                    Box::new(output::formula_json(&solver.eliminate_in(cx, &problem)?))
-                }
-                (output, _) => Box::new(
-                    solver
-                        .eliminate_in(cx, &problem)?
-                        .to_text(output.map_or(Format::Isl, Output::format)),
-                ),
-            };
-            Ok(answer)
-        })?)
+        if self.distribution.is_some() && !self.run.is_grid() {
+            return Err(Failure::Usage(
+                "--distribution needs --model grid".to_owned(),
+            ));
+        }
+        output::print(if self.run.is_grid() {
+            self.run
+                .on_grid(&solver, &self.input, None, |node, problem| {
+                    match self.question(&problem)? {
+                        (problem, true) => {
+                            let polyhedron = solver.project_on(
+                                node,
+                                &problem,
+                                self.distribution.unwrap_or_default(),
+                            )?;
+                            Ok(polyhedron.map(|polyhedron| self.matrix(polyhedron)))
+                        }
+                        (problem, false) => {
+                            let alone = || {
+                                node.run(|cx| Ok(self.formula(solver.eliminate_in(cx, &problem)?)))
+                            };
+                            (node.index() == 0).then(alone).transpose()
+                        }
+                    }
+                })?
+        } else {
+            self.run.run(&solver, None, |cx| {
+                Ok(match self.question(&self.input.read()?.problem()?)? {
+                    (problem, true) => self.matrix(solver.project_in(cx, &problem)?),
+                    (problem, false) => self.formula(solver.eliminate_in(cx, &problem)?),
+                })
+            })?
+        })
+    }
+
+    /// The problem with the dropped variables quantified, and whether its answer is a matrix.
+    fn question(&self, problem: &Problem) -> Result<(Problem, bool), Failure> {
+        let is_matrix = problem.domain() != Some(Domain::Int)
+            && matches!(self.output, None | Some(Output::Json));
+        let quantified = problem.exists(self.dropped(problem)?);
+        Ok((
+            quantified.map_err(|error| Failure::Usage(format!("in --drop, {error}")))?,
+            is_matrix,
+        ))
+    }
+
+    fn matrix(&self, polyhedron: Polyhedron) -> Box<dyn Display> {
+        match self.output {
+            Some(_) => Box::new(matrix_json(&polyhedron)),
+            None => Box::new(polyhedron),
+        }
+    }
+
+    fn formula(&self, answer: Problem) -> Box<dyn Display> {
+        match self.output {
+            Some(Output::Json) => Box::new(output::formula_json(&answer)),
+            output => Box::new(answer.to_text(output.map_or(Format::Isl, Output::format))),
+        }
     }
 
     fn dropped(&self, problem: &Problem) -> Result<Vec<String>, Failure> {
@@ -69,7 +111,7 @@ impl Project {
     }
 }
 
-fn matrix(polyhedron: &Polyhedron) -> serde_json::Value {
+fn matrix_json(polyhedron: &Polyhedron) -> serde_json::Value {
     let strings = |row: Vec<BigInt>| row.iter().map(BigInt::to_string).collect::<Vec<_>>();
     json!({
         "variables": polyhedron.variables().collect::<Vec<_>>(),

@@ -8,7 +8,7 @@ use std::time::Instant;
 use clap::{Args, ValueEnum};
 use samara_solver::runtime::grid::{Grid, Node};
 use samara_solver::runtime::{CancelToken, Context, Options, Pool, Profiler, Threshold};
-use samara_solver::{Decision, Method, Projection, Session, Solver, Statistics, Step};
+use samara_solver::{Method, Problem, Projection, Session, Solver, Statistics, Step};
 
 use crate::failure::Failure;
 use crate::input::Input;
@@ -87,23 +87,23 @@ impl Run {
         )
     }
 
-    /// Decides the input within the limits, with the help of all nodes if there is a grid.
-    pub(crate) fn decide(&self, input: &Input, unknown: &'static str) -> Result<Decision, Failure> {
-        let solver = self.solver();
-        if self.model != Model::Grid {
-            let job = |cx: &Context<'_>| Ok(solver.decide_in(cx, &input.read()?.problem()?)?);
-            return self.run(&solver, Some(unknown), job);
-        }
-        let job = |node: &Node| grid::decide(node, &solver, input);
+    pub(crate) fn is_grid(&self) -> bool {
+        self.model == Model::Grid
+    }
+
+    /// Runs `job` on every node of a grid, on the input, and returns what node 0 gets.
+    pub(crate) fn on_grid<T>(
+        &self,
+        solver: &Solver,
+        input: &Input,
+        unknown: Option<&'static str>,
+        job: impl Fn(&Node, Problem) -> Result<Option<T>, Failure>,
+    ) -> Result<T, Failure> {
+        let job = |node: &Node| job(node, grid::problem(node, input)?);
         let help = |node: &Node| job(node).map(drop);
-        let decision = self.supervise(
-            self.limits,
-            Some(unknown),
-            Some(&help),
-            solver.statistics(),
-            |_, _, node| node.map_or(Ok(None), job),
-        );
-        decision?.ok_or(Failure::Helped)
+        let lead = |_: &Pool, _, node: Option<&Node>| node.map_or(Ok(None), job);
+        self.supervise(self.limits, unknown, Some(&help), solver.statistics(), lead)?
+            .ok_or(Failure::Helped)
     }
 
     /// Gives `job` a session, each of whose questions has the time limit to itself.
@@ -189,7 +189,7 @@ impl Run {
                 if help.is_none() {
                     _ = writeln!(
                         io::stderr(),
-                        "warning: only `decide` uses more than one node"
+                        "warning: only `decide` and `project` use more than one node"
                     );
                 }
                 lead(node.pool(), Some(node))

@@ -18,6 +18,10 @@ mod system;
 mod tests;
 
 pub(crate) use decompose::{Triangular, decompose};
+#[cfg(feature = "grid")]
+pub use fourier_motzkin::distributed::Distribution;
+#[cfg(feature = "grid")]
+pub(crate) use fourier_motzkin::distributed::Nodes;
 pub(crate) use integral::{Integral, tighten};
 pub(crate) use nest::{Bound, Nest, Scan};
 pub use projection::Redundancy;

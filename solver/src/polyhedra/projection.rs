@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 
-use super::fourier_motzkin::{self, Pruned};
+use super::fourier_motzkin::{self, Pruned, Team};
 use super::hull::Hull;
 use super::system::shorten;
 use super::{Row, Rows, Sense, System, negated, unit};
@@ -52,8 +52,19 @@ impl Projector<'_> {
     /// the last variables as pivots. The inequalities mention no pivot, and are sorted.
     pub(crate) fn project(
         self,
+        system: System,
+        kept: usize,
+        meter: Meter<'_>,
+    ) -> Metered<Projection> {
+        self.project_with(system, kept, None, meter)
+    }
+
+    /// [`project`](Self::project), perhaps as one of a team.
+    pub(crate) fn project_with(
+        self,
         mut system: System,
         kept: usize,
+        team: Option<&dyn Team>,
         meter: Meter<'_>,
     ) -> Metered<Projection> {
         let width = system.width;
@@ -92,15 +103,20 @@ impl Projector<'_> {
             .map(|(_, row)| row)
             .collect();
 
-        let inequalities = match interior {
-            Some(interior) => Rows::new(width, self.facets(rows, &interior, kept, meter)?),
-            None => (kept..width)
-                .rev()
-                .try_fold(Rows::new(width, rows), |rows, column| {
-                    let next = fourier_motzkin::eliminate(&rows, column, meter)?;
-                    self.statistics.add("rows", next.len());
-                    Metered::Ok(next)
-                })?,
+        let inequalities = match (interior, team) {
+            (Some(interior), _) => {
+                Rows::new(width, self.facets(rows, &interior, kept, team, meter)?)
+            }
+            (None, Some(team)) => team.unpruned(rows, kept, width, meter)?,
+            (None, None) => {
+                (kept..width)
+                    .rev()
+                    .try_fold(Rows::new(width, rows), |rows, column| {
+                        let next = fourier_motzkin::eliminate(&rows, column, meter)?;
+                        self.statistics.add("rows", next.len());
+                        Metered::Ok(next)
+                    })?
+            }
         };
         Ok(Projection {
             equations,
@@ -114,6 +130,7 @@ impl Projector<'_> {
         mut rows: Vec<Row>,
         interior: &Row,
         kept: usize,
+        team: Option<&dyn Team>,
         meter: Meter<'_>,
     ) -> Metered<Vec<Row>> {
         rows.retain(|row| !row[1..].iter().all(Int::is_zero));
@@ -136,7 +153,7 @@ impl Projector<'_> {
         let inside = shorten(&narrow(interior), &rows);
 
         let facets = self
-            .race(rows, inside, kept, meter)?
+            .race(rows, inside, kept, team, meter)?
             .into_iter()
             .map(|facet| {
                 let mut row = vec![Int::ZERO; interior.len()];
@@ -157,6 +174,7 @@ impl Projector<'_> {
         rows: Vec<Row>,
         interior: Row,
         kept: usize,
+        team: Option<&dyn Team>,
         meter: Meter<'_>,
     ) -> Metered<Vec<Row>> {
         let pruned = Mutex::new(Pruned::new(
@@ -166,18 +184,19 @@ impl Projector<'_> {
             self.statistics,
         ));
         let hull = Mutex::new(None);
-        let facets = if self.race && kept <= MAX_HULL_COLUMNS && kept < interior.len() {
-            let route = |index, meter: Meter<'_>| match index {
-                0 => pruned.lock().run(meter),
-                _ => hull
-                    .lock()
-                    .get_or_insert_with(|| Hull::new(rows.clone(), &interior, kept))
-                    .run(meter),
+        let facets =
+            if self.race && team.is_none() && kept <= MAX_HULL_COLUMNS && kept < interior.len() {
+                let route = |index, meter: Meter<'_>| match index {
+                    0 => pruned.lock().run(None, meter),
+                    _ => hull
+                        .lock()
+                        .get_or_insert_with(|| Hull::new(rows.clone(), &interior, kept))
+                        .run(meter),
+                };
+                Meter::race(meter.cx, 2, HEAD_START, route)
+            } else {
+                pruned.lock().run(team, meter)
             };
-            Meter::race(meter.cx, 2, HEAD_START, route)
-        } else {
-            pruned.lock().run(meter)
-        };
         hull.into_inner()
             .inspect(|hull| self.statistics.add("hull points", hull.points));
         facets

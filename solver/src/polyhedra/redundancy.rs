@@ -9,6 +9,7 @@ use std::sync::{Arc, OnceLock};
 use parking_lot::Mutex;
 
 use super::Row;
+use super::fourier_motzkin::{Team, keep_share};
 use super::lp::{Frame, Image, Premises, Verdict};
 use crate::algebra::linear::dot;
 use crate::algebra::{Meter, Metered};
@@ -48,7 +49,7 @@ impl Sieve {
     }
 
     /// The indices of the facets, in order.
-    pub(super) fn facets(&self, meter: Meter<'_>) -> Metered<Vec<usize>> {
+    pub(super) fn facets(&self, team: Option<&dyn Team>, meter: Meter<'_>) -> Metered<Vec<usize>> {
         if self.images.get().is_none() {
             let images = meter.map(
                 &self.rows,
@@ -57,13 +58,18 @@ impl Sieve {
             )?;
             _ = self.images.set(images);
         }
-        let open: Vec<usize> = (0..self.rows.len())
+        let mut open: Vec<usize> = (0..self.rows.len())
             .filter(|index| !self.settled[*index].load(Relaxed))
             .collect();
+        keep_share(&mut open, |index| *index, team);
         let work = self.facets.lock().work();
         meter.map(&open, work, |index, meter| self.settle(*index, meter))?;
         let mut indices = self.facets.lock().indices.clone();
+        if let Some(team) = team {
+            indices = team.pool_facets(indices)?;
+        }
         indices.sort_unstable();
+        indices.dedup();
         Ok(indices)
     }
 

@@ -32,7 +32,7 @@ fn both_routes_find_the_same_facets() {
                     (kept..width).collect(),
                     &Default::default(),
                 )
-                .run(meter)
+                .run(None, meter)
             }),
             unmetered(|meter| Hull::new(rows.clone(), &origin, kept).run(meter)),
         ];

@@ -35,6 +35,17 @@ impl Solver {
                 automatic,
                 self.levels(cx, problem)? + &self.preprocessing(cx, problem)?,
             )
+        } else if self
+            .chosen_convex(problem, &Block::open([], &problem.formula))
+            .is_some()
+        {
+            let automatic = "the simplex method to decide; to eliminate, Fourier-Motzkin, \
+                             which the hull method races if few variables are left";
+            (
+                "a conjunction of linear constraints on reals",
+                automatic,
+                String::new(),
+            )
         } else {
             self.linear(problem)?;
             if linear::fragment(problem) == Some(Fragment::Integers) {

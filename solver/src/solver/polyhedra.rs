@@ -29,6 +29,24 @@ fn convex(problem: &Problem, block: &Block) -> Option<(System, Vec<Var>)> {
     Some((System::of(&block.body, &vars).filter(|_| real)?, vars))
 }
 
+/// A problem as a system without strict rows, and the names of its first columns.
+fn closed_system(problem: &Problem) -> Result<(System, Vec<String>), SolveError> {
+    let block = Block::open(
+        [],
+        &Formula::and([problem.assumption.clone(), problem.formula.clone()]),
+    );
+    let (system, _) = convex(problem, &block).ok_or_else(|| unsuitable(NOT_CONVEX))?;
+    if system.rows.iter().any(|(_, sense)| *sense == Sense::Above) {
+        return Err(unsuitable(
+            "a matrix cannot hold a strict inequality: ask for a formula instead",
+        ));
+    }
+    Ok((
+        system,
+        problem.free_variables().map(str::to_owned).collect(),
+    ))
+}
+
 impl Solver {
     /// Sets which redundant rows Fourier-Motzkin elimination removes.
     pub fn redundancy(mut self, redundancy: Redundancy) -> Solver {
@@ -58,21 +76,39 @@ impl Solver {
         cx: &Context<'_>,
         problem: &Problem,
     ) -> Result<Polyhedron, SolveError> {
-        let block = Block::open(
-            [],
-            &Formula::and([problem.assumption.clone(), problem.formula.clone()]),
-        );
-        let (system, _) = convex(problem, &block).ok_or_else(|| unsuitable(NOT_CONVEX))?;
-        if system.rows.iter().any(|(_, sense)| *sense == Sense::Above) {
-            return Err(unsuitable(
-                "a matrix cannot hold a strict inequality: ask for a formula instead",
-            ));
-        }
-        let variables: Vec<String> = problem.free_variables().map(str::to_owned).collect();
+        let (system, variables) = closed_system(problem)?;
         let rows = self
             .projector()?
             .project(system, variables.len() + 1, Meter::unlimited(cx))?;
         Ok(Polyhedron { variables, rows })
+    }
+
+    /// [`project`](Self::project) on a grid, by Fourier-Motzkin elimination. Every node must call
+    /// this with the same problem and settings. Node 0 gets the result.
+    #[cfg(feature = "grid")]
+    pub fn project_on(
+        &self,
+        node: &samara_runtime::grid::Node,
+        problem: &Problem,
+        distribution: crate::Distribution,
+    ) -> Result<Option<Polyhedron>, SolveError> {
+        if distribution == crate::Distribution::Columns && self.redundancy != Redundancy::None {
+            return Err(unsuitable(
+                "a distribution by columns cannot remove redundancy",
+            ));
+        }
+        let ((system, variables), projector) = (closed_system(problem)?, self.projector()?);
+        node.run(|cx| {
+            let nodes = crate::polyhedra::Nodes::new(node, distribution);
+            let rows = projector.project_with(
+                system,
+                variables.len() + 1,
+                Some(&nodes),
+                Meter::unlimited(cx),
+            );
+            let rows = nodes.finish(rows, &self.statistics)??;
+            Ok((node.index() == 0).then_some(Polyhedron { variables, rows }))
+        })
     }
 
     fn projector(&self) -> Result<Projector<'_>, SolveError> {

@@ -85,3 +85,28 @@ fn unbounded_alternations() {
         }
     }
 }
+
+#[test]
+fn one_quantifier_may_be_both_asserted_and_denied() {
+    let text = "let q = (exists y. 0 < y < 9 and 3 | y + a and 2y <= b) in q and (not q or c = 1)";
+    for method in METHODS {
+        let answer = Solver::new().method(method).eliminate(&ints(text)).unwrap();
+        for (a, b, c) in (0..42).map(|n| (n % 3, n / 3 % 7, n / 21)) {
+            let expected = c == 1 && (1..9).any(|y| (y + a) % 3 == 0 && 2 * y <= b);
+            let instance = ints(&format!(
+                "let a = {a} in let b = {b} in let c = {c} in {answer}"
+            ));
+            assert_eq!(instance.as_bool(), Some(expected), "{method:?}");
+        }
+    }
+}
+
+#[test]
+fn a_pop_takes_definitions_with_it() {
+    let mut session = samara_solver::Session::new(Solver::new());
+    session.feed(
+        "(push) (declare-const x Int) (assert (> (div (ite (> x 0) x 5) 2) 0)) (pop) (check-sat)",
+    );
+    assert_eq!(session.next_reply().unwrap(), "sat");
+    assert_eq!(session.problem().as_bool(), Some(true));
+}

@@ -5,6 +5,8 @@ mod division;
 mod gcd;
 #[cfg(test)]
 mod tests;
+#[cfg(feature = "grid")]
+mod wire;
 mod words;
 
 use std::borrow::Cow;

@@ -11,7 +11,8 @@ use crate::polyhedra::Row;
 const PRIME: u64 = (1 << 31) - 1;
 
 #[derive(Clone)]
-pub(super) struct History {
+#[cfg_attr(feature = "grid", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct History {
     /// Bit sets: of input rows, and of the columns that those mention.
     rows: Vec<u64>,
     columns: Vec<u64>,

@@ -3,11 +3,16 @@
 //! One step sorts the rows by the sign of a column (his step 2) and combines every lower bound with
 //! every upper one (step 6). Dividing each new row by its gcd stands for his step 3.
 
+#[cfg(feature = "grid")]
+pub(super) mod distributed;
 mod history;
 mod pruned;
 
 pub(super) use pruned::Pruned;
 
+use history::History;
+
+use super::Row;
 use super::rows::{Block, RowRef, Rows};
 use crate::algebra::{Meter, Metered};
 
@@ -15,6 +20,36 @@ use crate::algebra::{Meter, Metered};
 const BLOCK_PAIRS: usize = 4096;
 /// Nanoseconds, roughly, to make one row.
 const WORK_PER_ROW: u64 = 40;
+
+/// Processes that run the same elimination and share its work. Each call is made by all of them.
+pub(crate) trait Team {
+    /// Whether this one works on the row with an `index`, which has a `place` among the `count` in question.
+    fn takes(&self, place: usize, count: usize, index: usize) -> bool;
+    /// What all have found, in the same order on each.
+    fn pool_facets(&self, own: Vec<usize>) -> Metered<Vec<usize>>;
+    fn pool_rows(&self, own: Vec<(Row, History)>) -> Metered<Vec<(Row, History)>>;
+    /// Eliminates all but `kept` columns and keeps every row. Only the first process gets them.
+    fn unpruned(
+        &self,
+        rows: Vec<Row>,
+        kept: usize,
+        width: usize,
+        meter: Meter<'_>,
+    ) -> Metered<Rows>;
+}
+
+/// Keeps the items that this process of a team works on.
+pub(super) fn keep_share<T>(
+    items: &mut Vec<T>,
+    index: impl Fn(&T) -> usize,
+    team: Option<&dyn Team>,
+) {
+    let (count, mut places) = (items.len(), 0..);
+    items.retain(|item| {
+        team.zip(places.next())
+            .is_none_or(|(team, place)| team.takes(place, count, index(item)))
+    });
+}
 
 /// Rows by the sign of one column, each with its index.
 #[derive(Default)]

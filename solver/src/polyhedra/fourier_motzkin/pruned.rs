@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Partition;
 use super::history::{History, Rules};
+use super::{Partition, Team, keep_share};
 use crate::Statistics;
 use crate::algebra::{Meter, Metered};
 use crate::number::Int;
@@ -43,9 +43,11 @@ impl Pruned {
     }
 
     /// The facets of the projection.
-    pub(crate) fn run(&mut self, meter: Meter<'_>) -> Metered<Vec<Row>> {
+    pub(crate) fn run(&mut self, team: Option<&dyn Team>, meter: Meter<'_>) -> Metered<Vec<Row>> {
         loop {
-            let kept = meter.cx.phase("redundancy", || self.sieve.facets(meter))?;
+            let kept = meter
+                .cx
+                .phase("redundancy", || self.sieve.facets(team, meter))?;
             let facets: Vec<Row> = kept
                 .iter()
                 .map(|index| self.sieve.row(*index).clone())
@@ -74,7 +76,7 @@ impl Pruned {
             rules.note_eliminated(self.doomed[place]);
             let column = self.doomed[place];
             meter.cx.phase("combining", || {
-                self.step(facets, &histories, &rules, column, meter)
+                self.step(facets, &histories, &rules, column, team, meter)
             })?;
             self.rules = Some(rules);
             self.doomed.remove(place);
@@ -87,10 +89,12 @@ impl Pruned {
         histories: &[History],
         rules: &Rules,
         column: usize,
+        team: Option<&dyn Team>,
         meter: Meter<'_>,
     ) -> Metered<()> {
         let rows = Rows::new(self.interior.len(), facets);
-        let partition = Partition::new(&rows, column);
+        let mut partition = Partition::new(&rows, column);
+        keep_share(&mut partition.lower, |(index, _)| *index, team);
         let blocks = partition.map_blocks(meter, |lower, upper| {
             let (mut block, mut made) = (Block::with_capacity(0), Vec::new());
             for (index, row) in lower {
@@ -114,7 +118,11 @@ impl Pruned {
             .neither
             .iter()
             .map(|(index, row)| (row.to_row(), histories[*index].clone()));
-        let all: Vec<(Row, History)> = old.chain(blocks.into_iter().flatten()).collect();
+        let mut new: Vec<_> = blocks.into_iter().flatten().collect();
+        if let Some(team) = team {
+            new = team.pool_rows(new)?;
+        }
+        let all: Vec<(Row, History)> = old.chain(new).collect();
         let mut seen = FxHashSet::default();
         let fresh: Vec<bool> = all
             .iter()

@@ -103,16 +103,15 @@ impl<'a> Cooper<'a> {
         meter: Meter<'_>,
     ) -> Metered<Answer> {
         let closed = block.body.variables().is_subset(&block.vars);
+        // An outer block may have opened the same quantifier. What it says of these variables is not about ours.
+        let is_outer = |literal: &Formula| !closed && literal.variables().is_disjoint(&block.vars);
+        let assumed = Formula::and(assumed.conjuncts().into_iter().filter(is_outer));
         let answer = meter.cx.start(Node::Goal(Goal {
             cooper: self,
             budget: meter.budget,
             block,
             outside: if closed { Outside::Nothing } else { outside },
-            assumed: if closed {
-                Formula::TRUE
-            } else {
-                assumed.clone()
-            },
+            assumed,
             recipes: Vec::new(),
             deferred: None,
             work: 0,

@@ -117,9 +117,17 @@ impl Elaborator {
         self.introduce(name, sort, Role::Free, 0)
     }
 
-    /// Hides a free variable whose declaration has ended.
-    pub(crate) fn retire(&mut self, var: Var) {
-        self.symbols.get_mut(var).role = Role::Bound;
+    /// A point to which [`retire`](Self::retire) can return.
+    pub(crate) fn mark(&self) -> usize {
+        self.usage.len()
+    }
+
+    /// Ends the declarations and the definitions since a mark.
+    pub(crate) fn retire(&mut self, mark: usize) {
+        (mark..self.usage.len())
+            .for_each(|index| self.symbols.get_mut(Var(index as u32)).role = Role::Bound);
+        self.scopes[0].defined.retain(|var| var.index() < mark);
+        self.quotients.retain(|_, var| var.index() < mark);
     }
 
     /// Opens a quantifier's scope, to be ended by [`close`](Self::close).

@@ -28,6 +28,7 @@ pub(super) enum Global {
 /// The lengths to which a `pop` returns, for a run of equal levels.
 struct Mark {
     names: usize,
+    variables: usize,
     assertions: usize,
     levels: u64,
 }
@@ -122,6 +123,7 @@ impl Script {
             Value::Number(_) => Sort::Real,
             _ => Sort::Bool,
         };
+        let mark = self.elaborator.mark();
         let (var, span) = (self.elaborator.declare(name, sort), operand.span);
         let operands = vec![
             Operand {
@@ -135,7 +137,7 @@ impl Script {
             .apply(Operator::Compare(Comparison::Equal), operands, span);
         let equation = equation.and_then(|equation| self.elaborator.formula(equation));
         let problem = equation.map(|equation| (self.problem(equation), sort));
-        self.elaborator.retire(var);
+        self.elaborator.retire(mark);
         problem
     }
 
@@ -143,6 +145,7 @@ impl Script {
         let (names, assertions) = (self.names.len(), self.assertions.len());
         self.marks.push(Mark {
             names,
+            variables: self.elaborator.mark(),
             assertions,
             levels,
         });
@@ -298,10 +301,9 @@ impl Script {
         while let Some(mut mark) = self.marks.pop_if(|_| count > 0) {
             self.assertions.truncate(mark.assertions);
             for name in self.names.drain(mark.names..) {
-                if let Some(Global::Variable(var)) = self.globals.remove(&name) {
-                    self.elaborator.retire(var);
-                }
+                self.globals.remove(&name);
             }
+            self.elaborator.retire(mark.variables);
             let popped = count.min(mark.levels);
             (count, mark.levels) = (count - popped, mark.levels - popped);
             self.marks.extend((mark.levels > 0).then_some(mark));
