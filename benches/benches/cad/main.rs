@@ -34,12 +34,12 @@ fn main() {
         );
         for pool in &pools {
             let projection = Race::new(name, pool.threads())
-                .rounds(3)
+                .rounds(2)
                 .entry("projection", || {
                     count(&pool.run(|cx| input.project(cx)).unwrap())
                 });
             let construction = Race::new(name, pool.threads())
-                .rounds(3)
+                .rounds(2)
                 .entry("pipelined", || pool.run(|cx| levels.construct(cx)).unwrap())
                 .entry("barriers", || {
                     pool.run(|cx| levels.construct_by_levels(cx)).unwrap()

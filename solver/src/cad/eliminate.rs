@@ -15,7 +15,7 @@ use crate::formula::{Formula, Kind, Quantifier, Var, Visit};
 const FIRST_ROUND: u64 = 4_000_000;
 /// The least and the most work for one attempt at shortening an answer.
 const MIN_POLISH: u64 = 2_000_000;
-const MAX_POLISH: u64 = 400_000_000;
+const MAX_POLISH: u64 = 300_000_000;
 /// The most atoms beside a quantifier that are decomposed together with it.
 const MAX_BYSTANDERS: u64 = 24;
 

@@ -89,27 +89,14 @@ impl Poly {
         }
         Ok((Poly::from_coefficients_in(var, terms), steps))
     }
-
-    /// The pseudo-quotient by a polynomial with the same main variable.
-    pub(crate) fn pseudo_quotient(&self, divisor: &Poly, meter: Meter<'_>) -> Metered<Poly> {
-        let (mut terms, mut digits) = (self.coefficients().to_vec(), Vec::<Poly>::new());
-        while terms.len() > divisor.degree() {
-            for digit in &mut digits {
-                *digit = digit.times(divisor.leading(), meter)?;
-            }
-            digits.push(cancel_leading(&mut terms, divisor.coefficients(), meter)?);
-        }
-        digits.reverse();
-        Ok(Poly::new(self.var().unwrap_or(0), digits))
-    }
 }
 
-/// One step of pseudo-division. Returns the coefficient that it removed.
+/// One step of pseudo-division.
 pub(super) fn cancel_leading(
     terms: &mut Vec<Poly>,
     divisor: &[Poly],
     meter: Meter<'_>,
-) -> Metered<Poly> {
+) -> Metered<()> {
     let (leading, rest) = divisor.split_last().expect("a term");
     let top = terms.pop().expect("a term");
     if *leading != Poly::ONE {
@@ -122,5 +109,5 @@ pub(super) fn cancel_leading(
             *term -= &top.times(c, meter)?;
         }
     }
-    Ok(top)
+    Ok(())
 }

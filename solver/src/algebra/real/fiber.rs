@@ -6,7 +6,7 @@ use super::descartes::{Isolated, isolate};
 use super::root::Definition;
 use super::{Point, Root, precisions};
 use crate::algebra::{Meter, Metered, Poly};
-use crate::number::{Dyadic, Float, Rational};
+use crate::number::{Ball, Dyadic, Enclosure, Float, Rational};
 
 /// A polynomial in the variable that follows a point.
 pub(crate) struct Fiber {
@@ -85,7 +85,7 @@ impl Point {
     /// they are all simple.
     fn nonzero_roots(
         &self,
-        mut f: Poly,
+        f: Poly,
         minimal: bool,
         meter: Meter<'_>,
     ) -> Metered<(Vec<Root>, bool)> {
@@ -105,12 +105,58 @@ impl Point {
             }
             let derivative = f.derivative(self.len()).primitive();
             if let Some(repeated) = self.gcd(&f, &derivative, meter)? {
-                let repeated = self.smaller(repeated, meter)?;
-                f = self.smaller(f.pseudo_quotient(&repeated, meter)?.primitive(), meter)?;
-                return Ok((self.square_free_roots(&f, false, meter)?, false));
+                let roots = match f.is_univariate() {
+                    true => {
+                        self.square_free_roots(&f.divide_exact(&repeated, meter)?, false, meter)?
+                    }
+                    false => self.repeated_roots(&f, self.smaller(repeated, meter)?, meter)?,
+                };
+                return Ok((roots, false));
             }
         }
         Ok((self.square_free_roots(&f, minimal, meter)?, true))
+    }
+
+    /// The roots of `f`, whose gcd with its derivative is `repeated`. The square-free part is
+    /// only enclosed, since its exact coefficients would be enormous: it tells the roots apart, and
+    /// then a multiple one is defined by the gcd and a simple one by `f`.
+    fn repeated_roots(&self, f: &Poly, repeated: Poly, meter: Meter<'_>) -> Metered<Vec<Root>> {
+        let (mut multiple, _) = self.nonzero_roots(repeated.clone(), false, meter)?;
+        for precision in precisions() {
+            meter.spend((f.weight() + repeated.weight()) * precision)?;
+            let dividend = self.balls(f.coefficients(), precision, meter)?;
+            let divisor = self.balls(repeated.coefficients(), precision, meter)?;
+            let Some(intervals) =
+                isolate(&quotient(dividend, &divisor, precision), precision, meter)?
+            else {
+                continue;
+            };
+            multiple
+                .iter_mut()
+                .try_for_each(|root| self.narrow(root, precision, meter))?;
+            let holds = |interval: &Isolated, root: &Root| {
+                interval.low <= root.low && root.high <= interval.high
+            };
+            if !multiple
+                .iter()
+                .all(|root| intervals.iter().any(|interval| holds(interval, root)))
+            {
+                continue;
+            }
+            let define = |mut interval: Isolated| {
+                if let Some(root) = multiple.iter().find(|root| holds(&interval, root)) {
+                    return Ok(root.clone());
+                }
+                interval.rising = self.sign_at(f, &interval.high.to_rational(), meter)? > 0;
+                let mut root = simple_root(f, interval, false);
+                root.polish(&Vec::from_iter(
+                    f.coefficients().iter().map(|c| self.float(c)),
+                ));
+                Ok(root)
+            };
+            return intervals.into_iter().map(define).collect();
+        }
+        unreachable!("the precisions never run out")
     }
 
     fn square_free_roots(&self, f: &Poly, minimal: bool, meter: Meter<'_>) -> Metered<Vec<Root>> {
@@ -252,9 +298,16 @@ impl Point {
         if rising == (below? > 0) {
             return Ok(false);
         }
-        if common == g {
+        // A heavy gcd is a poor definition: nothing is known about its resultants with others.
+        let heavy = !common.is_univariate() && common.weight() > 2 * f.weight().min(g.weight());
+        let takes_other = if heavy {
+            g.weight() < f.weight()
+        } else {
+            common == g
+        };
+        if takes_other {
             *a = b.clone();
-        } else if common != f {
+        } else if common != f && !heavy {
             a.definition = Simple {
                 poly: common,
                 rising,
@@ -282,6 +335,25 @@ impl Point {
         }
         Ok(Dyadic::simplest_between(low.map(|r| &r.high), high.map(|r| &r.low)).to_rational())
     }
+}
+
+/// A nonzero multiple of the quotient of enclosed polynomials.
+fn quotient(mut dividend: Vec<Ball>, divisor: &[Ball], precision: u64) -> Vec<Ball> {
+    let (leading, rest) = divisor.split_last().expect("a positive degree");
+    for top in (rest.len()..dividend.len()).rev() {
+        let mut digit = dividend[top].clone();
+        digit.negate();
+        for (at, term) in dividend.iter_mut().enumerate().filter(|(at, _)| *at != top) {
+            *term = term.times(leading, precision);
+            if let Some(c) = (at + rest.len())
+                .checked_sub(top)
+                .and_then(|at| rest.get(at))
+            {
+                term.add(&digit.times(c, precision));
+            }
+        }
+    }
+    dividend.split_off(rest.len())
 }
 
 fn simple_root(f: &Poly, isolated: Isolated, minimal: bool) -> Root {

@@ -75,7 +75,13 @@ impl Point {
         let Definition::Simple { poly, .. } = &root.definition else {
             unreachable!("rational coordinates are substituted");
         };
-        let f = self.trim(&self.reduce(f, var + 1, meter)?, var, meter)?;
+        let f = f.pseudo_remainder(poly, var, meter)?.0.primitive();
+        // One exact division tests the lowest coordinate far more cheaply than reducing by it.
+        let is_lowest = |var: usize| self.definition(var).is_some_and(Poly::is_univariate);
+        if f.is_univariate() && f.var().is_none_or(|lower| lower < var && is_lowest(lower)) {
+            return Ok(self.sign(&f, meter)? == 0);
+        }
+        let f = self.trim(&self.reduce(f, var, meter)?, var, meter)?;
         if f.var() != Some(var) {
             return Ok(f.is_zero());
         }

@@ -149,6 +149,31 @@ fn signs_are_multiplicative_at_random_towers() {
 }
 
 #[test]
+fn roots_of_every_multiplicity_are_found_once() {
+    let [x, y] = [0, 1].map(Poly::variable);
+    let mut random = Random::new(3);
+    for _ in 0..60 {
+        let slopes: Vec<i64> = (0..6).map(|_| random.between(-3, 3)).collect();
+        let line = |slope: &i64| y.clone() - &x.scaled(&(*slope).into());
+        let hidden = &(square(&x) - &constant(2)) * &random_poly(&mut random, 2, 2, 3, 5);
+        let f = slopes
+            .iter()
+            .fold(square(&y) + &Poly::ONE, |f, slope| &f * &line(slope))
+            + &hidden;
+        let distinct = std::collections::BTreeSet::from_iter(&slopes);
+        unmetered(|m| {
+            let point = adjoin(&Point::default(), &(square(&x) - &constant(2)), m)?;
+            let roots = point.any_fiber(&f, false, m)?.roots;
+            assert_eq!(roots.len(), distinct.len());
+            for (root, slope) in roots.iter().zip(&distinct) {
+                assert_eq!(point.with_root(root, [], m)?.sign(&line(slope), m)?, 0);
+            }
+            Ok(())
+        });
+    }
+}
+
+#[test]
 fn the_residue_survives_nullification() {
     let [x, y, z] = [0, 1, 2].map(Poly::variable);
     unmetered(|m| {

@@ -136,6 +136,7 @@ impl<'a> Covering<'a> {
                 break;
             }
             self.cells.fetch_add(gaps.len() as u64, Ordering::Relaxed);
+            meter.spend(5000 * gaps.len() as u64)?;
             let work = if urgency(gaps[0].cell) == 1 {
                 100_000
             } else {
