@@ -98,12 +98,12 @@ pub(crate) fn run(pool: &Pool) {
                 let options = Options::new().timeout(std::time::Duration::from_secs(2));
                 pool.run_with(&options, |cx| solver.eliminate_in(cx, &problem))
                     .ok()?;
-                let (_, count) = solver
+                let cells = solver
                     .statistics()
                     .counts()
                     .into_iter()
-                    .find(|count| count.0 == "cells")?;
-                u32::try_from(count).ok()
+                    .find(|count| count.0 == "cells");
+                cells.map_or(Some(0), |(_, count)| u32::try_from(count).ok())
             };
             let label = format!("{name}/{variant}");
             match cells() {
