@@ -11,12 +11,12 @@ use samara_tests::matrices::{feasible, keeping, problem};
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// A name; the rows, the variables and their density; and how many variables the unpruned method
-/// eliminates. One more would not fit in memory.
+/// eliminates. One more would take gigabytes.
 const SHAPES: [(&str, usize, usize, f64, usize); 4] = [
-    ("dense-12x4", 12, 4, 1.0, 4),
+    ("dense-12x4", 12, 4, 1.0, 3),
     ("dense-16x4", 16, 4, 1.0, 3),
-    ("dense-20x4", 20, 4, 1.0, 3),
-    ("sparse-200x10", 200, 10, 0.125, 4),
+    ("dense-24x4", 24, 4, 1.0, 3),
+    ("sparse-200x10", 200, 10, 0.125, 3),
 ];
 
 fn project(pool: &Pool, options: &Options, redundancy: Redundancy, problem: &Problem) -> usize {

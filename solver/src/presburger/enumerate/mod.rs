@@ -12,6 +12,10 @@ use crate::Statistics;
 use crate::formula::{Formula, Model, Residue, Test, Var};
 use crate::number::Int;
 
+/// Offsets for each constraint below which a range is not split: translating the constraints would
+/// take longer than testing the candidates.
+const MIN_RUN: usize = 256;
+
 /// A conjunction in `y = lcm * x`, where every coefficient is 1.
 pub(crate) struct Enumeration {
     var: Option<Var>,
@@ -184,7 +188,8 @@ impl Task for Candidates<'_> {
             offsets,
         } = self;
         let middle = &(&offsets.start + &offsets.end) >> 1;
-        if cx.is_serial() || middle == offsets.start {
+        let least = Int::from(MIN_RUN * enumeration.tests.len());
+        if cx.is_serial() || &middle - &offsets.start < least {
             return enumeration.test(offsets, cx).map(Step::Done);
         }
         let halves = [offsets.start..middle.clone(), middle..offsets.end];
