@@ -131,9 +131,9 @@ fn more_pieces_than_are_handed_out_singly() {
 /// The candidates before the witness would take hours, and it is the first of node 1's.
 #[test]
 fn a_witness_stops_the_other_nodes() {
-    let input = "x > 0 & 2000000000000002 | x - 1000000000000002";
+    let input = "x > 0 & 3200000000000000 | x - 100000000000001";
     let output = local("decide --method enumerate --timeout 100", 2, input);
-    assert_eq!(output.stdout, b"sat\nx = 1000000000000002\n");
+    assert_eq!(output.stdout, b"sat\nx = 100000000000001\n");
 }
 
 #[test]

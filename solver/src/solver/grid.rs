@@ -11,10 +11,13 @@ use super::pieces::Pieces;
 use super::{Method, SolveError, Solver, existential_closure, witness_variables};
 use crate::formula::{Sort, Var};
 use crate::number::{Int, Rational};
+use crate::presburger::Enumeration;
 use crate::{Decision, Irrational, Problem, Value, Witness};
 
 /// Pieces differ widely in size, so a node should get several.
 const PIECES_PER_NODE: usize = 16;
+/// Testing so many candidates takes some tens of milliseconds.
+const LONG_PERIOD: i64 = 1 << 25;
 
 impl From<GridError> for SolveError {
     fn from(error: GridError) -> SolveError {
@@ -39,7 +42,7 @@ impl Solver {
     /// [`decide`](Self::decide) on a grid. Every node must call this with the same problem and
     /// settings. Node 0 gets the decision.
     ///
-    /// [`Method::Enumerate`] gives each node a range of candidates. Other methods hand out the
+    /// [`Method::Enumerate`] hands out ranges of candidates. Other methods hand out the
     /// independent parts of a conjunction, or else the cases of a disjunction.
     pub fn decide_on(
         &self,
@@ -48,7 +51,11 @@ impl Solver {
     ) -> Result<Option<Decision>, SolveError> {
         let vars = witness_variables(problem);
         let pieces = match self.method {
-            Method::Enumerate => Some(Pieces::copies(problem, &vars, node.count())),
+            Method::Enumerate => Some(Pieces::copies(
+                problem,
+                &vars,
+                ranges(problem) * node.count(),
+            )),
             // One linear program is quick, and only the whole has a certificate.
             _ if self
                 .chosen_convex(problem, &existential_closure(problem))
@@ -111,6 +118,14 @@ impl Solver {
         let witness = sat.then(|| witness(problem, &vars, values));
         Ok(Some(Decision::new(witness)))
     }
+}
+
+/// How many ranges of candidates a node should get. Several even out the nodes' speeds, but each
+/// costs a message.
+fn ranges(problem: &Problem) -> usize {
+    let enumeration = Enumeration::new(&existential_closure(problem).body, false);
+    let long = enumeration.is_some_and(|enumeration| enumeration.period > Int::from(LONG_PERIOD));
+    if long { PIECES_PER_NODE } else { 1 }
 }
 
 /// A variable that no piece mentions may have any value.

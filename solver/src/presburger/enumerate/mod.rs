@@ -22,7 +22,7 @@ pub(crate) struct Enumeration {
     /// The lcm of the coefficients.
     scale: Int,
     /// The lcm of that and of the divisors: the paper's delta.
-    period: Int,
+    pub(crate) period: Int,
     /// Each with whether it is negated.
     tests: Vec<(Test, bool)>,
     /// The `a` of each `a < y`.
