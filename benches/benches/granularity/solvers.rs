@@ -17,7 +17,7 @@ pub(crate) fn race(threads: usize) {
         ("cad", Method::Cad, surfaces),
     ];
     for (name, method, problem) in workloads {
-        let fixed = [0, 10_000, 100_000, 1_000_000, 10_000_000].into_iter();
+        let fixed = [1000, 10_000, 100_000, 1_000_000, 10_000_000].into_iter();
         compare(name, threads, fixed, |pool: &Pool, threshold| {
             let (solver, options) = (
                 Solver::new().method(method),
