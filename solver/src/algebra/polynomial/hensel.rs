@@ -50,9 +50,10 @@ pub(super) fn lift(
     meter: Meter<'_>,
 ) -> Metered<Option<(Poly, Poly)>> {
     let var = point.len();
-    meter.spend(40 * f.weight() * f.total_degree() as u64)?;
-    let leading = leading.shifted(point);
-    let product = f.shifted(point).times(&leading, meter)?;
+
+    let leading = leading.shifted(point, meter)?;
+    let product = f.shifted(point, meter)?.times(&leading, meter)?;
+    meter.spend(50 * product.weight())?;
     let degrees = product.degrees();
     let doubled: Vec<usize> = degrees[..var].iter().map(|degree| 2 * degree).collect();
     let packing = Packing::new(&doubled).ok_or(Halt::TooLarge)?;
@@ -95,7 +96,8 @@ pub(super) fn lift(
                 packing.unpack(terms.filter(|term| !term.1.is_zero()).collect())
             };
             let back: Vec<Int> = point.iter().map(|value| -value).collect();
-            let scaled = Poly::new(var, (0..seed.len()).map(coefficient).collect()).shifted(&back);
+            let scaled =
+                Poly::new(var, (0..seed.len()).map(coefficient).collect()).shifted(&back, meter)?;
             let factor = scaled
                 .divide_exact(&scaled.content(meter)?, meter)?
                 .normalized();

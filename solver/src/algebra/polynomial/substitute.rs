@@ -1,6 +1,7 @@
 //! Changes of variables, and views in a variable other than the main one.
 
 use super::Poly;
+use crate::algebra::{Meter, Metered};
 use crate::number::{Int, Rational};
 
 impl Poly {
@@ -137,21 +138,26 @@ impl Poly {
         }
     }
 
-    /// Adds to each variable its entry of `offsets`, if it has one.
-    pub(super) fn shifted(&self, offsets: &[Int]) -> Poly {
+    /// Adds to each variable its entry of `offsets`, if it has one. A sparse polynomial can grow
+    /// enormously, so the work is charged as it goes.
+    pub(super) fn shifted(&self, offsets: &[Int], meter: Meter<'_>) -> Metered<Poly> {
         let Some(var) = self.var() else {
-            return self.clone();
+            return Ok(self.clone());
         };
-        let mut terms: Vec<Poly> =
-            (self.coefficients().iter().map(|c| c.shifted(offsets))).collect();
+        let inner = self
+            .coefficients()
+            .iter()
+            .map(|c| c.shifted(offsets, meter));
+        let mut terms = inner.collect::<Metered<Vec<Poly>>>()?;
         if let Some(offset) = offsets.get(var).filter(|offset| !offset.is_zero()) {
             for start in 0..self.degree() {
                 for index in (start..self.degree()).rev() {
+                    meter.spend(10 * terms[index + 1].weight())?;
                     let carried = terms[index + 1].scaled(offset);
                     terms[index] += &carried;
                 }
             }
         }
-        Poly::new(var, terms)
+        Ok(Poly::new(var, terms))
     }
 }

@@ -73,7 +73,7 @@ fn arithmetic_commutes_with_evaluation() {
             a.at_integers(&point) * b.at_integers(&point)
         );
         assert_eq!(
-            a.shifted(&point).at_integers(&vec![Int::ZERO; vars]),
+            unmetered(|m| a.shifted(&point, m)).at_integers(&vec![Int::ZERO; vars]),
             a.at_integers(&point)
         );
         let var = random.below(vars);
@@ -204,6 +204,13 @@ fn factors_multiply_back_and_refine_the_planted_ones() {
             }
         }
     }
+}
+
+#[test]
+fn a_budget_stops_a_shift_that_would_not_fit_in_memory() {
+    let monomial = (0..12).fold(Poly::ONE, |term, var| term.times_power(var, 9));
+    let offsets = vec![Int::ONE; 12];
+    assert!(unmetered(|m| m.within(1_000_000, |m| monomial.shifted(&offsets, m))).is_none());
 }
 
 #[test]
