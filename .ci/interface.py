@@ -13,8 +13,10 @@ from pathlib import Path
 DECLARATION = re.compile(
     r'<pre class="rust item-decl">(.*?)</pre>|<h[34] class="code-header">(.*?)</h[34]>', re.DOTALL
 )
-# These follow from private fields, and nobody can rely on them.
-UNSTABLE = re.compile(r"\b(Freeze|UnsafeUnpin|StructuralPartialEq)\b")
+# Nobody can rely on these traits, or on the lack of one.
+UNSTABLE = re.compile(r"\b(Freeze|UnsafeUnpin|StructuralPartialEq)\b| !\w+ for ")
+# Re-exported from another crate, which answers for its methods.
+FOREIGN = {"samara_solver::BigInt"}
 
 
 def plain(markup: str) -> str:
@@ -24,8 +26,12 @@ def plain(markup: str) -> str:
 
 
 def items(docs: Path) -> Iterator[str]:
-    for page in sorted(p for crate in ("samara_runtime", "samara_solver") for p in (docs / crate).rglob("*.*.html")):
+    crates = ("samara_runtime", "samara_solver")
+    for page in (page for crate in crates for page in (docs / crate).rglob("*.*.html")):
         name = "::".join([*page.parent.relative_to(docs).parts, page.name.split(".")[1]])
+        if name in FOREIGN:
+            yield name
+            continue
         own = page.read_text(encoding="utf-8").split('id="blanket-implementations"')[0]
         in_trait = False
         for declaration, header in DECLARATION.findall(own):
@@ -34,7 +40,7 @@ def items(docs: Path) -> Iterator[str]:
                 in_trait = " for " in line
             elif in_trait and line.startswith("fn "):
                 continue
-            if not UNSTABLE.search(line):
+            if not UNSTABLE.search(line) and (in_trait or not line.startswith("impl")):
                 yield f"{name}: {line}"
 
 

@@ -17,6 +17,7 @@ use std::fmt;
 use rustc_hash::FxHashSet;
 use samara_runtime::{Cancelled, Context, Pool};
 
+use crate::algebra::Meter;
 use crate::formula::{Block, Formula, Kind, Quantifier, Quotients, Role, Sort, Var};
 use crate::presburger::Enumeration;
 use crate::search::linear::{Values, truth, value_of};
@@ -152,8 +153,13 @@ impl Solver {
 
     /// [`decide`](Self::decide), as part of a run.
     pub fn decide_in(&self, cx: &Context<'_>, problem: &Problem) -> Result<Decision, SolveError> {
+        self.decide_with(Meter::unlimited(cx), problem)
+    }
+
+    fn decide_with(&self, meter: Meter<'_>, problem: &Problem) -> Result<Decision, SolveError> {
+        let cx = meter.cx;
         if self.takes_polynomials(problem) {
-            return self.decide_real(cx, problem);
+            return self.decide_real(meter, problem);
         }
         if self.method == Method::Enumerate {
             return self.enumerate(cx, problem, 0, 1);
@@ -162,7 +168,7 @@ impl Solver {
         if let Some(decision) = self.decide_convex(cx, problem, &sentence)? {
             return Ok(decision);
         }
-        let model = self.linear(problem)?.decide(&sentence, cx)?;
+        let model = self.linear(problem)?.decide(&sentence, meter)?;
         decision(problem, &sentence, model)
     }
 
@@ -185,8 +191,13 @@ impl Solver {
 
     /// [`eliminate`](Self::eliminate), as part of a run.
     pub fn eliminate_in(&self, cx: &Context<'_>, problem: &Problem) -> Result<Problem, SolveError> {
+        self.eliminate_with(Meter::unlimited(cx), problem)
+    }
+
+    fn eliminate_with(&self, meter: Meter<'_>, problem: &Problem) -> Result<Problem, SolveError> {
+        let cx = meter.cx;
         match self.method {
-            _ if self.takes_polynomials(problem) => self.eliminate_real(cx, problem),
+            _ if self.takes_polynomials(problem) => self.eliminate_real(meter, problem),
             Method::Enumerate if problem.free_variables().next().is_some() => Err(unsuitable(
                 "`enumerate` only decides, and this problem has free variables",
             )),
@@ -195,7 +206,7 @@ impl Solver {
             }
             _ => match self.eliminate_convex(cx, problem)? {
                 Some(answer) => Ok(answer),
-                None => Ok(self.linear(problem)?.eliminate(cx)?),
+                None => Ok(self.linear(problem)?.eliminate(meter)?),
             },
         }
     }

@@ -48,8 +48,12 @@ fn mpi(words: &str, nodes: usize, input: &str) -> Output {
 const MATRIX: &str = "begin\n9 5 integer\n9 1 2 -3 1 \n7 -2 1 2 -1\n8 3 -1 0 2\n5 0 -4 1 -3\n6 -1 -1 -2 0\n\
     4 2 2 2 2\n9 1 0 -1 -1\n3 -3 1 0 0\n99999999999999999999 1 1 5 -4\nend";
 
+const QUARTIC: &str = "forall x. x^4 + p*x^2 + q*x + r >= 0";
+/// Only the point where a hyperbola touches the disc.
+const TANGENT: &str = "x^2 + y^2 <= 6 and x*y >= 3 and x^3 + y^3 > 0";
+
 /// Each has at most one witness, so the whole output must be the task model's.
-const CASES: [(&str, &str); 21] = [
+const CASES: &[(&str, &str)] = &[
     ("decide --method enumerate", "x = 34"),
     (
         "decide --method enumerate",
@@ -80,6 +84,27 @@ const CASES: [(&str, &str); 21] = [
     ("decide --over real --method cad", "x^2 < 0 or x^3 = 5"),
     ("decide --over real", "x < 1 and x > 2 and y = 0"),
     ("eliminate", "exists y. x < y < z"),
+    (
+        "eliminate --method cooper",
+        "exists x, y. 19x > a and 23x < b + 2y and 3y < c and 2y > a",
+    ),
+    (
+        "decide --method cooper",
+        "exists x, y. 7x + 11y = 59 and x >= 0 and y >= 0",
+    ),
+    ("eliminate --over real", QUARTIC),
+    ("eliminate --over real --method cad", QUARTIC),
+    (
+        "eliminate --over real --method virtual-substitution",
+        "exists x. a*x^2 + b*x + 1 < 0 and x > 1",
+    ),
+    (
+        "eliminate --over real --method cad",
+        "(exists x. x^4 + a*x + 1 < 0) or (exists y. y^4 + b*y^3 + 2 < 0)",
+    ),
+    ("decide --over real", TANGENT),
+    ("decide --over real --method cad", TANGENT),
+    ("cells", "x^2 + y^2 < 4 and y^2 >= x^3 - 2x + 1/2"),
     ("project --drop 1", "x = 2y"),
     ("project --drop 2 --distribution balanced", MATRIX),
     ("project --drop 2 --distribution rows", MATRIX),
@@ -99,7 +124,7 @@ const CASES: [(&str, &str); 21] = [
 
 #[test]
 fn local_nodes_give_the_task_models_output() {
-    for (words, input) in CASES {
+    for (words, input) in CASES.iter().copied() {
         let expected = alone(words, input);
         assert!(expected.status.success(), "{expected:?}");
         for nodes in [1, 2, 5] {
@@ -113,11 +138,24 @@ fn local_nodes_give_the_task_models_output() {
 #[test]
 #[cfg_attr(not(feature = "mpi"), ignore = "needs the feature `mpi`")]
 fn mpi_ranks_give_the_task_models_output() {
-    for (words, input) in CASES {
+    for (words, input) in CASES.iter().copied() {
         let (output, expected) = (mpi(words, 3, input), alone(words, input));
         assert_eq!(output.stdout, expected.stdout, "{input}");
         assert!(output.status.success(), "{output:?}");
     }
+}
+
+#[test]
+fn other_nodes_build_some_of_the_stacks() {
+    let cells = |output: Output| {
+        let statistics = String::from_utf8(output.stderr).unwrap();
+        let count = statistics
+            .lines()
+            .find_map(|line| line.strip_prefix("cells: "));
+        count.unwrap().parse::<u64>().unwrap()
+    };
+    let (words, input) = ("cells --stats", "x^2 + y^2 + z^2 < 4 and x*y*z > 1");
+    assert!(cells(local(words, 3, input)) < cells(alone(words, input)));
 }
 
 #[test]

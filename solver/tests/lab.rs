@@ -110,7 +110,8 @@ fn explained(words: &str, input: &str) -> Vec<String> {
     let rows = text
         .lines()
         .skip_while(|line| !line.contains(" variable  "))
-        .skip(1);
+        .skip(1)
+        .take_while(|line| !line.is_empty());
     rows.map(|row| row.split_whitespace().collect::<Vec<_>>().join(" "))
         .collect()
 }

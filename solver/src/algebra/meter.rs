@@ -4,12 +4,14 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
-use samara_runtime::{Cancelled, Context, Indices};
+use samara_runtime::{Cancelled, Context, Indices, Task};
+use serde::{Deserialize, Serialize};
+
+use super::Courier;
 
 /// Why a computation gave no result.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Halt {
-    Cancelled(Cancelled),
     /// The [`Budget`] ran out.
     Exhausted,
     /// A degree or a number of variables is beyond what polynomials can hold.
@@ -18,6 +20,9 @@ pub(crate) enum Halt {
     Withdrawn,
     /// A result failed its own check.
     Inconsistent,
+    /// Never sent to another node. Serde numbers the variants right only if this is the last.
+    #[serde(skip)]
+    Cancelled(Cancelled),
 }
 
 impl From<Cancelled> for Halt {
@@ -45,11 +50,37 @@ pub(crate) struct Budget {
 pub(crate) struct Meter<'a> {
     pub(crate) cx: &'a Context<'a>,
     pub(crate) budget: Option<&'a Budget>,
+    /// Only while all nodes run the same code, and so never in a task or under a budget.
+    #[cfg(feature = "grid")]
+    pub(crate) grid: Option<&'a super::Grid<'a>>,
 }
 
 impl<'a> Meter<'a> {
+    pub(crate) fn new(cx: &'a Context<'a>, budget: Option<&'a Budget>) -> Meter<'a> {
+        Meter {
+            cx,
+            budget,
+            #[cfg(feature = "grid")]
+            grid: None,
+        }
+    }
+
     pub(crate) fn unlimited(cx: &'a Context<'a>) -> Meter<'a> {
-        Meter { cx, budget: None }
+        Meter::new(cx, None)
+    }
+
+    /// Runs a task tree, on the whole grid if there is one.
+    #[cfg_attr(not(feature = "grid"), expect(unused_variables))]
+    pub(crate) fn start<T: Task<Error = Halt>>(
+        self,
+        task: T,
+        courier: &impl Courier<T::Output>,
+    ) -> Metered<T::Output> {
+        #[cfg(feature = "grid")]
+        if let Some(grid) = self.grid {
+            return grid.start(task, courier, self.cx);
+        }
+        self.cx.start(task)
     }
 
     /// The whole of the budget, spent or not.
@@ -91,8 +122,7 @@ impl<'a> Meter<'a> {
             limit,
             deadline: self.budget.and_then(|outer| outer.deadline),
         };
-        let (cx, inner) = (self.cx, Some(&budget));
-        match run(Meter { cx, budget: inner }) {
+        match run(Meter::new(self.cx, Some(&budget))) {
             Ok(value) => (self.spend(budget.spent.into_inner())).map(|()| Some(value)),
             Err(Halt::Exhausted | Halt::TooLarge) => self.spend(limit).map(|()| None),
             Err(halt) => Err(halt),
@@ -111,8 +141,7 @@ impl<'a> Meter<'a> {
             limit: self.budget.map_or(u64::MAX, left),
             deadline: self.budget.and_then(|outer| outer.deadline),
         };
-        let (cx, inner) = (self.cx, Some(&budget));
-        let value = run(Meter { cx, budget: inner })?;
+        let value = run(Meter::new(self.cx, Some(&budget)))?;
         let work = budget.spent.into_inner();
         self.spend(work).map(|()| (value, work))
     }
@@ -129,7 +158,7 @@ impl<'a> Meter<'a> {
             limit: TIMED_LIMIT,
             deadline: Instant::now().checked_add(slice),
         });
-        match run(Meter { cx, budget }) {
+        match run(Meter::new(cx, budget)) {
             Err(Halt::Exhausted) => Ok(None),
             result => result.map(Some),
         }
@@ -200,7 +229,7 @@ impl<'a> Meter<'a> {
         f: &(dyn Fn(usize, Meter<'_>) -> Metered<()> + Sync),
     ) -> Metered<()> {
         let budget = self.budget;
-        let each = |index, cx: &Context<'_>| f(index, Meter { cx, budget });
+        let each = |index, cx: &Context<'_>| f(index, Meter::new(cx, budget));
         self.cx
             .try_map(Indices::new(0..count, work_each), each)
             .map(drop)

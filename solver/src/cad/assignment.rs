@@ -1,5 +1,7 @@
 //! Exact values for named variables.
 
+use serde::{Deserialize, Serialize};
+
 use super::matrix::{Matrix, Valuation};
 use super::prenex::{Binder, Prenex};
 use super::stack::{Nullified, Stack};
@@ -11,7 +13,7 @@ use crate::number::Rational;
 const HIDDEN: Var = Var(u32::MAX);
 
 /// A variable with no coordinate is 0.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Assignment {
     variables: Vec<Var>,
     point: Point,

@@ -12,7 +12,7 @@ use samara_runtime::{Context, Continuation, Step, Task};
 
 use super::basis::Basis;
 use super::stack::Stack;
-use crate::algebra::{Budget, Halt, Meter, Metered, Point};
+use crate::algebra::{Budget, Halt, Message, Meter, Metered, Point, Question};
 
 /// What is carried down the tree of cells, and what comes back up.
 pub(crate) trait Survey: Sync {
@@ -60,6 +60,34 @@ pub(crate) fn construct<S: Survey>(
     cells: &AtomicU64,
     meter: Meter<'_>,
 ) -> Metered<S::Output> {
+    lift(survey, basis, root, cells, meter, |task| {
+        meter.cx.start(task)
+    })
+}
+
+/// The same, with the stacks handed out to the nodes if there is a grid. The survey must pass on
+/// all that it learns through its outputs.
+pub(crate) fn construct_anywhere<S: Survey<Output: Message>>(
+    survey: &S,
+    basis: &Basis,
+    root: Cell<S>,
+    cells: &AtomicU64,
+    meter: Meter<'_>,
+) -> Metered<S::Output> {
+    let question = Question(&basis.levels);
+    lift(survey, basis, root, cells, meter, |task| {
+        meter.start(task, &question)
+    })
+}
+
+fn lift<S: Survey>(
+    survey: &S,
+    basis: &Basis,
+    root: Cell<S>,
+    cells: &AtomicU64,
+    meter: Meter<'_>,
+    start: impl FnOnce(Lift<'_, S>) -> Metered<(usize, S::Output)>,
+) -> Metered<S::Output> {
     let state = match root {
         Cell::Closed(output) => return Ok(output),
         Cell::Open(state) => state,
@@ -81,7 +109,7 @@ pub(crate) fn construct<S: Survey>(
         budget: meter.budget,
     };
     let over = None;
-    let lift = || meter.cx.start(Lift { plan, over, state });
+    let lift = || start(Lift { plan, over, state });
     Ok(meter.cx.phase("lifting", lift)?.1)
 }
 
@@ -120,10 +148,7 @@ impl<'a, S: Survey> Task for Lift<'a, S> {
 
     fn step(self, cx: &Context<'_>) -> Metered<Step<Self>> {
         let plan = self.plan;
-        let meter = Meter {
-            cx,
-            budget: plan.budget,
-        };
+        let meter = Meter::new(cx, plan.budget);
         let (base, place) = match self.over {
             Some((stack, cell)) => (
                 stack.sample(cell, &plan.basis.levels[stack.base.len()], meter)?,
@@ -196,10 +221,7 @@ impl<'a, S: Survey> Continuation<Lift<'a, S>> for Gather<'a, S> {
             return Ok(Step::Fork(vec![child], self));
         }
         self.outputs.sort_unstable_by_key(|(cell, _)| *cell);
-        let meter = Meter {
-            cx,
-            budget: self.plan.budget,
-        };
+        let meter = Meter::new(cx, self.plan.budget);
         let output = self.plan.survey.combine(&self.stack, self.outputs, meter)?;
         Ok(Step::Done((self.place, output)))
     }

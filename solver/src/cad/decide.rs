@@ -85,7 +85,7 @@ impl Cad<'_> {
         };
         let solution = match &entrants[..] {
             [(only, _)] => attempt(only, 0, meter)?,
-            entrants => race_against_time(entrants, meter.cx, attempt)?.ok_or(Halt::TooLarge)?,
+            entrants => race_against_time(entrants, meter, attempt)?.ok_or(Halt::TooLarge)?,
         };
         let checkable = body
             .conjuncts()

@@ -52,7 +52,7 @@ impl Cad<'_> {
         let (mut answer, minimal) = match &self.strategies()[..] {
             [(only, _)] => attempt(only, meter)?,
             entrants => {
-                race(entrants, FIRST_ROUND..=u64::MAX, meter.cx, attempt)?.ok_or(Halt::TooLarge)?
+                race(entrants, FIRST_ROUND..=u64::MAX, meter, attempt)?.ok_or(Halt::TooLarge)?
             }
         };
         if !minimal {
@@ -193,12 +193,9 @@ impl Cad<'_> {
         }
         let effort = answer.size().min(1000).pow(2) * 60_000 + floor;
         let budgets = 2 * FIRST_ROUND..=effort.min(MAX_POLISH);
-        let shorter = race(
-            &entrants,
-            budgets,
-            meter.cx,
-            |(formula, covering), meter| self.piece(formula, assumption, *covering, true, meter),
-        )?;
+        let shorter = race(&entrants, budgets, meter, |(formula, covering), meter| {
+            self.piece(formula, assumption, *covering, true, meter)
+        })?;
         self.tally.step(Step::Simplification);
         Ok(shorter
             .filter(|shorter| shorter.size() <= answer.size())

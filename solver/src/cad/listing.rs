@@ -1,7 +1,9 @@
 //! Every cell of the free variables' space, with its sample point and truth value.
 
+use serde::{Deserialize, Serialize};
+
 use super::basis::Basis;
-use super::construction::{Cell, Survey, construct};
+use super::construction::{Cell, Survey, construct_anywhere};
 use super::partial::Partial;
 use super::prenex::{Binder, Prenex};
 use super::region::Region;
@@ -16,6 +18,7 @@ pub(crate) struct Listing {
     pub(super) basis: Basis,
 }
 
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Entry {
     /// The cell's place in each stack, from 1: sections have the even places.
     pub(crate) index: Vec<usize>,
@@ -90,7 +93,7 @@ fn list(
     meter: Meter<'_>,
 ) -> Metered<Option<Vec<Entry>>> {
     let lister = Lister { partial, dimension };
-    let entries = construct(
+    let entries = construct_anywhere(
         &lister,
         &partial.basis,
         lister.cell(region, 0),

@@ -3,8 +3,10 @@
 
 use std::sync::atomic::AtomicU64;
 
+use serde::{Deserialize, Serialize};
+
 use super::basis::Basis;
-use super::construction::{Cell, Survey, construct};
+use super::construction::{Cell, Survey, construct_anywhere};
 use super::matrix::{Matrix, Valuation};
 use super::prenex::{Binder, Prenex};
 use super::projection::{Projection, project};
@@ -13,7 +15,7 @@ use super::stack::{Nullified, Stack};
 use crate::algebra::{Meter, Metered, Point};
 
 /// Where a prenex formula holds.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Finding {
     pub(crate) region: Region,
     /// For a true sentence, values of its first variables with which the leading existential
@@ -90,7 +92,7 @@ impl<'a> Partial<'a> {
         meter: Meter<'_>,
     ) -> Metered<Option<Finding>> {
         let root = self.cell(0, self.matrix.start(), true);
-        construct(self, &self.basis, root, cells, meter)
+        construct_anywhere(self, &self.basis, root, cells, meter)
     }
 
     pub(crate) fn nullified(&self, level: usize) -> Nullified {

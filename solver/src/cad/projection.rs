@@ -78,13 +78,7 @@ impl<'a> Projector<'a> {
         let job = Job::new(move |cx| match range.len() {
             0 => Ok(Job::done(Vec::new())),
             1 => self
-                .single(
-                    range.start,
-                    Meter {
-                        cx,
-                        budget: self.budget,
-                    },
-                )
+                .single(range.start, Meter::new(cx, self.budget))
                 .map(Job::done),
             len => {
                 let middle = range.start + len / 2;
@@ -113,14 +107,7 @@ impl<'a> Projector<'a> {
             }
             if long.len() == 1 {
                 return self
-                    .pair(
-                        long.start,
-                        short.start,
-                        Meter {
-                            cx,
-                            budget: self.budget,
-                        },
-                    )
+                    .pair(long.start, short.start, Meter::new(cx, self.budget))
                     .map(Job::done);
             }
             let middle = long.start + long.len() / 2;

@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::basis::Basis;
 use super::stack::Stack;
 use crate::algebra::Poly;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Region {
     /// None where the assumption fails, so that any answer is right.
     Uniform(Option<bool>),
@@ -14,7 +16,7 @@ pub(crate) enum Region {
 }
 
 /// A point belongs to the first band whose cut it is below, or else to the last.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Split {
     level: usize,
     cuts: Vec<Cut>,
@@ -22,7 +24,7 @@ pub(crate) struct Split {
 }
 
 /// The upper end of a band: a root of an irreducible polynomial, or of its residue.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Cut {
     pub(crate) poly: Poly,
     /// Counts from 0.

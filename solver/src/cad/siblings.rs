@@ -1,12 +1,12 @@
-//! Sibling tasks of which one may make the others needless.
+//! Junctions and races of sibling tasks.
 
-use std::ops::{ControlFlow, RangeInclusive};
+use std::hash::Hash;
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use parking_lot::Mutex;
-use samara_runtime::{Context, Continuation, Step, Task};
+use samara_runtime::Context;
 
-use crate::algebra::{Halt, Meter, Metered};
+use crate::algebra::{Halt, Message, Meter, Metered, Siblings, Winner};
 use crate::formula::Formula;
 
 /// Each round of a race has this many times the budget of the one before.
@@ -19,16 +19,20 @@ const TIMED_ROUNDS: usize = 28;
 ///
 /// Under a budget the items take turns, since work on a cancelled one could not be counted the
 /// same in every run.
-pub(crate) fn until<S: Sync, T: Send>(
+pub(crate) fn until<S: Hash + Sync, T: Message>(
     items: &[S],
     decisive: impl Fn(&T) -> bool + Sync,
     meter: Meter<'_>,
     f: impl Fn(&S, Meter<'_>) -> Metered<T> + Sync,
 ) -> Metered<Vec<T>> {
-    if meter.budget.is_none() {
-        return run(items.len(), true, &decisive, meter.cx, &|index, cx| {
-            f(&items[index], Meter::unlimited(cx))
-        });
+    if meter.budget.is_none() && items.len() > 1 {
+        let siblings = Siblings {
+            count: items.len(),
+            winner: Winner::Quickest,
+            decisive: &decisive,
+            run: &|index, cx| f(&items[index], Meter::unlimited(cx)),
+        };
+        return siblings.results(items, meter);
     }
     let mut results = Vec::new();
     for item in items {
@@ -41,7 +45,7 @@ pub(crate) fn until<S: Sync, T: Send>(
 }
 
 /// The disjunction if `any`, or else the conjunction, of the items' formulas. Small ones go first.
-pub(crate) fn junction<S: Sync>(
+pub(crate) fn junction<S: Hash + Sync>(
     mut items: Vec<S>,
     any: bool,
     size: impl Fn(&S) -> u64,
@@ -64,10 +68,10 @@ pub(crate) fn junction<S: Sync>(
 
 /// Runs all entrants side by side in rounds of growing budgets, until one finishes within its
 /// percentage of the round's. The first such in the list wins, so it is the same in every run.
-pub(crate) fn race<S: Sync, T: Send>(
+pub(crate) fn race<S: Sync, T: Message>(
     entrants: &[(S, u64)],
     budgets: RangeInclusive<u64>,
-    cx: &Context<'_>,
+    meter: Meter<'_>,
     f: impl Fn(&S, Meter<'_>) -> Metered<T> + Sync,
 ) -> Metered<Option<T>> {
     let (first, last) = (*budgets.start().min(budgets.end()), *budgets.end());
@@ -77,8 +81,8 @@ pub(crate) fn race<S: Sync, T: Send>(
     rounds_of(
         entrants,
         rounds.len(),
-        false,
-        cx,
+        Winner::Leftmost,
+        meter,
         &|(entrant, share), round, cx| {
             Meter::unlimited(cx).within(rounds[round] / 100 * share, |meter| f(entrant, meter))
         },
@@ -86,16 +90,16 @@ pub(crate) fn race<S: Sync, T: Send>(
 }
 
 /// The same with time for budgets, where it does not matter who wins. Entrants learn the round.
-pub(crate) fn race_against_time<S: Sync, T: Send>(
+pub(crate) fn race_against_time<S: Sync, T: Message>(
     entrants: &[(S, u64)],
-    cx: &Context<'_>,
+    meter: Meter<'_>,
     f: impl Fn(&S, usize, Meter<'_>) -> Metered<T> + Sync,
 ) -> Metered<Option<T>> {
     rounds_of(
         entrants,
         TIMED_ROUNDS,
-        true,
-        cx,
+        Winner::Quickest,
+        meter,
         &|(entrant, share), round, cx| {
             let slice =
                 FIRST_SLICE.mul_f64((GROWTH as f64).powi(round as i32) * *share as f64 / 100.0);
@@ -107,11 +111,11 @@ pub(crate) fn race_against_time<S: Sync, T: Send>(
 type Attempt<'a, S, T> = dyn Fn(&S, usize, &Context<'_>) -> Metered<Option<T>> + Sync + 'a;
 
 /// None if the rounds or the entrants run out. One that is left alone goes to the last round.
-fn rounds_of<S: Sync, T: Send>(
+fn rounds_of<S: Sync, T: Message>(
     entrants: &[S],
     rounds: usize,
-    out_of_order: bool,
-    cx: &Context<'_>,
+    winner: Winner,
+    meter: Meter<'_>,
     attempt: &Attempt<'_, S, T>,
 ) -> Metered<Option<T>> {
     let mut left: Vec<&S> = entrants.iter().collect();
@@ -122,13 +126,13 @@ fn rounds_of<S: Sync, T: Send>(
             Err(Halt::Withdrawn | Halt::TooLarge) => Ok(None),
             result => result.map(Some),
         };
-        let mut results = run(
-            left.len(),
-            out_of_order,
-            &|result| matches!(result, Some(Some(_))),
-            cx,
-            &turn,
-        )?;
+        let siblings = Siblings {
+            count: left.len(),
+            winner,
+            decisive: &|result| matches!(result, Some(Some(_))),
+            run: &turn,
+        };
+        let mut results = siblings.results(round, meter)?;
         if let [Some(winner @ Some(_))] = &mut results[..] {
             return Ok(winner.take());
         }
@@ -139,88 +143,4 @@ fn rounds_of<S: Sync, T: Send>(
         left.retain(|_| results.next().is_some_and(Option::is_some));
     }
     Ok(None)
-}
-
-fn run<T: Send>(
-    count: usize,
-    out_of_order: bool,
-    decisive: &(dyn Fn(&T) -> bool + Sync),
-    cx: &Context<'_>,
-    f: &(dyn Fn(usize, &Context<'_>) -> Metered<T> + Sync),
-) -> Metered<Vec<T>> {
-    let slots: Vec<Mutex<Option<T>>> = (0..count).map(|_| Mutex::new(None)).collect();
-    let fill = &|index: usize, cx: &Context<'_>| {
-        let result = f(index, cx)?;
-        Ok(decisive(slots[index].lock().insert(result)))
-    };
-    let winner = first_decisive(
-        &Family {
-            count,
-            out_of_order,
-            fill,
-        },
-        cx,
-    )?;
-    let wanted = slots
-        .into_iter()
-        .enumerate()
-        .filter(|(index, _)| winner.is_none_or(|winner| winner == *index));
-    Ok(wanted.filter_map(|(_, slot)| slot.into_inner()).collect())
-}
-
-fn first_decisive(family: &Family<'_>, cx: &Context<'_>) -> Metered<Option<usize>> {
-    cx.start(Member {
-        family,
-        index: None,
-    })
-}
-
-struct Family<'a> {
-    count: usize,
-    out_of_order: bool,
-    /// Runs a sibling, and tells whether it is decisive.
-    fill: &'a (dyn Fn(usize, &Context<'_>) -> Metered<bool> + Sync),
-}
-
-/// A sibling, or with no index their parent.
-struct Member<'a> {
-    family: &'a Family<'a>,
-    index: Option<usize>,
-}
-
-struct Winner<'a>(&'a Family<'a>, Option<usize>);
-
-impl<'a> Task for Member<'a> {
-    type Output = Option<usize>;
-    type Error = Halt;
-    type Children = Vec<Self>;
-    type Continuation = Winner<'a>;
-
-    fn step(self, cx: &Context<'_>) -> Metered<Step<Self>> {
-        let family = self.family;
-        Ok(match self.index {
-            Some(index) => Step::Done((family.fill)(index, cx)?.then_some(index)),
-            None => {
-                let children = (0..family.count)
-                    .map(Some)
-                    .map(|index| Member { family, index });
-                Step::Fork(children.collect(), Winner(family, None))
-            }
-        })
-    }
-}
-
-impl<'a> Continuation<Member<'a>> for Winner<'a> {
-    fn absorb(&mut self, result: Option<usize>) -> ControlFlow<()> {
-        self.1 = result;
-        result.map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
-    }
-
-    fn settles(&self, result: &Option<usize>) -> bool {
-        self.0.out_of_order && result.is_some()
-    }
-
-    fn resume(self, _: &Context<'_>) -> Metered<Step<Member<'a>>> {
-        Ok(Step::Done(self.1))
-    }
 }

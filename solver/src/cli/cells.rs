@@ -4,11 +4,12 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use clap::Args;
-use samara_solver::{Cell, Domain};
+use samara_solver::runtime::Context;
+use samara_solver::{Cell, Decomposition, Domain};
 use serde_json::json;
 
 use crate::failure::Failure;
-use crate::input::Input;
+use crate::input::{Input, Source};
 use crate::output::{self, Listing};
 use crate::run::Run;
 
@@ -31,17 +32,24 @@ pub(crate) struct Cells {
 impl Cells {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let solver = self.run.solver();
-        let (decomposition, picture) = self.run.run(&solver, None, |cx| {
-            let mut source = self.input.read()?;
+        let read = |mut source: Source| {
             source.domain.get_or_insert(Domain::Real);
-            let decomposition = solver.cells_in(cx, &source.problem()?)?;
-            let picture = self
-                .svg
-                .as_ref()
-                .map(|_| decomposition.to_svg_in(cx))
-                .transpose()?;
-            Ok((decomposition, picture))
-        })?;
+            source.problem()
+        };
+        let draw = |cx: &Context<'_>, decomposition: Decomposition| {
+            let picture = self.svg.as_ref().map(|_| decomposition.to_svg_in(cx));
+            Ok((decomposition, picture.transpose()?))
+        };
+        let (decomposition, picture) = self.run.solve(
+            &solver,
+            &self.input,
+            None,
+            |cx, source| draw(cx, solver.cells_in(cx, &read(source)?)?),
+            |node, source| {
+                let decomposition = solver.cells_on(node, &read(source)?)?;
+                (decomposition.map(|it| node.run(|cx| draw(cx, it)))).transpose()
+            },
+        )?;
         if let (Some(path), Some(picture)) = (&self.svg, picture) {
             output::save(path, |file| file.write_all(picture.as_bytes()))?;
         }

@@ -29,17 +29,14 @@ impl Decide {
         } else {
             "unknown"
         };
-        let (solver, unknown) = (self.run.solver(), Some(unknown));
-        let decision = if self.run.is_grid() {
-            self.run
-                .on_grid(&solver, &self.input, unknown, |node, problem| {
-                    Ok(solver.decide_on(node, &problem)?)
-                })?
-        } else {
-            self.run.run(&solver, unknown, |cx| {
-                Ok(solver.decide_in(cx, &self.input.read()?.problem()?)?)
-            })?
-        };
+        let solver = self.run.solver();
+        let decision = self.run.solve(
+            &solver,
+            &self.input,
+            Some(unknown),
+            |cx, source| Ok(solver.decide_in(cx, &source.problem()?)?),
+            |node, source| Ok(solver.decide_on(node, &source.problem()?)?),
+        )?;
         output::print(render(&decision, self.output))
     }
 }

@@ -1,9 +1,10 @@
 //! `samara eliminate`.
 
 use clap::Args;
+use samara_solver::Problem;
 
 use crate::failure::Failure;
-use crate::input::Input;
+use crate::input::{Input, Source};
 use crate::output::{self, Output};
 use crate::run::Run;
 
@@ -23,14 +24,25 @@ pub(crate) struct Eliminate {
 impl Eliminate {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let solver = self.run.solver();
-        let text = self.run.run(&solver, None, |cx| {
-            let source = self.input.read()?;
-            let answer = solver.eliminate_in(cx, &source.problem()?)?;
-            Ok(match self.output {
-                Some(Output::Json) => output::formula_json(&answer).to_string(),
-                output => answer.to_text(output.map_or(source.format, Output::format)),
-            })
-        })?;
+        let render = |answer: Problem, source: &Source| match self.output {
+            Some(Output::Json) => output::formula_json(&answer).to_string(),
+            output => answer.to_text(output.map_or(source.format, Output::format)),
+        };
+        let text = self.run.solve(
+            &solver,
+            &self.input,
+            None,
+            |cx, source| {
+                Ok(render(
+                    solver.eliminate_in(cx, &source.problem()?)?,
+                    &source,
+                ))
+            },
+            |node, source| {
+                let answer = solver.eliminate_on(node, &source.problem()?)?;
+                Ok(answer.map(|answer| render(answer, &source)))
+            },
+        )?;
         output::print(text)
     }
 }

@@ -1,10 +1,10 @@
 //! `--model grid`: node 0 is the command, and the other nodes only help it.
 
+use samara_solver::SolveError;
 use samara_solver::runtime::grid::{Grid, GridError, Node};
-use samara_solver::{Problem, SolveError};
 
 use crate::failure::Failure;
-use crate::input::Input;
+use crate::input::{Input, Source};
 
 /// Calls `lead` on node 0 and `help` on the others, which then end without a word.
 pub(crate) fn launch<T>(
@@ -23,13 +23,13 @@ pub(crate) fn launch<T>(
 }
 
 /// Collective. Only node 0 can be sure to reach the input, so it sends the text to the others.
-pub(crate) fn problem(node: &Node, input: &Input) -> Result<Problem, Failure> {
+pub(crate) fn source(node: &Node, input: &Input) -> Result<Source, Failure> {
     let text = if node.index() == 0 {
         input.text()?
     } else {
         String::new()
     };
-    input.source(node.broadcast(0, || text)?).problem()
+    Ok(input.source(node.broadcast(0, || text)?))
 }
 
 impl From<GridError> for Failure {

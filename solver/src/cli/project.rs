@@ -41,34 +41,28 @@ impl Project {
                 "--distribution needs --model grid".to_owned(),
             ));
         }
-        output::print(if self.run.is_grid() {
-            self.run
-                .on_grid(&solver, &self.input, None, |node, problem| {
-                    match self.question(&problem)? {
-                        (problem, true) => {
-                            let polyhedron = solver.project_on(
-                                node,
-                                &problem,
-                                self.distribution.unwrap_or_default(),
-                            )?;
-                            Ok(polyhedron.map(|polyhedron| self.matrix(polyhedron)))
-                        }
-                        (problem, false) => {
-                            let alone = || {
-                                node.run(|cx| Ok(self.formula(solver.eliminate_in(cx, &problem)?)))
-                            };
-                            (node.index() == 0).then(alone).transpose()
-                        }
-                    }
-                })?
-        } else {
-            self.run.run(&solver, None, |cx| {
-                Ok(match self.question(&self.input.read()?.problem()?)? {
+        let distribution = self.distribution.unwrap_or_default();
+        output::print(self.run.solve(
+            &solver,
+            &self.input,
+            None,
+            |cx, source| {
+                Ok(match self.question(&source.problem()?)? {
                     (problem, true) => self.matrix(solver.project_in(cx, &problem)?),
                     (problem, false) => self.formula(solver.eliminate_in(cx, &problem)?),
                 })
-            })?
-        })
+            },
+            |node, source| {
+                Ok(match self.question(&source.problem()?)? {
+                    (problem, true) => {
+                        (solver.project_on(node, &problem, distribution)?).map(|it| self.matrix(it))
+                    }
+                    (problem, false) => {
+                        (solver.eliminate_on(node, &problem)?).map(|it| self.formula(it))
+                    }
+                })
+            },
+        )?)
     }
 
     /// The problem with the dropped variables quantified, and whether its answer is a matrix.

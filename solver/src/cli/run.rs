@@ -8,10 +8,10 @@ use std::time::Instant;
 use clap::{Args, ValueEnum};
 use samara_solver::runtime::grid::{Grid, Node};
 use samara_solver::runtime::{CancelToken, Context, Options, Pool, Profiler, Threshold};
-use samara_solver::{Method, Problem, Projection, Session, Solver, Statistics, Step};
+use samara_solver::{Method, Projection, Session, Solver, Statistics, Step};
 
 use crate::failure::Failure;
-use crate::input::Input;
+use crate::input::{Input, Source};
 use crate::profile::{self, Trace};
 use crate::watch::Limits;
 use crate::{grid, output, progress};
@@ -91,19 +91,26 @@ impl Run {
         self.model == Model::Grid
     }
 
-    /// Runs `job` on every node of a grid, on the input, and returns what node 0 gets.
-    pub(crate) fn on_grid<T>(
+    /// Like [`run`](Self::run), on the input. On a grid every node calls `together` instead of
+    /// `alone`, and what node 0 gets is returned.
+    pub(crate) fn solve<T>(
         &self,
         solver: &Solver,
         input: &Input,
         unknown: Option<&'static str>,
-        job: impl Fn(&Node, Problem) -> Result<Option<T>, Failure>,
+        alone: impl Fn(&Context<'_>, Source) -> Result<T, Failure>,
+        together: impl Fn(&Node, Source) -> Result<Option<T>, Failure>,
     ) -> Result<T, Failure> {
-        let job = |node: &Node| job(node, grid::problem(node, input)?);
-        let help = |node: &Node| job(node).map(drop);
-        let lead = |_: &Pool, _, node: Option<&Node>| node.map_or(Ok(None), job);
-        self.supervise(self.limits, unknown, Some(&help), solver.statistics(), lead)?
-            .ok_or(Failure::Helped)
+        let job = |node: &Node| together(node, grid::source(node, input)?);
+        let help = |node: &Node| {
+            self.limits.guard_memory().map_err(Failure::no_thread)?;
+            job(node).map(drop)
+        };
+        let lead = |pool: &Pool, options, node: Option<&Node>| match node {
+            Some(node) => job(node)?.ok_or(Failure::Helped),
+            None => pool.run_with(&options, |cx| alone(cx, input.read()?)),
+        };
+        self.supervise(self.limits, unknown, Some(&help), solver.statistics(), lead)
     }
 
     /// Gives `job` a session, each of whose questions has the time limit to itself.
@@ -189,7 +196,7 @@ impl Run {
                 if help.is_none() {
                     _ = writeln!(
                         io::stderr(),
-                        "warning: only `decide` and `project` use more than one node"
+                        "warning: only `decide`, `eliminate`, `cells` and `project` use more than one node"
                     );
                 }
                 lead(node.pool(), Some(node))

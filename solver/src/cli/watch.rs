@@ -50,6 +50,18 @@ impl Drop for Watch {
 }
 
 impl Limits {
+    /// Ends a node that only helps, if it is over its memory. Its work then goes to another.
+    pub(crate) fn guard_memory(self) -> io::Result<()> {
+        let guard = move || {
+            let limit = self.memory.unwrap_or_else(memory::default_limit);
+            while memory::in_use() <= limit {
+                std::thread::sleep(TICK);
+            }
+            std::process::exit(3);
+        };
+        std::thread::Builder::new().spawn(guard).map(drop)
+    }
+
     /// Starts to watch. If a limit ends the process, it prints `unknown` first.
     pub(crate) fn watch(
         self,

@@ -123,7 +123,7 @@ impl Scanner {
         meter.cx.try_fold(
             indices,
             |mut steps, cx| {
-                let (mut point, meter) = ([point, &[Int::ZERO]].concat(), Meter { cx, budget });
+                let (mut point, meter) = ([point, &[Int::ZERO]].concat(), Meter::new(cx, budget));
                 steps.try_fold(Int::ZERO, |sum, step| {
                     // Charging in batches keeps threads from fighting over the counter.
                     if step % 64 == 1 {

@@ -243,7 +243,7 @@ impl<'a> Task for Node<'a> {
             valuation,
             budget,
         } = self;
-        match (Meter { cx, budget }).spend(if matches!(item, Item::Group(_)) {
+        match Meter::new(cx, budget).spend(if matches!(item, Item::Group(_)) {
             0
         } else {
             500

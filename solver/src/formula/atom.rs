@@ -2,21 +2,25 @@
 
 use std::cmp::Ordering;
 
+use serde::{Deserialize, Serialize};
+
+use super::wire::Side;
 use super::{Form, Formula, Linear, Term, Var};
 use crate::number::Int;
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) enum Atom {
     Bool(Var),
     /// A constraint on integer variables.
     Linear(Form, Test),
     /// The sign of a polynomial in real variables. The polynomial is not constant, and has
     /// coprime integer coefficients.
-    Sign(Term, Ordering),
+    Sign(Term, #[serde(with = "Side")] Ordering),
     /// `var` lies on the given `side` of a real root of `term`, as a polynomial in `var`.
     /// Distinct roots count from 1 upwards, or from -1 downwards. False if there is no such root.
     Root {
         var: Var,
+        #[serde(with = "Side")]
         side: Ordering,
         index: i32,
         term: Term,
@@ -38,7 +42,7 @@ impl Atom {
 }
 
 /// What a linear atom says of its form's value.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) enum Test {
     AtMost(Int),
     Equals(Int),
@@ -73,7 +77,7 @@ impl Test {
 }
 
 /// A residue class, with `0 <= remainder < modulus`.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct Residue {
     pub(crate) modulus: Int,
     pub(crate) remainder: Int,

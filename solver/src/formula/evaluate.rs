@@ -1,12 +1,13 @@
 //! The truth of a formula at integer and Boolean values.
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::{Atom, Formula, Kind, Linear, Var, Visit};
 use crate::number::Int;
 
 /// Values of variables. A Boolean is 0 or 1, and a variable that was never set is 0.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Model(FxHashMap<Var, Int>);
 
 impl Model {

@@ -5,12 +5,14 @@ use std::cmp::Ordering;
 use std::ops::{Deref, Neg};
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::Var;
 use crate::number::Int;
 
 /// The variable part of a linear atom: not empty, sorted by variable, no zero coefficient, and
 /// the first one positive. Atoms about one form can be compared by their constants.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct Form(Arc<[(Var, Int)]>);
 
 impl Form {
@@ -58,7 +60,7 @@ fn coefficient(terms: &[(Var, Int)], var: Var) -> Option<&Int> {
 }
 
 /// A sum of multiples of variables, plus a constant.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Linear {
     /// Sorted by variable, with no zero coefficient.
     terms: Vec<(Var, Int)>,

@@ -15,6 +15,7 @@ mod simplify;
 mod substitute;
 mod term;
 mod traverse;
+mod wire;
 
 pub(crate) use atom::{Atom, Comparison, Residue, Test};
 pub(crate) use block::{Block, components};
@@ -23,7 +24,7 @@ pub(crate) use linear::{Form, Linear};
 pub(crate) use node::{Formula, Kind, Quantifier};
 pub use problem::Problem;
 pub(crate) use problem::{Role, Sort, Symbol, Symbols, Var, VarMask};
-pub(crate) use quotients::Quotients;
+pub(crate) use quotients::{Definition, Quotients};
 pub(crate) use simplify::Simplifier;
 pub(crate) use term::{Monomial, Term};
 pub(crate) use traverse::Visit;

@@ -9,10 +9,11 @@ use std::{fmt, mem};
 use hashbrown::HashTable;
 use parking_lot::Mutex;
 use rustc_hash::FxBuildHasher;
+use serde::{Deserialize, Serialize};
 
 use super::{Atom, Var, VarMask};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Quantifier {
     Exists,
     /// For infinitely many values of one real variable. "For all but finitely many" is its dual.

@@ -4,11 +4,13 @@ use std::collections::BTreeSet;
 use std::ops::{BitOr, Index};
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Comparison, Formula, Linear, Term};
 use crate::number::Int;
 
 /// An index into [`Symbols`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct Var(pub(crate) u32);
 
 impl Var {
@@ -47,14 +49,14 @@ impl FromIterator<Var> for VarMask {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Sort {
     Bool,
     Int,
     Real,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Role {
     Free,
     /// Bound by exactly one quantifier node, and never free beside it.
@@ -67,7 +69,7 @@ pub(crate) enum Role {
     },
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Symbol {
     /// Empty for a variable that the input does not name.
     pub(crate) name: String,
@@ -76,7 +78,7 @@ pub(crate) struct Symbol {
 }
 
 /// Every variable of a problem, in the order in which the input introduces them.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Symbols {
     list: Vec<Symbol>,
     /// The free variables that are no coordinates of a set, but say which set is meant.

@@ -15,7 +15,7 @@ use crate::number::Int;
 /// Marks a variable that is not in the problem's symbols.
 const PROVISIONAL: u32 = 1 << 31;
 
-type Definition = (Linear, Int);
+pub(crate) type Definition = (Linear, Int);
 
 pub(crate) struct Quotients {
     symbols: Arc<Symbols>,
@@ -94,6 +94,27 @@ impl Quotients {
         let var = candidates
             .find(|var| *new.entry(*var).or_insert_with(|| definition.clone()) == definition);
         var.expect("some hash is free")
+    }
+
+    /// The new quotients that a formula depends on.
+    pub(crate) fn export(&self, formula: &Formula) -> FxHashMap<Var, Definition> {
+        let (new, mut used) = (self.new.lock(), FxHashMap::default());
+        let mut pending = Vec::from_iter(formula.variables());
+        while let Some(var) = pending.pop() {
+            if let Some(definition) = new.get(&var)
+                && used.insert(var, definition.clone()).is_none()
+            {
+                pending.extend(definition.0.variables());
+            }
+        }
+        used
+    }
+
+    /// Learns what another process has exported. False if a variable means something else here.
+    pub(crate) fn import(&self, quotients: FxHashMap<Var, Definition>) -> bool {
+        let mut new = self.new.lock();
+        (quotients.into_iter())
+            .all(|(var, theirs)| *new.entry(var).or_insert_with(|| theirs.clone()) == theirs)
     }
 
     /// The formula of an answer that may have added quotients to these symbols, in terms of these.

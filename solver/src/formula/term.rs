@@ -5,6 +5,8 @@
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Linear, Var};
 use crate::number::{Int, Rational};
 
@@ -12,7 +14,7 @@ use crate::number::{Int, Rational};
 pub(crate) type Monomial = Vec<(Var, u32)>;
 
 /// A polynomial with rational coefficients.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct Term(BTreeMap<Monomial, Rational>);
 
 impl Term {

@@ -2,10 +2,12 @@
 
 use std::cmp::Ordering;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Int, Rational};
 
 /// `mantissa * 2^exponent`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Dyadic {
     pub(crate) mantissa: Int,
     pub(crate) exponent: i64,

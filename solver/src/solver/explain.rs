@@ -7,6 +7,7 @@ use samara_runtime::{Context, Pool};
 use super::linear::{self, Fragment};
 use super::{Method, SolveError, Solver, existential_closure};
 use crate::Problem;
+use crate::algebra::Meter;
 use crate::formula::{Block, Var};
 use crate::presburger::outline;
 
@@ -65,7 +66,7 @@ impl Solver {
     }
 
     fn levels(&self, cx: &Context<'_>, problem: &Problem) -> Result<String, SolveError> {
-        let levels = self.run_real(cx, problem, |cad, meter| {
+        let levels = self.run_real(Meter::unlimited(cx), problem, |cad, meter| {
             cad.outline(&problem.formula, &problem.assumption, meter)
         })?;
         let rows = levels.into_iter().map(|level| {

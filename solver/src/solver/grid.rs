@@ -1,5 +1,5 @@
-//! Deciding on a grid. Every node cuts the problem into the same numbered pieces, so only a number
-//! goes out and only values come back.
+//! The solver on a grid. Every node cuts the problem into the same numbered pieces, so only a number
+//! goes out and only results come back.
 
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
@@ -9,10 +9,11 @@ use serde::{Deserialize, Serialize};
 
 use super::pieces::Pieces;
 use super::{Method, SolveError, Solver, existential_closure, witness_variables};
+use crate::algebra::{Algebraic, Grid, Meter};
 use crate::formula::{Sort, Var};
 use crate::number::{Int, Rational};
 use crate::presburger::Enumeration;
-use crate::{Decision, Irrational, Problem, Value, Witness};
+use crate::{Decision, Decomposition, Problem, Value, Witness};
 
 /// Pieces differ widely in size, so a node should get several.
 const PIECES_PER_NODE: usize = 16;
@@ -43,7 +44,8 @@ impl Solver {
     /// settings. Node 0 gets the decision.
     ///
     /// [`Method::Enumerate`] hands out ranges of candidates. Other methods hand out the
-    /// independent parts of a conjunction, or else the cases of a disjunction.
+    /// independent parts of a conjunction, or else the cases of a disjunction, or else what
+    /// [`eliminate_on`](Self::eliminate_on) does.
     pub fn decide_on(
         &self,
         node: &Node,
@@ -66,6 +68,12 @@ impl Solver {
             _ => Pieces::cut(problem, &vars, PIECES_PER_NODE * node.count()),
         };
         let Some(pieces) = pieces else {
+            if self.takes_polynomials(problem)
+                || matches!(self.method, Method::Cooper | Method::Omega)
+            {
+                return together(node, |meter| self.decide_with(meter, problem));
+            }
+            // The linear search learns as it goes, which other nodes would not share.
             let alone = || node.run(|cx| self.decide_in(cx, problem));
             return (node.index() == 0).then(alone).transpose();
         };
@@ -118,6 +126,47 @@ impl Solver {
         let witness = sat.then(|| witness(problem, &vars, values));
         Ok(Some(Decision::new(witness)))
     }
+
+    /// [`eliminate`](Self::eliminate) on a grid, with the same answer. Every node must call this
+    /// with the same problem and settings. Node 0 gets the answer.
+    ///
+    /// It hands out the cases of Cooper's algorithm, the pieces and stacks of a CAD, and the
+    /// methods that [`Method::Auto`] races.
+    pub fn eliminate_on(
+        &self,
+        node: &Node,
+        problem: &Problem,
+    ) -> Result<Option<Problem>, SolveError> {
+        together(node, |meter| self.eliminate_with(meter, problem))
+    }
+
+    /// [`cells`](Self::cells) on a grid, whose nodes take the stacks. Every node must call this
+    /// with the same problem and settings. Node 0 gets the decomposition.
+    pub fn cells_on(
+        &self,
+        node: &Node,
+        problem: &Problem,
+    ) -> Result<Option<Decomposition>, SolveError> {
+        together(node, |meter| self.cells_with(meter, problem))
+    }
+}
+
+/// Runs `solve` on every node, with its task trees spread over all of them.
+fn together<T>(
+    node: &Node,
+    solve: impl FnOnce(Meter<'_>) -> Result<T, SolveError>,
+) -> Result<Option<T>, SolveError> {
+    let grid = Grid::new(node);
+    let result = node.run(|cx| {
+        solve(Meter {
+            grid: Some(&grid),
+            ..Meter::unlimited(cx)
+        })
+    });
+    match grid.into_fault() {
+        Some(fault) => Err(fault.into()),
+        None => result.map(|answer| (node.index() == 0).then_some(answer)),
+    }
 }
 
 /// How many ranges of candidates a node should get. Several even out the nodes' speeds, but each
@@ -168,23 +217,19 @@ impl Verdict {
 #[derive(Serialize, Deserialize)]
 enum Portable {
     Bool(bool),
-    Int(BigInt),
-    Ratio(BigInt, BigInt),
-    Irrational(Vec<BigInt>, usize, [[BigInt; 2]; 2], String),
+    Number(Algebraic),
 }
 
 impl From<Value> for Portable {
     fn from(value: Value) -> Portable {
-        match value {
-            Value::Bool(truth) => Portable::Bool(truth),
-            Value::Int(integer) => Portable::Int(integer),
-            Value::Ratio(numerator, denominator) => Portable::Ratio(numerator, denominator),
-            Value::Irrational(root) => {
-                let ends = [&root.interval.0, &root.interval.1];
-                let ends = ends.map(|end| [end.numer(), end.denom()].map(Int::to_bigint));
-                Portable::Irrational(root.polynomial(), root.index, ends, root.decimal)
+        Portable::Number(match value {
+            Value::Bool(truth) => return Portable::Bool(truth),
+            Value::Int(integer) => Algebraic::Rational(Int::from(integer).into()),
+            Value::Ratio(numer, denom) => {
+                Algebraic::Rational(Rational::new(numer.into(), denom.into()))
             }
-        }
+            Value::Irrational(root) => Algebraic::Irrational(*root),
+        })
     }
 }
 
@@ -192,17 +237,7 @@ impl From<Portable> for Value {
     fn from(value: Portable) -> Value {
         match value {
             Portable::Bool(truth) => Value::Bool(truth),
-            Portable::Int(integer) => Value::Int(integer),
-            Portable::Ratio(numerator, denominator) => Value::Ratio(numerator, denominator),
-            Portable::Irrational(polynomial, index, ends, decimal) => {
-                let ends = ends.map(|[numer, denom]| Rational::new(numer.into(), denom.into()));
-                Value::Irrational(Box::new(Irrational {
-                    polynomial: polynomial.into_iter().map(Int::from).collect(),
-                    index,
-                    interval: ends.into(),
-                    decimal,
-                }))
-            }
+            Portable::Number(number) => Value::algebraic(number),
         }
     }
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use samara_runtime::Context;
 
-use crate::algebra::{Halt, Meter, Metered};
+use crate::algebra::{Halt, Meter, Metered, Siblings, Winner};
 use crate::formula::{Atom, Block, Formula, Kind, Model, Quantifier, Quotients};
 use crate::presburger::Cooper;
 use crate::search::linear::Values;
@@ -65,7 +65,7 @@ pub(super) struct Linear<'a> {
 
 impl Linear<'_> {
     /// Values that satisfy the body of the problem's existential closure, if there are any.
-    pub(super) fn decide(&self, sentence: &Block, cx: &Context<'_>) -> Metered<Option<Values>> {
+    pub(super) fn decide(&self, sentence: &Block, meter: Meter<'_>) -> Metered<Option<Values>> {
         let quotients = Quotients::new(&self.problem.symbols);
         let cooper = Cooper::new(&quotients, self.statistics).omega(self.method == Method::Omega);
         let eager = |meter: Meter<'_>| {
@@ -75,12 +75,12 @@ impl Linear<'_> {
                 .map(rational))
         };
         match self.method {
-            Method::Cooper | Method::Omega => eager(Meter::unlimited(cx)),
+            Method::Cooper | Method::Omega => eager(meter),
             _ => self.race(
                 Cubes::new(&quotients, sentence),
                 (self.method == Method::Auto).then_some(&eager),
                 sentence,
-                cx,
+                meter.cx,
             ),
         }
     }
@@ -125,28 +125,34 @@ impl Linear<'_> {
         }
     }
 
-    pub(super) fn eliminate(&self, cx: &Context<'_>) -> Metered<Problem> {
-        let meter = Meter::unlimited(cx);
+    pub(super) fn eliminate(&self, meter: Meter<'_>) -> Metered<Problem> {
         if self.method != Method::Auto {
             return self.eliminate_by(self.method, None, meter);
         }
         // The winner is the one that needs less counted work, so it is the same on any machine.
         let mut allowance = FIRST_ALLOWANCE;
         loop {
-            let answers = meter.map(
-                &[Method::Cooper, Method::Search],
-                allowance,
-                |method, meter| match self.eliminate_by(*method, Some(allowance), meter) {
+            let attempt = |index: usize, cx: &Context<'_>| {
+                let method = [Method::Cooper, Method::Search][index];
+                match self.eliminate_by(method, Some(allowance), Meter::unlimited(cx)) {
                     Err(Halt::Exhausted) => Ok(None),
-                    answer => answer.map(Some),
-                },
-            )?;
-            if let Some(answer) = answers
-                .into_iter()
-                .flatten()
-                .min_by_key(|answer| answer.formula.size())
-            {
-                return Ok(answer);
+                    answer => answer.map(|it| Some((it.symbols, it.formula, it.assumption))),
+                }
+            };
+            let attempts = Siblings {
+                count: 2,
+                winner: Winner::Leftmost,
+                decisive: &|_| false,
+                run: &attempt,
+            };
+            let answers = attempts.results(&self.problem.formula, meter)?;
+            let shortest = answers.into_iter().flatten().min_by_key(|it| it.1.size());
+            if let Some((symbols, formula, assumption)) = shortest {
+                return Ok(Problem {
+                    symbols,
+                    formula,
+                    assumption,
+                });
             }
             allowance = allowance.saturating_mul(4);
         }

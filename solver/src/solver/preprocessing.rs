@@ -7,6 +7,7 @@ use samara_runtime::Context;
 use super::explain::{name, table};
 use super::{SolveError, Solver};
 use crate::Problem;
+use crate::algebra::Meter;
 use crate::cad::Separation;
 use crate::formula::{Formula, Var};
 
@@ -19,7 +20,7 @@ impl Solver {
         cx: &Context<'_>,
         problem: &Problem,
     ) -> Result<String, SolveError> {
-        let (explanation, steps) = self.run_real(cx, problem, |cad, meter| {
+        let (explanation, steps) = self.run_real(Meter::unlimited(cx), problem, |cad, meter| {
             let explanation = cad.explain(&problem.formula, &problem.assumption, meter)?;
             Ok((explanation, cad.tally.taken().collect::<Vec<_>>()))
         })?;

@@ -23,7 +23,7 @@ impl From<Halt> for SolveError {
             Halt::TooLarge | Halt::Exhausted | Halt::Withdrawn => {
                 "the problem has too high a degree, too many variables or too deep quantifiers"
             }
-            Halt::Inconsistent => "a witness failed its check, which is a bug",
+            Halt::Inconsistent => "a result failed its check, which is a bug",
         };
         SolveError::Unknown(reason.to_owned())
     }
@@ -70,6 +70,14 @@ impl Solver {
         cx: &Context<'_>,
         problem: &Problem,
     ) -> Result<Decomposition, SolveError> {
+        self.cells_with(Meter::unlimited(cx), problem)
+    }
+
+    pub(super) fn cells_with(
+        &self,
+        meter: Meter<'_>,
+        problem: &Problem,
+    ) -> Result<Decomposition, SolveError> {
         let mut free: Vec<Var> = problem.symbols.free().map(|(var, _)| var).collect();
         let mut formula = problem.formula.clone();
         let (is_sentence, negated) = (free.is_empty(), formula.is_negated());
@@ -86,7 +94,7 @@ impl Solver {
         {
             return Err(unsuitable("only the space of real variables has cells"));
         }
-        let listing = self.run_real(cx, problem, |cad, meter| {
+        let listing = self.run_real(meter, problem, |cad, meter| {
             cad.cells(&formula, &problem.assumption, &free, meter)
         })?;
         Ok(Decomposition::new(listing, &problem.symbols))
@@ -94,11 +102,11 @@ impl Solver {
 
     pub(super) fn decide_real(
         &self,
-        cx: &Context<'_>,
+        meter: Meter<'_>,
         problem: &Problem,
     ) -> Result<Decision, SolveError> {
         let formula = Formula::and([problem.assumption.clone(), problem.formula.clone()]);
-        self.run_real(cx, problem, |cad, meter| {
+        self.run_real(meter, problem, |cad, meter| {
             let Some(assignment) = cad.decide(&formula, meter)? else {
                 return Ok(Decision::new(None));
             };
@@ -119,10 +127,10 @@ impl Solver {
 
     pub(super) fn eliminate_real(
         &self,
-        cx: &Context<'_>,
+        meter: Meter<'_>,
         problem: &Problem,
     ) -> Result<Problem, SolveError> {
-        let answer = self.run_real(cx, problem, |cad, meter| {
+        let answer = self.run_real(meter, problem, |cad, meter| {
             cad.eliminate(&problem.formula, &problem.assumption, meter)
         })?;
         Ok(problem.with_formula(answer))
@@ -130,7 +138,7 @@ impl Solver {
 
     pub(super) fn run_real<T>(
         &self,
-        cx: &Context<'_>,
+        meter: Meter<'_>,
         problem: &Problem,
         run: impl FnOnce(&Cad<'_>, Meter<'_>) -> Metered<T>,
     ) -> Result<T, SolveError> {
@@ -179,7 +187,7 @@ impl Solver {
             steps: self.real.steps,
             tally: Tally::new(&self.statistics),
         };
-        let result = run(&cad, Meter::unlimited(cx));
+        let result = run(&cad, meter);
         cad.tally.report(&self.statistics);
         Ok(result?)
     }

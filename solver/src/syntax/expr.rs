@@ -24,7 +24,7 @@ use crate::number::{Int, Rational};
 /// let (x, y) = (Expr::int("x"), Expr::int("y"));
 /// let odd = Expr::exists([&y], x.equals(&y * 2 + 1));
 /// let problem = Problem::build(&(odd & x.at_least(0)))?;
-/// assert_eq!(problem.to_string(), "(exists y. x = 2*y + 1) and x >= 0");
+/// assert_eq!(problem.to_string(), "(exists y. 2*y = x - 1) and x >= 0");
 /// # Ok::<(), samara_solver::InputError>(())
 /// ```
 #[derive(Clone)]

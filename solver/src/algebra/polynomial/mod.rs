@@ -19,18 +19,20 @@ use std::sync::Arc;
 pub(crate) use factor::Factors;
 pub(crate) use modular::{Field, Remainders};
 
+use serde::{Deserialize, Serialize};
+
 use crate::number::Int;
 
 /// A polynomial in its greatest variable, whose coefficients are polynomials in lesser ones.
 ///
 /// Equal polynomials have equal representations, and cloning is cheap.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) enum Poly {
     Constant(Int),
     Recursive(Arc<Node>),
 }
 
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct Node {
     var: usize,
     /// At least two, the constant one first. The last is not zero.

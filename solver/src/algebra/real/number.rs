@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 use super::root::Definition;
 use super::{Point, Root, precisions};
 use crate::algebra::{Meter, Metered, Poly};
@@ -11,10 +13,10 @@ use crate::number::{Dyadic, Enclosure, Int, Rational};
 const DIGITS: u64 = 12;
 
 /// A real algebraic number in a form that depends on its value alone.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Algebraic {
     Rational(Rational),
-    Irrational(Irrational),
+    Irrational(#[serde(with = "Encoding")] Irrational),
 }
 
 /// A real root of an irreducible integer polynomial of degree two or more.
@@ -26,6 +28,16 @@ pub struct Irrational {
     pub(crate) index: usize,
     pub(crate) interval: (Rational, Rational),
     pub(crate) decimal: String,
+}
+
+/// Keeps serde out of the public type's interface.
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Irrational")]
+struct Encoding {
+    polynomial: Vec<Int>,
+    index: usize,
+    interval: (Rational, Rational),
+    decimal: String,
 }
 
 impl Algebraic {

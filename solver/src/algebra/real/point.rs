@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use parking_lot::Mutex;
+use serde::{Deserialize, Serialize};
 
 use super::root::Definition;
 use super::{Root, precisions};
@@ -10,7 +11,8 @@ use crate::algebra::{Factors, Memo, Meter, Metered, Poly};
 use crate::number::{Ball, Dyadic, Enclosure, Float, Rational};
 
 /// Values for the variables `0..len`. Cloning is cheap, and shares what has been computed.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(from = "Definitions", into = "Definitions")]
 pub(crate) struct Point {
     pub(super) coordinates: Vec<Arc<Coordinate>>,
     floats: Vec<Float>,
@@ -32,6 +34,23 @@ pub(super) struct Coordinate {
     /// The root at each of the precisions. Each is computed from the one before, so it does not
     /// matter which task asks first.
     narrowed: Mutex<Vec<Root>>,
+}
+
+/// A point in a message: each coordinate's root and zeros.
+type Definitions = Vec<(Root, Vec<Poly>)>;
+
+impl From<Point> for Definitions {
+    fn from(point: Point) -> Definitions {
+        let coordinates = point.coordinates.iter();
+        (coordinates.map(|it| (it.root.clone(), it.zeros.clone()))).collect()
+    }
+}
+
+impl From<Definitions> for Point {
+    fn from(definitions: Definitions) -> Point {
+        let extend = |point: Point, (root, zeros)| point.extended(root, zeros, Arc::default());
+        definitions.into_iter().fold(Point::default(), extend)
+    }
 }
 
 impl Point {

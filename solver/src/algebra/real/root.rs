@@ -1,18 +1,20 @@
 //! One real root over a point, and narrowing its interval.
 
+use serde::{Deserialize, Serialize};
+
 use super::Point;
 use crate::algebra::{Meter, Metered, Poly};
 use crate::number::{Ball, Dyadic, Enclosure, Float, Int, Rational};
 
 /// A real number that may follow the coordinates of some [`Point`], and means nothing without it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Root {
     pub(super) low: Dyadic,
     pub(super) high: Dyadic,
     pub(super) definition: Definition,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) enum Definition {
     Rational(Rational),
     /// The only root of `poly` in the closed interval. It is simple, and lies strictly inside.

@@ -15,6 +15,7 @@ use crate::formula::{Formula, Var};
 const SUBSTITUTOR_DEGREE: usize = 4;
 
 /// One of some cases, of which one is satisfiable exactly where a conjunction is.
+#[derive(Hash)]
 pub(crate) struct Case {
     formula: Formula,
     point: Option<TestPoint>,

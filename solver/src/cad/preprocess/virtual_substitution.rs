@@ -10,7 +10,7 @@ use crate::cad::simplify::{Atoms, atom};
 use crate::formula::Formula;
 
 /// A value for a variable, in terms of the others.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum TestPoint {
     /// Beyond all roots on this side.
     Infinity(i32),

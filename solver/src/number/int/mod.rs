@@ -5,7 +5,6 @@ mod division;
 mod gcd;
 #[cfg(test)]
 mod tests;
-#[cfg(feature = "grid")]
 mod wire;
 mod words;
 

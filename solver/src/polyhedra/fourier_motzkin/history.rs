@@ -10,8 +10,7 @@ use crate::polyhedra::Row;
 
 const PRIME: u64 = (1 << 31) - 1;
 
-#[derive(Clone)]
-#[cfg_attr(feature = "grid", derive(serde::Serialize, serde::Deserialize))]
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub(crate) struct History {
     /// Bit sets: of input rows, and of the columns that those mention.
     rows: Vec<u64>,

@@ -23,8 +23,8 @@ use rustc_hash::FxHashMap;
 use task::{Answer, Node};
 
 use crate::Statistics;
-use crate::algebra::{Halt, Meter, Metered};
-use crate::formula::{Block, Formula, Model, Quotients, Var};
+use crate::algebra::{Courier, Halt, Meter, Metered};
+use crate::formula::{Block, Definition, Formula, Model, Quotients, Var};
 
 pub(crate) struct Cooper<'a> {
     quotients: &'a Quotients,
@@ -106,7 +106,8 @@ impl<'a> Cooper<'a> {
         // An outer block may have opened the same quantifier. What it says of these variables is not about ours.
         let is_outer = |literal: &Formula| !closed && literal.variables().is_disjoint(&block.vars);
         let assumed = Formula::and(assumed.conjuncts().into_iter().filter(is_outer));
-        let answer = meter.cx.start(Node::Goal(Goal {
+        let courier = WithQuotients(self.quotients, block.body.fingerprint());
+        let goal = Goal {
             cooper: self,
             budget: meter.budget,
             block,
@@ -115,7 +116,8 @@ impl<'a> Cooper<'a> {
             recipes: Vec::new(),
             deferred: None,
             work: 0,
-        }))?;
+        };
+        let answer = meter.start(Node::Goal(goal), &courier)?;
         if self.is_over_limit(answer.work) {
             Err(Halt::Exhausted)
         } else {
@@ -125,6 +127,25 @@ impl<'a> Cooper<'a> {
 
     fn is_over_limit(&self, work: u64) -> bool {
         self.limit.is_some_and(|limit| work > limit)
+    }
+}
+
+/// Sends an answer with the quotients that its node has made up.
+struct WithQuotients<'a>(&'a Quotients, u64);
+
+impl Courier<Answer> for WithQuotients<'_> {
+    type Message = (FxHashMap<Var, Definition>, Answer);
+
+    fn question(&self) -> u64 {
+        self.1
+    }
+
+    fn pack(&self, answer: Answer) -> Self::Message {
+        (self.0.export(&answer.formula), answer)
+    }
+
+    fn unpack(&self, (quotients, answer): Self::Message) -> Metered<Answer> {
+        (self.0.import(quotients).then_some(answer)).ok_or(Halt::Inconsistent)
     }
 }
 

@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering;
 
 use rustc_hash::FxHashSet;
 use samara_runtime::{Context, Continuation, Step, Task};
+use serde::{Deserialize, Serialize};
 
 use super::cases::{Case, Family, offset_range};
 use super::goal::{Goal, Outside, Pending};
@@ -18,6 +19,7 @@ use crate::number::Int;
 /// Nanoseconds, roughly, to substitute in one atom and simplify it.
 const WORK_PER_ATOM: u64 = 600;
 
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Answer {
     /// Meaningless if the work is over the limit.
     pub(super) formula: Formula,
@@ -196,10 +198,7 @@ impl<'a> Goal<'a> {
 
     /// Past the limit, any formula will do.
     fn simplify(&mut self, formula: Formula, cx: &Context<'_>) -> Metered<Formula> {
-        let meter = Meter {
-            cx,
-            budget: self.budget,
-        };
+        let meter = Meter::new(cx, self.budget);
         let work = WORK_PER_ATOM * (4 + formula.size().min(1 << 20) + self.assumed.size() / 4);
         self.work = self.work.saturating_add(work);
         if self.cooper.is_over_limit(self.work) {
