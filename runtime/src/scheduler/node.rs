@@ -25,7 +25,11 @@ use crate::{Continuation, Task};
 const WINDOW: usize = if cfg!(loom) { 1 } else { 2048 };
 
 /// The most children drawn at once.
-const MAX_BATCH: usize = 512;
+const MAX_BATCH: u64 = 512;
+
+/// A batch runs to its end even if its first result short-circuits the fork. To bound that waste,
+/// it has one child for every so many that came before it.
+const BATCH_SHARE: u64 = 8;
 
 /// Where a result belongs: a child of a node, or with no node the root of the run.
 pub(super) struct Place<T: Task> {
@@ -144,7 +148,8 @@ impl<T: Task> Fork<T> {
     pub(super) fn draw(&mut self, batch: &mut Vec<T>, threshold: u64, threads: usize) -> u64 {
         let first = self.drawn;
         let mut total = 0_u64;
-        while batch.len() < MAX_BATCH && self.has_work(threads) {
+        let end = first + (first / BATCH_SHARE).clamp(1, MAX_BATCH);
+        while self.drawn < end && self.has_work(threads) {
             let work = self.next.as_ref().and_then(T::work);
             total = total.saturating_add(work.unwrap_or(u64::MAX));
             if total >= threshold && !batch.is_empty() {

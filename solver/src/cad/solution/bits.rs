@@ -10,6 +10,10 @@ impl Bits {
         Bits(words)
     }
 
+    pub(super) fn insert(&mut self, at: usize) {
+        self.0[at / 64] |= 1 << (at % 64);
+    }
+
     pub(super) fn words(&self) -> usize {
         self.0.len()
     }
@@ -34,10 +38,16 @@ impl Bits {
     }
 
     pub(super) fn members(&self) -> impl Iterator<Item = usize> {
-        let occupied = (0..self.0.len()).filter(|&word| self.0[word] != 0);
-        occupied
-            .flat_map(|word| 64 * word..64 * word + 64)
-            .filter(|&at| self.contains(at))
+        self.0.iter().enumerate().flat_map(|(index, &word)| {
+            let nonzero = |word: u64| (word != 0).then_some(word);
+            let rests = std::iter::successors(nonzero(word), move |rest| nonzero(rest & (rest - 1)));
+            rests.map(move |rest| 64 * index + rest.trailing_zeros() as usize)
+        })
+    }
+
+    pub(super) fn last(&self) -> Option<usize> {
+        let index = self.0.iter().rposition(|&word| word != 0)?;
+        Some(64 * index + self.0[index].ilog2() as usize)
     }
 
     fn combined(mut self, other: &Bits, combine: impl Fn(u64, u64) -> u64) -> Bits {

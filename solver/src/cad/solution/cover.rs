@@ -70,11 +70,17 @@ struct Search<'a> {
 impl<'a> Search<'a> {
     fn new(table: &'a Table) -> Search<'a> {
         let (rows, count) = (&table.rows, 6 * table.columns.len());
+        let none = Bits::new(rows.len(), |_| false);
+        let mut by_sign = vec![[none.clone(), none.clone(), none.clone()]; table.columns.len()];
+        for (at, row) in rows.iter().enumerate() {
+            for (sets, sign) in by_sign.iter_mut().zip(&row.signs) {
+                sets[(sign + 1) as usize].insert(at);
+            }
+        }
         let holds = |literal: Literal| {
-            let allows = |&sign: &i8| CONDITIONS[literal % 6].contains(sign.into());
-            Bits::new(rows.len(), |row| {
-                rows[row].signs.get(literal / 6).is_some_and(allows)
-            })
+            let sets = (-1..=1).zip(&by_sign[literal / 6]);
+            let allowed = sets.filter(|(sign, _)| CONDITIONS[literal % 6].contains(*sign));
+            allowed.fold(none.clone(), |all, (_, set)| all.or(set))
         };
         let mut literals: Vec<Literal> = (0..count).collect();
         literals.sort_by_cached_key(|literal| complexity(&table.columns[literal / 6]));
@@ -144,7 +150,7 @@ impl<'a> Search<'a> {
         for (greed, backwards) in [(1, false), (3, true), (0, false), (2, false), (1, true)] {
             let mut left = on.clone();
             while let Some(seed) = if backwards {
-                left.members().last()
+                left.last()
             } else {
                 left.members().next()
             } {

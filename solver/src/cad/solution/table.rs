@@ -43,21 +43,23 @@ impl Table {
                 .collect()
         };
         let mut hashes: Vec<Vec<u64>> = self.rows.iter().map(prefixes).collect();
-        let toggle = |hashes: &mut [Vec<u64>], column: usize| {
+        let toggle = |hashes: &mut [Vec<u64>], columns: &[usize]| {
             for (row, hashes) in self.rows.iter().zip(hashes) {
-                let affected = hashes
-                    .iter_mut()
-                    .zip(&lengths)
-                    .filter(|(_, length)| column < **length);
-                affected.for_each(|(hash, _)| *hash ^= code(row, column));
+                for (hash, &length) in hashes.iter_mut().zip(&lengths) {
+                    let affected = columns.iter().filter(|&&column| column < length);
+                    affected.for_each(|&column| *hash ^= code(row, column));
+                }
             }
         };
         let mut order: Vec<usize> = (0..self.columns.len()).collect();
         order.sort_by_cached_key(|&column| std::cmp::Reverse(complexity(&self.columns[column])));
         let (mut kept, mut values) = (Vec::new(), FxHashMap::default());
-        for column in order {
-            meter.spend(20 * (self.rows.len() * lengths.len()) as u64)?;
-            toggle(&mut hashes, column);
+        // Most columns can go, so they are tried in groups that double until one cannot.
+        let (mut left, mut size) = (&order[..], 1);
+        while !left.is_empty() {
+            let (group, rest) = left.split_at(size.min(left.len()));
+            meter.spend(((18 + 2 * group.len()) * self.rows.len() * lengths.len()) as u64)?;
+            toggle(&mut hashes, group);
             values.clear();
             let rows = || self.rows.iter().zip(&hashes);
             let clash = rows().any(|(row, hashes)| {
@@ -67,10 +69,16 @@ impl Table {
                     .iter()
                     .any(|hash| values.get(hash) == Some(&!row.value))
             });
-            if clash {
-                toggle(&mut hashes, column);
-                kept.push(column);
+            if !clash {
+                (left, size) = (rest, 2 * size);
+                continue;
             }
+            toggle(&mut hashes, group);
+            if let [needed] = *group {
+                kept.push(needed);
+                left = rest;
+            }
+            size = (group.len() / 2).max(1);
         }
         kept.sort_unstable();
         let narrow = |row: &Row| Row {
