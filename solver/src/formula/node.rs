@@ -84,6 +84,14 @@ impl Formula {
     }
 
     pub(crate) fn ite(condition: Formula, then: Formula, otherwise: Formula) -> Formula {
+        let given = |branch: Formula, truth: bool| match branch.address() == condition.address() {
+            true => (truth == (branch == condition)).into(),
+            false => branch,
+        };
+        if let Some(truth) = condition.as_bool() {
+            return if truth { then } else { otherwise };
+        }
+        let (then, otherwise) = (given(then, true), given(otherwise, false));
         match (then.as_bool(), otherwise.as_bool()) {
             _ if then == otherwise => then,
             (Some(true), _) => Formula::or([condition, otherwise]),
@@ -156,6 +164,14 @@ impl Formula {
         self.node.as_ref().is_some_and(|node| node.quantified)
     }
 
+    /// Tells live nodes apart without reading them. It is even, and differs from run to run.
+    #[inline]
+    pub(super) fn address(&self) -> usize {
+        self.node
+            .as_ref()
+            .map_or(0, |node| Arc::as_ptr(node).addr())
+    }
+
     /// A hash of the structure, the same in every run.
     pub(crate) fn fingerprint(&self) -> u64 {
         let hash = self.node.as_ref().map_or(0, |node| node.hash);
@@ -185,8 +201,7 @@ impl Formula {
 
 impl PartialEq for Formula {
     fn eq(&self, other: &Formula) -> bool {
-        let address = |formula: &Formula| formula.node.as_ref().map(Arc::as_ptr);
-        self.negated == other.negated && address(self) == address(other)
+        self.negated == other.negated && self.address() == other.address()
     }
 }
 

@@ -142,17 +142,38 @@ impl Formula {
     /// Goes below a subformula only if `enter` returns true.
     pub(crate) fn walk(&self, mut enter: impl FnMut(&Formula) -> bool) {
         let mut seen = FxHashSet::default();
-        let mut pending = vec![self.clone()];
-        while let Some(formula) = pending.pop() {
-            if seen.insert(formula.clone()) && enter(&formula) {
-                match formula.kind() {
-                    Kind::Quantified(_, _, body) => {
-                        pending.push(body.clone().negate_if(formula.is_negated()));
-                    }
-                    _ => pending.extend(formula.operands().rev()),
-                }
+        let mut pending = vec![(self, false)];
+        while let Some((part, flip)) = pending.pop() {
+            let negated = part.is_negated() != flip;
+            if seen.insert(part.address() + usize::from(negated))
+                && enter(&part.clone().negate_if(flip))
+            {
+                pending.extend(part.below().iter().rev().map(|below| (below, negated)));
             }
         }
+    }
+
+    /// The operands or the body, whatever this formula's own sign.
+    fn below(&self) -> &[Formula] {
+        match self.kind() {
+            Kind::Atom(_) => &[],
+            Kind::And(operands) => operands,
+            Kind::Quantified(_, _, body) => std::slice::from_ref(body),
+        }
+    }
+
+    /// What each distinct node is, in no useful order. It is far quicker than a [walk](Self::walk).
+    pub(crate) fn kinds(&self) -> impl Iterator<Item = &Kind> {
+        let (mut seen, mut pending) = (FxHashSet::default(), vec![self]);
+        std::iter::from_fn(move || {
+            let part = pending.pop()?;
+            pending.extend(
+                part.below()
+                    .iter()
+                    .filter(|below| seen.insert(below.address())),
+            );
+            Some(part.kind())
+        })
     }
 
     /// Every variable that occurs in an atom, bound or not.
@@ -161,10 +182,11 @@ impl Formula {
             return atom.variables().collect();
         }
         let mut variables = BTreeSet::new();
-        self.walk(|formula| {
-            variables.extend(formula.atom().into_iter().flat_map(|atom| atom.variables()));
-            true
-        });
+        for kind in self.kinds() {
+            if let Kind::Atom(atom) = kind {
+                variables.extend(atom.variables());
+            }
+        }
         variables
     }
 }

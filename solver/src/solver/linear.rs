@@ -15,6 +15,8 @@ use crate::{Method, Problem, Statistics};
 const FIRST_SLICE: Duration = Duration::from_millis(2);
 /// From this turn on, idle threads are worth the split of a search into cubes.
 const SPLITTING_SLICE: Duration = Duration::from_millis(32);
+/// One pass over a larger formula would outlast those first turns.
+const MAX_EAGER_ATOMS: u64 = 20_000;
 /// The first allowance of each side in a race to eliminate. It grows fourfold.
 const FIRST_ALLOWANCE: u64 = 5_000_000;
 
@@ -28,25 +30,19 @@ pub(super) enum Fragment {
 
 /// `None` if the problem is not linear, or has quantifiers other than "exists" and "for all".
 pub(super) fn fragment(problem: &Problem) -> Option<Fragment> {
-    let mut fragment = Some(Fragment::Integers);
-    Formula::and([
-        problem.formula.clone(),
-        problem.assumption.clone(),
-        problem.definitions(),
-    ])
-    .walk(|part| {
-        match part.kind() {
-            Kind::Atom(Atom::Sign(term, _)) if term.degree() == 1 => {
-                fragment = fragment.and(Some(Fragment::Reals))
-            }
-            Kind::Atom(Atom::Bool(_) | Atom::Linear(..))
-            | Kind::And(_)
-            | Kind::Quantified(Quantifier::Exists, ..) => {}
-            Kind::Atom(_) | Kind::Quantified(..) => fragment = None,
-        }
-        fragment.is_some()
-    });
-    fragment
+    let parts = [
+        &problem.formula,
+        &problem.assumption,
+        &problem.definitions(),
+    ];
+    let mut kinds = parts.into_iter().flat_map(Formula::kinds);
+    kinds.try_fold(Fragment::Integers, |fragment, kind| match kind {
+        Kind::Atom(Atom::Sign(term, _)) if term.degree() == 1 => Some(Fragment::Reals),
+        Kind::Atom(Atom::Bool(_) | Atom::Linear(..))
+        | Kind::And(_)
+        | Kind::Quantified(Quantifier::Exists, ..) => Some(fragment),
+        Kind::Atom(_) | Kind::Quantified(..) => None,
+    })
 }
 
 pub(super) fn rational(model: Model) -> Values {
@@ -97,7 +93,8 @@ impl Linear<'_> {
         let mut slice = FIRST_SLICE;
         loop {
             // Without quantifiers, elimination wins early or not at all.
-            let eager = eager.filter(|_| sentence.body.has_quantifier() || slice < SPLITTING_SLICE);
+            let is_early = slice < SPLITTING_SLICE && sentence.body.size() < MAX_EAGER_ATOMS;
+            let eager = eager.filter(|_| sentence.body.has_quantifier() || is_early);
             let threads = if cx.is_serial() || slice < SPLITTING_SLICE {
                 0
             } else {

@@ -40,7 +40,8 @@ impl Bits {
     pub(super) fn members(&self) -> impl Iterator<Item = usize> {
         self.0.iter().enumerate().flat_map(|(index, &word)| {
             let nonzero = |word: u64| (word != 0).then_some(word);
-            let rests = std::iter::successors(nonzero(word), move |rest| nonzero(rest & (rest - 1)));
+            let rests =
+                std::iter::successors(nonzero(word), move |rest| nonzero(rest & (rest - 1)));
             rests.map(move |rest| 64 * index + rest.trailing_zeros() as usize)
         })
     }

@@ -43,9 +43,9 @@ impl Elaborator {
         let integral = self.has_integers && branches.iter().all(|term| self.is_integral(term));
         let sort = if integral { Sort::Int } else { Sort::Real };
         let choice = Choice {
-            condition,
             finite: branches.iter().all(|term| self.is_finite(term)),
-            table: self.table(&branches).map(Arc::new),
+            table: self.table(&condition, &branches).map(Arc::new),
+            condition,
             branches,
         };
         let depth = self.depth();

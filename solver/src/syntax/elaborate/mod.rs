@@ -88,6 +88,8 @@ pub(crate) struct Elaborator {
     quotients: FxHashMap<(Linear, Int), Var>,
     /// For a side of a constant: when each table is on that side.
     tabulated: FxHashMap<(Ordering, Rational), FxHashMap<Var, Formula>>,
+    /// A table, and the value that a formula says it has.
+    lookups: FxHashMap<Formula, (Var, Rational)>,
 }
 
 impl Elaborator {
@@ -99,6 +101,7 @@ impl Elaborator {
             has_integers: false,
             quotients: FxHashMap::default(),
             tabulated: FxHashMap::default(),
+            lookups: FxHashMap::default(),
         }
     }
 

@@ -11,6 +11,8 @@ use crate::number::Rational;
 
 /// The most values of a table. A longer one is an `ite` like any other.
 const MAX_VALUES: usize = 1024;
+/// The most conjuncts of a condition that are looked at.
+const MAX_PREMISES: usize = 4;
 
 #[derive(Clone)]
 enum Entry {
@@ -22,6 +24,8 @@ pub(super) struct Table {
     entries: [Entry; 2],
     /// In order.
     values: Arc<[Rational]>,
+    /// For each entry, values that other tables have whenever it is chosen.
+    premises: [Vec<(Var, Rational)>; 2],
 }
 
 impl Elaborator {
@@ -30,7 +34,7 @@ impl Elaborator {
     }
 
     /// The table with these branches, if each is a constant or a table and nothing more.
-    pub(super) fn table(&self, branches: &[Arc<Term>; 2]) -> Option<Table> {
+    pub(super) fn table(&self, condition: &Formula, branches: &[Arc<Term>; 2]) -> Option<Table> {
         let [a, b] = branches
             .each_ref()
             .map(|term| match term.variables().next() {
@@ -53,9 +57,20 @@ impl Elaborator {
             new.sort();
             values = new.into();
         }
+        let premises = [condition.clone(), !condition.clone()].map(|condition| {
+            let parts = condition
+                .operands()
+                .filter(|_| condition.is_and())
+                .take(MAX_PREMISES);
+            let parts = parts.chain([condition.clone()]);
+            parts
+                .filter_map(|part| self.lookups.get(&part).cloned())
+                .collect()
+        });
         (values.len() <= MAX_VALUES).then_some(Table {
             entries: [then, otherwise],
             values,
+            premises,
         })
     }
 
@@ -99,14 +114,32 @@ impl Elaborator {
                 _ if !varies => _ = known.insert(var, first.into()),
                 [Err(inner), _] | [_, Err(inner)] => pending.extend([var, inner]),
                 [Ok(then), Ok(otherwise)] => {
-                    known.insert(
-                        var,
-                        Formula::ite(self.choice_of(var)?.condition.clone(), then, otherwise),
-                    );
+                    // A counter that is at one place is at no other, so most updates leave it be.
+                    let excludes = |entry: usize, case: &Formula| {
+                        let mut premises = table.premises[entry].iter().filter(|_| side.is_eq());
+                        premises
+                            .any(|(it, value)| *value != constant && known.get(it) == Some(case))
+                    };
+                    let condition = self.choice_of(var)?.condition.clone();
+                    let when = |entry: usize, case: &Formula| match entry {
+                        _ if excludes(entry, case) => Formula::FALSE,
+                        _ if excludes(1 - entry, case) => case.clone(),
+                        _ => Formula::and([condition.clone().negate_if(entry == 1), case.clone()]),
+                    };
+                    let is_telling = |case| excludes(0, case) || excludes(1, case);
+                    let formula = match is_telling(&then) || is_telling(&otherwise) {
+                        true => Formula::or([when(0, &then), when(1, &otherwise)]),
+                        false => Formula::ite(condition, then, otherwise),
+                    };
+                    known.insert(var, formula);
                 }
             }
         }
         let formula = known[&root].clone();
+        if side.is_eq() {
+            self.lookups
+                .insert(formula.clone(), (root, constant.clone()));
+        }
         self.tabulated.insert((side, constant), known);
         Some(formula.negate_if(negated))
     }
