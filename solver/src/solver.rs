@@ -12,16 +12,14 @@ mod polyhedra;
 mod preprocessing;
 mod real;
 
-use std::fmt;
-
 use rustc_hash::FxHashSet;
-use samara_runtime::{Cancelled, Context, Pool};
+use samara_runtime::{Context, Pool};
 
 use crate::algebra::Meter;
 use crate::formula::{Block, Formula, Kind, Quantifier, Quotients, Role, Sort, Var};
 use crate::presburger::Enumeration;
 use crate::search::linear::{Values, truth, value_of};
-use crate::{Decision, Problem, Redundancy, Statistics, Value, Witness};
+use crate::{Decision, Problem, Redundancy, SolveError, Statistics, Value, Witness};
 use linear::{Fragment, Linear};
 
 /// An algorithm.
@@ -49,35 +47,6 @@ pub enum Method {
     /// Model-guided search.
     Search,
 }
-
-/// Why there is no answer.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum SolveError {
-    /// The run's token or deadline stopped it.
-    Cancelled(Cancelled),
-    /// The chosen method does not take this kind of problem. The text says why.
-    Unsuitable(String),
-    /// The answer is not known. The text says why.
-    Unknown(String),
-}
-
-impl From<Cancelled> for SolveError {
-    fn from(cancelled: Cancelled) -> SolveError {
-        SolveError::Cancelled(cancelled)
-    }
-}
-
-impl fmt::Display for SolveError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            SolveError::Cancelled(cancelled) => cancelled.fmt(f),
-            SolveError::Unsuitable(reason) | SolveError::Unknown(reason) => f.write_str(reason),
-        }
-    }
-}
-
-impl std::error::Error for SolveError {}
 
 /// Decides problems and eliminates their quantifiers.
 ///

@@ -3,7 +3,7 @@
 
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
-use samara_runtime::grid::{GridError, Node};
+use samara_runtime::grid::Node;
 use samara_runtime::{Cancelled, Context};
 use serde::{Deserialize, Serialize};
 
@@ -19,15 +19,6 @@ use crate::{Decision, Decomposition, Problem, Value, Witness};
 const PIECES_PER_NODE: usize = 16;
 /// Testing so many candidates takes some tens of milliseconds.
 const LONG_PERIOD: i64 = 1 << 25;
-
-impl From<GridError> for SolveError {
-    fn from(error: GridError) -> SolveError {
-        match error {
-            GridError::Cancelled(cancelled) => cancelled.into(),
-            error => SolveError::Unknown(error.to_string()),
-        }
-    }
-}
 
 /// What a node finds out about a piece.
 #[derive(Serialize, Deserialize)]

@@ -130,25 +130,26 @@ impl Linear<'_> {
         let mut allowance = FIRST_ALLOWANCE;
         loop {
             let attempt = |index: usize, cx: &Context<'_>| {
-                let method = [Method::Cooper, Method::Search][index];
+                let method = [Method::Search, Method::Cooper][index];
                 match self.eliminate_by(method, Some(allowance), Meter::unlimited(cx)) {
                     Err(Halt::Exhausted) => Ok(None),
-                    answer => answer.map(|it| Some((it.symbols, it.formula, it.assumption))),
+                    answer => answer.map(|it| Some((it.symbols, it.formula))),
                 }
             };
-            let attempts = Siblings {
+            let attempts = Siblings::<Option<(_, Formula)>> {
                 count: 2,
                 winner: Winner::Leftmost,
-                decisive: &|_| false,
+                // An answer that is longer than the question is worth a second opinion.
+                decisive: &|answer| matches!(answer, Some((_, it)) if it.size() <= self.problem.formula.size()),
                 run: &attempt,
             };
             let answers = attempts.results(&self.problem.formula, meter)?;
             let shortest = answers.into_iter().flatten().min_by_key(|it| it.1.size());
-            if let Some((symbols, formula, assumption)) = shortest {
+            if let Some((symbols, formula)) = shortest {
                 return Ok(Problem {
                     symbols,
                     formula,
-                    assumption,
+                    assumption: Formula::TRUE,
                 });
             }
             allowance = allowance.saturating_mul(4);

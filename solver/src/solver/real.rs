@@ -3,7 +3,7 @@
 use samara_runtime::{Context, Pool};
 
 use super::{Method, SolveError, Solver, unsuitable, witness_variables};
-use crate::algebra::{Algebraic, Halt, Meter, Metered};
+use crate::algebra::{Algebraic, Meter, Metered};
 use crate::cad::{Approach, Cad, Steps, Tally};
 use crate::formula::{Formula, Kind, Quantifier, Sort, Var};
 use crate::search::linearize;
@@ -14,19 +14,6 @@ pub(super) struct RealOptions {
     projection: Projection,
     pub(super) order: Vec<String>,
     steps: Steps,
-}
-
-impl From<Halt> for SolveError {
-    fn from(halt: Halt) -> SolveError {
-        let reason = match halt {
-            Halt::Cancelled(cancelled) => return cancelled.into(),
-            Halt::TooLarge | Halt::Exhausted | Halt::Withdrawn => {
-                "the problem has too high a degree, too many variables or too deep quantifiers"
-            }
-            Halt::Inconsistent => "a result failed its check, which is a bug",
-        };
-        SolveError::Unknown(reason.to_owned())
-    }
 }
 
 impl Solver {

@@ -4,6 +4,7 @@ mod deep;
 mod known;
 mod paper;
 mod random;
+mod tables;
 
 use samara_solver::Method;
 

@@ -79,8 +79,11 @@ pub(crate) fn null_vector(mut rows: Vec<Vec<Int>>, width: usize) -> Option<Vec<I
         let (pivot, below) = rows[rank..].split_first_mut()?;
         for row in below {
             let factor = std::mem::take(&mut row[column]);
+            if factor.is_zero() && pivot[column] == previous {
+                continue;
+            }
             for (entry, p) in row[column + 1..].iter_mut().zip(&pivot[column + 1..]) {
-                *entry = (&*entry * &pivot[column] - p * &factor).div_exact(&previous);
+                *entry = Int::minor([entry, &pivot[column]], [p, &factor], &previous);
             }
         }
         previous = pivot[column].clone();

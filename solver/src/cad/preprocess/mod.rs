@@ -4,6 +4,8 @@
 //! Quantifiers are taken innermost first, and "for all" as the negation of "exists". What no step
 //! removes is left as small quantified pieces for a decomposition.
 
+mod case;
+mod equation;
 mod rules;
 mod separation;
 mod virtual_substitution;
@@ -11,7 +13,7 @@ mod virtual_substitution;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-pub(crate) use rules::Case;
+pub(crate) use case::Case;
 pub(crate) use separation::{components, regroup};
 
 use super::prenex::free_variables;

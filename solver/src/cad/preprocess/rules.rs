@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::virtual_substitution::{TestPoint, elimination_set, roots};
-use super::{Literals, Preprocessor, rewrite_atoms};
+use super::equation::{Equation, solve, without};
+use super::virtual_substitution::elimination_set;
+use super::{Case, Literals, Preprocessor, rewrite_atoms};
 use crate::algebra::{Meter, Metered, Poly};
 use crate::cad::Step;
 use crate::cad::prenex::free_variables;
@@ -11,69 +12,7 @@ use crate::cad::signs::Signs;
 use crate::cad::simplify::atom;
 use crate::formula::{Formula, Var};
 
-/// The greatest degree of a variable in which an equation is used to reduce other polynomials.
-const SUBSTITUTOR_DEGREE: usize = 4;
-
-/// One of some cases, of which one is satisfiable exactly where a conjunction is.
-#[derive(Hash)]
-pub(crate) struct Case {
-    formula: Formula,
-    point: Option<TestPoint>,
-    /// A variable that the case lacks or gives another meaning, and a quantifier-free formula by
-    /// which its value follows from a solution of the case.
-    pub(crate) recovery: Option<(Var, Formula)>,
-    guard: Formula,
-}
-
-impl Case {
-    pub(crate) fn cost(&self) -> u64 {
-        self.point.as_ref().map_or(4, TestPoint::cost)
-    }
-
-    fn plain(formula: Formula) -> Case {
-        Case {
-            formula,
-            point: None,
-            recovery: None,
-            guard: Formula::TRUE,
-        }
-    }
-
-    fn at(
-        formula: &Formula,
-        var: Var,
-        (point, guard): (TestPoint, Formula),
-        recovery: &Formula,
-    ) -> Case {
-        Case {
-            formula: formula.clone(),
-            point: Some(point),
-            recovery: Some((var, recovery.clone())),
-            guard,
-        }
-    }
-}
-
-/// A conjunct that is an equation, as it reads in one variable.
-struct Equation {
-    conjunct: usize,
-    poly: Poly,
-    var: Var,
-    coefficients: Vec<Poly>,
-    /// The leading coefficient is known not to vanish.
-    regular: bool,
-}
-
 impl Preprocessor<'_> {
-    /// Carries out a case's substitution, which is left to the task that takes the case.
-    pub(crate) fn formula_of(&self, case: &Case, meter: Meter<'_>) -> Metered<Formula> {
-        let (Some(point), Some((var, _))) = (&case.point, &case.recovery) else {
-            return Ok(case.formula.clone());
-        };
-        let substituted = point.substitute(&case.formula, var.index(), &self.atoms, meter)?;
-        Ok(Formula::and([case.guard.clone(), substituted]))
-    }
-
     /// The most promising rule for `exists vars. body`, with at most `width` cases unless it
     /// eliminates a variable by virtual substitution.
     pub(crate) fn cases(
@@ -91,12 +30,7 @@ impl Preprocessor<'_> {
             self.cad.tally.step(step);
             let bold = match self.uses(Step::VirtualSubstitution) {
                 true => step == Step::VirtualSubstitution,
-                false => {
-                    cases.len() > 1
-                        || cases
-                            .iter()
-                            .any(|case| case.point.as_ref().is_some_and(|point| !point.is_affine()))
-                }
+                false => cases.len() > 1 || cases.iter().any(Case::is_nonlinear),
             };
             self.ventured
                 .fetch_or(bold, std::sync::atomic::Ordering::Relaxed);
@@ -202,106 +136,6 @@ impl Preprocessor<'_> {
             .collect()
     }
 
-    fn equations(
-        &self,
-        conjuncts: &[Formula],
-        known: &Formula,
-        meter: Meter<'_>,
-    ) -> Metered<Vec<Equation>> {
-        let mut equations = Vec::new();
-        for (conjunct, literal) in conjuncts.iter().enumerate() {
-            let Some((factored, Signs::ZERO)) = self.atoms.of(literal, meter)? else {
-                continue;
-            };
-            for var in factored.poly.variables().into_iter().rev() {
-                meter.spend(50 * factored.poly.weight())?;
-                let coefficients = factored.poly.coefficients_in(var);
-                if coefficients.len() <= SUBSTITUTOR_DEGREE + 1 {
-                    equations.push(Equation {
-                        conjunct,
-                        poly: factored.poly.clone(),
-                        var: Var(var as u32),
-                        regular: false,
-                        coefficients,
-                    });
-                }
-            }
-        }
-        let degenerate = |e: &Equation| {
-            Formula::and(
-                e.coefficients
-                    .last()
-                    .map(|leading| atom(leading, Signs::ZERO)),
-            )
-        };
-        let context = Formula::and(conjuncts.iter().cloned().chain([known.clone()]));
-        let tests: Vec<Formula> = equations.iter().map(degenerate).collect();
-        for (equation, test) in equations
-            .iter_mut()
-            .zip(self.atoms.simplify_each(&tests, &context, meter)?)
-        {
-            equation.regular = test == Formula::FALSE;
-        }
-        Ok(equations)
-    }
-
-    /// The paper's substitution of type I: replaces polynomials by their pseudo-remainders where
-    /// that makes them smaller and adds no variable to them.
-    fn reduce_by(
-        &self,
-        equation: &Equation,
-        conjuncts: &[Formula],
-        may_split: bool,
-        meter: Meter<'_>,
-    ) -> Metered<Option<Vec<Case>>> {
-        if !equation.regular && !may_split {
-            return Ok(None);
-        }
-        let (var, own) = (equation.var.index(), equation.poly.variables());
-        let (leading, lower) = equation
-            .coefficients
-            .split_last()
-            .expect("a positive degree");
-        let others = Formula::and(without(conjuncts, equation.conjunct));
-        let mut freed = false;
-        let reduced = rewrite_atoms(&others, var, &self.atoms, meter, |f, signs| {
-            let variables = f.variables();
-            if f.degree_in(var) < lower.len() || own.iter().any(|var| !variables.contains(var)) {
-                return Ok(atom(f, signs));
-            }
-            let (mut remainder, steps) = f.pseudo_remainder(&equation.poly, var, meter)?;
-            if steps % 2 == 1 && signs != signs.times(-1) {
-                remainder = remainder.times(leading, meter)?;
-            }
-            let size = |f: &Poly| (f.variables().len(), f.total_degree() + f.term_count());
-            freed |= remainder.degree_in(var) == 0;
-            Ok(atom(
-                if size(&remainder) < size(f) {
-                    &remainder
-                } else {
-                    f
-                },
-                signs,
-            ))
-        })?;
-        if reduced == others || !(equation.regular || freed) {
-            return Ok(None);
-        }
-        let regular = Formula::and([conjuncts[equation.conjunct].clone(), reduced]);
-        if equation.regular {
-            return Ok(Some(vec![Case::plain(regular)]));
-        }
-        let (vanishes, reductum) = (
-            atom(leading, Signs::ZERO),
-            Poly::from_coefficients_in(var, lower.to_vec()),
-        );
-        let cases = [
-            Formula::and([!vanishes.clone(), regular]),
-            Formula::and([vanishes, atom(&reductum, Signs::ZERO), others]),
-        ];
-        Ok(Some(cases.map(Case::plain).into()))
-    }
-
     /// Replaces `x^k` by `x`, where `x` occurs in no other way.
     fn shift_degree(
         &self,
@@ -347,10 +181,9 @@ impl Preprocessor<'_> {
                 Signs::ALL
             },
         );
-        Ok(Some(Case {
-            recovery: Some((var, body.clone())),
-            ..Case::plain(Formula::and([range, shifted]))
-        }))
+        let mut case = Case::plain(Formula::and([range, shifted]));
+        case.recovery = Some((var, body.clone()));
+        Ok(Some(case))
     }
 
     /// One step toward disjunctive normal form, which under "for all" is conjunctive: splits a
@@ -403,30 +236,4 @@ impl Preprocessor<'_> {
         }
         Ok(None)
     }
-}
-
-fn without(conjuncts: &[Formula], skipped: usize) -> impl Iterator<Item = Formula> {
-    let others = conjuncts
-        .iter()
-        .enumerate()
-        .filter(move |(at, _)| *at != skipped);
-    others.map(|(_, conjunct)| conjunct.clone())
-}
-
-/// A case for each root of an equation of degree one or two, and one where it says nothing.
-fn solve(equation: &Equation, conjuncts: &[Formula]) -> Vec<Case> {
-    let others = Formula::and(without(conjuncts, equation.conjunct));
-    let recovery = match equation.coefficients.len() {
-        2 => conjuncts[equation.conjunct].clone(),
-        _ => Formula::and(conjuncts.iter().cloned()),
-    };
-    let points = roots(&equation.poly, equation.var.index(), &[-1, 1], 0).into_iter();
-    let mut cases: Vec<Case> = points
-        .map(|point| Case::at(&others, equation.var, point, &recovery))
-        .collect();
-    let vacuous = Formula::and(equation.coefficients.iter().map(|c| atom(c, Signs::ZERO)));
-    if !equation.regular && vacuous != Formula::FALSE {
-        cases.push(Case::plain(Formula::and([vacuous, others])));
-    }
-    cases
 }

@@ -8,6 +8,7 @@
 mod bits;
 mod cover;
 mod separate;
+mod shape;
 mod table;
 
 use std::sync::atomic::AtomicU64;

@@ -71,6 +71,24 @@ impl Int {
         }
     }
 
+    /// `(a * b - c * d) / divisor`, which leaves no remainder: the step of fraction-free elimination.
+    /// The products often outgrow a word where the result does not.
+    #[inline]
+    pub(crate) fn minor([a, b]: [&Int; 2], [c, d]: [&Int; 2], divisor: &Int) -> Int {
+        let (Small(a), Small(b), Small(c), Small(d), Small(by)) =
+            (&a.0, &b.0, &c.0, &d.0, &divisor.0)
+        else {
+            return (a * b - c * d).div_exact(divisor);
+        };
+        // Each product is within 2^126, and only one of the two signs reaches that.
+        let difference = i128::from(*a) * i128::from(*b) - i128::from(*c) * i128::from(*d);
+        match i64::try_from(difference) {
+            Ok(word) if word == 0 || *by == 1 => word.into(),
+            Ok(word) if word != i64::MIN => (word / by).into(),
+            _ => (difference / i128::from(*by)).into(),
+        }
+    }
+
     /// Jebelean's division from the low end, which never looks above the quotient's length.
     #[inline(never)]
     fn wide_div_exact(&self, divisor: &Int) -> Int {

@@ -58,6 +58,8 @@ fn agrees_with_num_bigint() {
                 assert!(!remainder.is_negative() && remainder < b.abs());
                 assert!(b.divides(&(a - remainder)));
                 assert_eq!((a * b).div_exact(b), *a);
+                assert_eq!(Int::minor([a, b], [b, b], b), a - b);
+                assert_eq!(Int::minor([a, a], [&-b, b], &-Int::ONE), -(a * a + b * b));
             }
         }
     }

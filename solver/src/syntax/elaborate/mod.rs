@@ -15,7 +15,7 @@ use std::sync::Arc;
 use definition::Definition;
 pub(crate) use operator::Operator;
 use relation::Relation;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Fault, Span};
 use crate::Problem;
@@ -87,7 +87,9 @@ pub(crate) struct Elaborator {
     has_integers: bool,
     quotients: FxHashMap<(Linear, Int), Var>,
     /// For a side of a constant: when each table is on that side.
-    tabulated: FxHashMap<(Ordering, Rational), FxHashMap<Var, Formula>>,
+    tabulated: FxHashMap<(Ordering, Rational), FxHashMap<Var, table::Case>>,
+    /// The tables that have been tested for a value.
+    switches: FxHashSet<Var>,
     /// A table, and the value that a formula says it has.
     lookups: FxHashMap<Formula, (Var, Rational)>,
 }
@@ -101,6 +103,7 @@ impl Elaborator {
             has_integers: false,
             quotients: FxHashMap::default(),
             tabulated: FxHashMap::default(),
+            switches: FxHashSet::default(),
             lookups: FxHashMap::default(),
         }
     }

@@ -13,6 +13,8 @@ use crate::number::Rational;
 const MAX_VALUES: usize = 1024;
 /// The most conjuncts of a condition that are looked at.
 const MAX_PREMISES: usize = 4;
+/// The most values of another table that a case keeps track of.
+const MAX_SUPPORT: usize = 32;
 
 #[derive(Clone)]
 enum Entry {
@@ -107,40 +109,109 @@ impl Elaborator {
                 false => first != holds(table.values.last()?),
             };
             let cases = table.entries.each_ref().map(|entry| match entry {
-                Entry::Constant(value) => Ok(Formula::from(holds(value))),
+                Entry::Constant(value) => Ok(Case::from(Formula::from(holds(value)))),
                 Entry::Table(inner) => known.get(inner).cloned().ok_or(*inner),
             });
-            match cases {
-                _ if !varies => _ = known.insert(var, first.into()),
-                [Err(inner), _] | [_, Err(inner)] => pending.extend([var, inner]),
-                [Ok(then), Ok(otherwise)] => {
-                    // A counter that is at one place is at no other, so most updates leave it be.
-                    let excludes = |entry: usize, case: &Formula| {
-                        let mut premises = table.premises[entry].iter().filter(|_| side.is_eq());
-                        premises
-                            .any(|(it, value)| *value != constant && known.get(it) == Some(case))
-                    };
-                    let condition = self.choice_of(var)?.condition.clone();
-                    let when = |entry: usize, case: &Formula| match entry {
-                        _ if excludes(entry, case) => Formula::FALSE,
-                        _ if excludes(1 - entry, case) => case.clone(),
-                        _ => Formula::and([condition.clone().negate_if(entry == 1), case.clone()]),
-                    };
-                    let is_telling = |case| excludes(0, case) || excludes(1, case);
-                    let formula = match is_telling(&then) || is_telling(&otherwise) {
-                        true => Formula::or([when(0, &then), when(1, &otherwise)]),
-                        false => Formula::ite(condition, then, otherwise),
-                    };
-                    known.insert(var, formula);
+            let mut case = match cases {
+                _ if !varies => Formula::from(first).into(),
+                [Err(inner), _] | [_, Err(inner)] => {
+                    pending.extend([var, inner]);
+                    continue;
                 }
+                [Ok(then), Ok(otherwise)] => {
+                    table.choose(&self.choice_of(var)?.condition, [then, otherwise])
+                }
+            };
+            if side.is_eq() && (var == root || self.switches.contains(&var)) {
+                case.confine(var, Arc::from([constant.clone()]));
             }
+            known.insert(var, case);
         }
-        let formula = known[&root].clone();
+        let formula = known[&root].formula.clone();
         if side.is_eq() {
+            self.switches.insert(root);
             self.lookups
                 .insert(formula.clone(), (root, constant.clone()));
         }
         self.tabulated.insert((side, constant), known);
         Some(formula.negate_if(negated))
+    }
+}
+
+/// When a table compares in some way with a constant.
+#[derive(Clone)]
+pub(super) struct Case {
+    formula: Formula,
+    /// Where the formula holds, these tables have only these values. The latest come first.
+    supports: [Option<(Var, Arc<[Rational]>)>; 2],
+}
+
+impl From<Formula> for Case {
+    fn from(formula: Formula) -> Case {
+        let supports = [None, None];
+        Case { formula, supports }
+    }
+}
+
+impl Case {
+    fn support(&self, table: Var) -> Option<&Arc<[Rational]>> {
+        let mut supports = self.supports.iter().flatten();
+        supports.find_map(|(var, values)| (*var == table).then_some(values))
+    }
+
+    fn confine(&mut self, table: Var, values: Arc<[Rational]>) {
+        let is_earlier = |it: &Option<(Var, _)>| it.as_ref().is_none_or(|(var, _)| *var < table);
+        if let Some(place) = self.supports.iter().position(is_earlier)
+            && values.len() <= MAX_SUPPORT
+        {
+            self.supports[place..].rotate_right(1);
+            self.supports[place] = Some((table, values));
+        }
+    }
+}
+
+impl Table {
+    /// The `ite` of two cases. A counter that is at one place is at no other, so an arm of a
+    /// switch on it need not say that the earlier arms were not taken.
+    fn choose(&self, condition: &Formula, mut cases: [Case; 2]) -> Case {
+        let excludes = |entry: usize, case: &Case| {
+            let mut premises = self.premises[entry].iter();
+            premises.any(|(var, value)| case.support(*var).is_some_and(|it| !it.contains(value)))
+        };
+        for (entry, case) in cases.iter_mut().enumerate() {
+            if excludes(entry, case) {
+                *case = Formula::FALSE.into();
+            }
+        }
+        let is_possible = |entry: &usize| cases[*entry].formula != Formula::FALSE;
+        let implies_guard = [0, 1].map(|entry| excludes(1 - entry, &cases[entry]));
+        if let Some(only) = (0..2).find(|&it| implies_guard[it] && !is_possible(&(1 - it))) {
+            return cases[only].clone();
+        }
+        let [then, otherwise] = cases.each_ref().map(|case| case.formula.clone());
+        let mut whole = Case::from(match implies_guard {
+            [true, _] => Formula::or([then, Formula::and([!condition.clone(), otherwise])]),
+            [_, true] => Formula::or([Formula::and([condition.clone(), then]), otherwise]),
+            _ => Formula::ite(condition.clone(), then, otherwise),
+        });
+
+        let supported = cases.iter().flat_map(|case| case.supports.iter().flatten());
+        let tested = self.premises.iter().flatten().map(|(var, _)| *var);
+        for table in tested.chain(supported.map(|(var, _)| *var)) {
+            let values = |entry: usize| match self.premises[entry].iter().find(|it| it.0 == table) {
+                Some((_, value)) => Some(std::slice::from_ref(value)),
+                None => cases[entry].support(table).map(|values| &values[..]),
+            };
+            let parts = (0..2).filter(is_possible).map(values);
+            if whole.support(table).is_none()
+                && let Some(parts) = parts.collect::<Option<Vec<_>>>()
+            {
+                let mut values = parts.concat();
+                values.sort();
+                values.dedup();
+                whole.confine(table, values.into());
+            }
+        }
+        whole
     }
 }

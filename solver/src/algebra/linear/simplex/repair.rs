@@ -184,7 +184,7 @@ impl<R: Copy> Simplex<R> {
         row.terms.sort_unstable_by_key(|(column, _)| *column);
         for (variable, _) in definition {
             if let Some(own) = self.tableau.row_of(*variable) {
-                row.substitute(*variable, own, |_| {});
+                row.substitute(*variable, own, |_, _| {});
             }
             self.work += 60 + 20 * row.terms.len() as u64;
         }

@@ -18,32 +18,45 @@ impl Row {
         position.ok().map(|position| &self.terms[position].1)
     }
 
-    /// Replaces `column` by its own row, and reports each column that is new to this one.
-    pub(super) fn substitute(&mut self, column: Column, row: &Row, mut filled: impl FnMut(Column)) {
+    /// Replaces `column` by its own row, and reports each other column that comes (with `true`) or goes.
+    pub(super) fn substitute(
+        &mut self,
+        column: Column,
+        row: &Row,
+        mut changed: impl FnMut(Column, bool),
+    ) {
         let Some(coefficient) = self.coefficient(column) else {
             return;
         };
         let common = coefficient.gcd(&row.scale);
         let (own, other) = (row.scale.div_exact(&common), coefficient.div_exact(&common));
         let mut terms = Vec::with_capacity(self.terms.len() + row.terms.len());
-        let old = std::mem::take(&mut self.terms)
-            .into_iter()
-            .filter(|(old, _)| *old != column);
-        let mut old = old.map(|(column, c)| (column, c * &own)).peekable();
-        for (new, coefficient) in &row.terms {
-            while let Some(term) = old.next_if(|(column, _)| column < new) {
-                terms.push(term);
+        let mut new = &row.terms[..];
+        for (old, mut sum) in std::mem::take(&mut self.terms) {
+            while let [(next, coefficient), rest @ ..] = new
+                && *next < old
+            {
+                terms.push((*next, coefficient * &other));
+                changed(*next, true);
+                new = rest;
             }
-            let mut sum = coefficient * &other;
-            match old.next_if(|(column, _)| column == new) {
-                Some((_, present)) => sum += &present,
-                None => filled(*new),
+            sum *= &own;
+            if let [(next, coefficient), rest @ ..] = new
+                && *next == old
+            {
+                sum += coefficient * &other;
+                new = rest;
             }
-            if !sum.is_zero() {
-                terms.push((*new, sum));
+            if sum.is_zero() {
+                changed(old, false);
+            } else if old != column {
+                terms.push((old, sum));
             }
         }
-        terms.extend(old);
+        for (next, coefficient) in new {
+            terms.push((*next, coefficient * &other));
+            changed(*next, true);
+        }
         self.scale *= &own;
         let mut content = self.scale.clone();
         for (_, coefficient) in &terms {
@@ -68,12 +81,15 @@ pub(super) struct Tableau {
     rows: Vec<Option<Row>>,
     /// For each column, covers the basic columns whose rows mention it, perhaps with repeats.
     users: Vec<Vec<Column>>,
+    /// For each column, whether it has left a row since its users were last tidied.
+    stale: Vec<bool>,
 }
 
 impl Tableau {
     pub(super) fn add_column(&mut self) {
         self.rows.push(None);
         self.users.push(Vec::new());
+        self.stale.push(false);
     }
 
     pub(super) fn row_of(&self, basic: Column) -> Option<&Row> {
@@ -81,26 +97,34 @@ impl Tableau {
     }
 
     pub(super) fn insert(&mut self, basic: Column, row: Row) {
-        for (column, _) in &row.terms {
-            self.note_user(*column, basic);
-        }
+        let columns: Vec<Column> = row.terms.iter().map(|(column, _)| *column).collect();
         self.rows[basic] = Some(row);
+        columns
+            .into_iter()
+            .for_each(|column| self.note_user(column, basic));
     }
 
     pub(super) fn remove(&mut self, basic: Column) -> Option<Row> {
-        self.rows[basic].take()
+        let row = self.rows[basic].take()?;
+        row.terms
+            .iter()
+            .for_each(|(column, _)| self.stale[*column] = true);
+        Some(row)
     }
 
     fn note_user(&mut self, column: Column, user: Column) {
+        self.users[column].push(user);
         if self.users[column].len() == self.users[column].capacity() {
             self.tidy(column);
             let live = self.users[column].len();
             self.users[column].reserve(live);
         }
-        self.users[column].push(user);
     }
 
     fn tidy(&mut self, column: Column) {
+        if !std::mem::take(&mut self.stale[column]) {
+            return;
+        }
         let (rows, users) = (&self.rows, &mut self.users[column]);
         users.retain(|user| {
             rows[*user]
@@ -141,7 +165,10 @@ impl Tableau {
         let (mut touched, mut filled) = (0, Vec::new());
         for user in self.users(entering) {
             let other = self.rows[user].as_mut().expect("users are basic");
-            other.substitute(entering, &row, |column| filled.push(column));
+            other.substitute(entering, &row, |column, comes| match comes {
+                true => filled.push(column),
+                false => self.stale[column] = true,
+            });
             touched += other.terms.len() as u64 * (1 + other.scale.bits() / 8);
             filled
                 .drain(..)
