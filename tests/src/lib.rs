@@ -10,10 +10,11 @@ use fastrand::Rng;
 use samara_solver::runtime::{Context, Options, Pool, Threshold};
 use samara_solver::{Domain, Format, Problem, SolveError};
 
-/// So many seeded generators, unless `SAMARA_SEEDS` asks for a longer run.
+/// So many seeded generators, unless `SAMARA_SEEDS` asks for another count, or a range `A..B`.
 pub fn seeds(default: u64) -> impl Iterator<Item = Rng> {
-    let count = std::env::var("SAMARA_SEEDS").map_or(default, |count| count.parse().unwrap());
-    (0..count).map(Rng::with_seed)
+    let wanted = std::env::var("SAMARA_SEEDS").unwrap_or_else(|_| default.to_string());
+    let (first, end) = wanted.split_once("..").unwrap_or(("0", &wanted));
+    (first.parse().unwrap()..end.parse().unwrap()).map(Rng::with_seed)
 }
 
 /// Reads infix text over the integers.
