@@ -63,7 +63,7 @@ impl Witness {
     pub fn to_text(&self, format: Format) -> String {
         let lines = self.iter().map(|(name, value)| match format {
             Format::SmtLib => format!("(= {} {})\n", quote_smtlib(name), value.to_smtlib()),
-            _ => format!("{name} = {value}\n"),
+            _ => format!("{} = {value}\n", name.replace(char::is_control, "\u{fffd}")),
         });
         lines.collect()
     }

@@ -43,7 +43,35 @@ fn each_outcome_has_its_exit_status() {
             "",
             "cannot read no-such-file",
         ),
-        (&["decide", "-"], 1, "", "the input ends"),
+        (&["decide", "-"], 1, "", "the input is empty"),
+        (&["smt"], 1, "", "the input is empty"),
+        (&["decide", "x > 0"], 1, "", "put -e before"),
+        (
+            &["decide", "-e", "x = 1", "--threads", "100000"],
+            2,
+            "",
+            "from 1 to 4096",
+        ),
+        (
+            &["cells", "-e", "x < y", "--method", "omega"],
+            2,
+            "",
+            "only the method `cad`",
+        ),
+        (
+            &[
+                "eliminate",
+                "-e",
+                "[] (x) 1 [x > 0]. assume [0 > 1]",
+                "--over",
+                "int",
+                "--method",
+                "cad",
+            ],
+            2,
+            "",
+            "real",
+        ),
         (&["decide"], 2, "", "INPUT"),
         (
             &["count", "-e", "x = 1", "--order", "x"],
@@ -157,6 +185,66 @@ fn files_as_editors_save_them_give_the_clean_answer() {
 }
 
 #[test]
+fn smt_reads_utf16_from_a_pipe() {
+    let script = format!(
+        "\u{feff}A title\r\n{}(check-sat)",
+        "(assert true)".repeat(9000)
+    );
+    let bytes: Vec<u8> = script.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(
+        run(&["smt"], &bytes),
+        (0, "sat\n".to_owned(), String::new())
+    );
+}
+
+#[test]
+fn smt_does_not_say_sat_without_an_assertion_that_it_refused() {
+    for (script, last) in [
+        ("(assert (= (* x x) 2)) (check-sat)", "unknown"),
+        (
+            "(assert (= (* x x) 2)) (assert (< x x)) (check-sat)",
+            "unsat",
+        ),
+        ("(push) (assert (= (* x x) 2)) (pop) (check-sat)", "sat"),
+        (
+            "(declare-const b String) (assert (distinct b b)) (check-sat)",
+            "unknown",
+        ),
+        ("(assert (> undeclared 0)) (check-sat)", "sat"),
+    ] {
+        let script = format!("(declare-const x Int) {script}");
+        let (status, replies, _) = run(&["smt"], script.as_bytes());
+        assert_eq!(
+            (status, replies.lines().last()),
+            (1, Some(last)),
+            "{script}"
+        );
+    }
+}
+
+#[test]
+fn an_error_in_a_long_line_shows_its_place_and_little_else() {
+    let (status, _, message) = run(&["decide", "-"], (" ".repeat(99_999) + "$").as_bytes());
+    assert!(
+        status == 1 && message.contains("<stdin>:1:100000") && message.len() < 999,
+        "{message}"
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn names_stay_text_in_svg() {
+    let (_, picture, _) = run(
+        &["cells", "-e", "`<&]]>\x01` < y", "--svg", "/dev/stdout"],
+        b"",
+    );
+    assert!(
+        picture.contains(">&lt;&amp;]]&gt;\u{fffd} from"),
+        "{picture}"
+    );
+}
+
+#[test]
 fn a_closed_pipe_ends_the_program_quietly() {
     let mut child = command(&["points", "-e", "0 <= x <= 10^30"])
         .spawn()
@@ -179,11 +267,11 @@ fn a_closed_pipe_ends_the_program_quietly() {
 #[cfg(target_os = "linux")]
 #[test]
 fn a_full_disk_is_an_error() {
-    let output = command(&["decide", "-e", "x = 1"])
-        .stdout(std::fs::File::create("/dev/full").unwrap())
-        .output()
-        .unwrap();
-    assert_eq!(output.status.code(), Some(1));
+    for arguments in [&["decide", "-e", "x = 1"][..], &["--help"]] {
+        let full = std::fs::File::create("/dev/full").unwrap();
+        let output = command(arguments).stdout(full).output().unwrap();
+        assert_eq!(output.status.code(), Some(1));
+    }
 }
 
 #[test]
@@ -208,11 +296,13 @@ fn every_verb_has_an_example_and_a_man_page() {
 
 #[test]
 fn the_time_limit_holds_while_input_is_awaited() {
-    let mut child = command(&["decide", "-", "--timeout", "0.05"])
+    let trace = format!("{}/never.json", env!("CARGO_TARGET_TMPDIR"));
+    let mut child = command(&["decide", "-", "--timeout", "0.05", "--trace", &trace])
         .spawn()
         .unwrap();
     let _open = child.stdin.take();
     assert_eq!(child.wait().unwrap().code(), Some(3));
+    assert!(!Path::new(&trace).exists());
 }
 
 #[test]

@@ -195,7 +195,15 @@ impl Listing {
 }
 
 fn frame(canvas: &Canvas, names: [&str; 2]) -> String {
-    let [x, y] = names.map(|name| name.replace('&', "&amp;").replace('<', "&lt;"));
+    let [x, y] = names.map(|name| {
+        let name = name.replace(
+            |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'),
+            "\u{fffd}",
+        );
+        name.replace('&', "&amp;")
+            .replace('<', "&lt;")
+            .replace('>', "&gt;")
+    });
     let (size, end) = (SIDE + 2.0 * MARGIN, SIDE + MARGIN);
     let (middle, below, beside) = (size / 2.0, end + 24.0, MARGIN - 14.0);
     let span = |name: &str, window: &Window| {

@@ -25,19 +25,18 @@ pub(crate) struct Decompose {
 impl Decompose {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let solver = self.run.solver();
-        let pieces = self.run.run(&solver, None, |cx| {
-            Ok(solver.decompose_in(cx, &self.input.read()?.set(&[])?)?)
-        })?;
-        let texts = |format| {
-            pieces
-                .iter()
-                .map(|piece| piece.to_text(format))
-                .collect::<Vec<_>>()
+        let format = match self.output {
+            Output::Json => Format::Isl,
+            notation => notation.format(),
         };
+        let pieces: Vec<String> = self.run.run(&solver, None, |cx| {
+            let pieces = solver.decompose_in(cx, &self.input.read()?.set(&[])?)?;
+            Ok(pieces.iter().map(|piece| piece.to_text(format)).collect())
+        })?;
         match self.output {
-            Output::Json => output::print(json!({ "pieces": texts(Format::Isl) })),
+            Output::Json => output::print(json!({ "pieces": pieces })),
             _ if pieces.is_empty() => Ok(()),
-            notation => output::print(texts(notation.format()).join("\n")),
+            _ => output::print(pieces.join("\n")),
         }
     }
 }

@@ -1,14 +1,14 @@
-//! Reading INPUT, and showing what is wrong with it.
+//! Reading INPUT.
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
-use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use clap::{Args, ValueEnum};
 use samara_solver::{Domain, Format, InputError, Problem, decode};
 
 use crate::failure::Failure;
+use crate::{excerpt, progress};
 
 /// The longest input. It must be read to be refused, if it comes through a pipe.
 const MAX_BYTES: u64 = 60 << 20;
@@ -60,17 +60,31 @@ pub(crate) struct Source {
 }
 
 pub(crate) fn read_file(path: &Path) -> Result<String, Failure> {
-    read_whole(File::open(path), &path.display().to_string())
+    let name = path.display().to_string();
+    let file = File::open(path).map_err(|error| {
+        let is_formula = error.kind() == io::ErrorKind::NotFound && name.contains(['<', '>', '=']);
+        let hint = if is_formula {
+            "; put -e before a formula"
+        } else {
+            ""
+        };
+        Failure::input(format!("cannot read {name}: {error}{hint}"))
+    })?;
+    match file.metadata() {
+        Ok(metadata) if metadata.len() > MAX_BYTES => Err(too_long(&name)),
+        _ => read_whole(file, &name),
+    }
 }
 
-fn read_whole(source: io::Result<impl Read>, name: &str) -> Result<String, Failure> {
+fn too_long(name: &str) -> Failure {
+    Failure::input(format!("{name} is longer than {} MB", MAX_BYTES >> 20))
+}
+
+pub(crate) fn read_whole(source: impl Read, name: &str) -> Result<String, Failure> {
     let mut bytes = Vec::new();
-    match source.and_then(|source| source.take(MAX_BYTES + 1).read_to_end(&mut bytes)) {
+    match source.take(MAX_BYTES + 1).read_to_end(&mut bytes) {
         Ok(length) if length as u64 <= MAX_BYTES => Ok(decode(&bytes)),
-        Ok(_) => Err(Failure::input(format!(
-            "{name} is longer than {} MB",
-            MAX_BYTES >> 20
-        ))),
+        Ok(_) => Err(too_long(name)),
         Err(error) => Err(Failure::input(format!("cannot read {name}: {error}"))),
     }
 }
@@ -96,7 +110,12 @@ impl Input {
         match (&self.expression, self.file()) {
             (Some(text), _) => Ok(text.clone()),
             (_, Some(path)) => read_file(path),
-            _ => read_whole(Ok(io::stdin()), &self.name()),
+            _ => {
+                progress::make_way(io::stdin().is_terminal());
+                let text = read_whole(io::stdin(), &self.name());
+                progress::make_way(false);
+                text
+            }
         }
     }
 
@@ -143,27 +162,7 @@ impl Source {
 
     /// The error with the file, line, column and text that it is about.
     pub(crate) fn failure(&self, error: &InputError) -> Failure {
-        let level = if error.is_undecidable() {
-            Level::ERROR.with_name("no answer")
-        } else {
-            Level::ERROR
-        };
-        // The renderer does not take a lone carriage return for the end of a line.
-        let text = if self.text.contains('\n') {
-            self.text.clone()
-        } else {
-            self.text.replace('\r', "\n")
-        };
-        let place = error.span().map(|span| AnnotationKind::Primary.span(span));
-        let snippet = Snippet::source(&text).path(&self.name).annotations(place);
-        let coloured =
-            io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|v| v.is_empty());
-        let renderer = if coloured {
-            Renderer::styled()
-        } else {
-            Renderer::plain()
-        };
-        let message = renderer.render(&[level.primary_title(error.message()).element(snippet)]);
+        let message = excerpt::render(error, &self.name, &self.text);
         if error.is_undecidable() {
             Failure::Limit(message)
         } else {

@@ -5,6 +5,7 @@ mod count;
 mod decide;
 mod decompose;
 mod eliminate;
+mod excerpt;
 mod explain;
 mod failure;
 mod grid;
@@ -79,7 +80,12 @@ fn command() -> Command {
 }
 
 fn run() -> Result<(), Failure> {
-    let matches = command().get_matches();
+    let matches = match command().try_get_matches() {
+        Ok(matches) => matches,
+        // Help that cannot be written is a failure, like any answer.
+        Err(help) if !help.use_stderr() => return help.print().map_err(Failure::Output),
+        Err(error) => error.exit(),
+    };
     for (verb, flags) in IDLE_FLAGS {
         let is_given = |flag: &&&str| {
             matches

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use samara_solver::{Format, Problem, Value};
@@ -66,19 +66,34 @@ pub(crate) fn formula_json(problem: &Problem) -> serde_json::Value {
     serde_json::json!({ "formula": problem.to_string(), "variables": variables })
 }
 
+/// Where a file is written before it gets its name. A device, a pipe or a link is written in place.
+fn draft(path: &Path) -> Option<PathBuf> {
+    let mut draft = path.as_os_str().to_owned();
+    draft.push(format!(".{}.part", std::process::id()));
+    let is_special = fs::symlink_metadata(path).is_ok_and(|metadata| !metadata.is_file());
+    (!is_special).then(|| draft.into())
+}
+
+/// Fails where [`save`] would not get started, and leaves nothing behind.
+pub(crate) fn check_writable(path: &Path) -> Result<(), Failure> {
+    let probe = |draft| {
+        File::create(&draft)
+            .map(drop)
+            .and_then(|()| fs::remove_file(&draft))
+    };
+    (draft(path).map_or(Ok(()), probe)).map_err(|error| Failure::write(path, &error))
+}
+
 /// Writes a file whole or not at all.
 pub(crate) fn save(
     path: &Path,
     write: impl FnOnce(&mut File) -> io::Result<()>,
 ) -> Result<(), Failure> {
-    // A device, a pipe or a link must not be replaced.
-    if fs::symlink_metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
+    let Some(draft) = draft(path) else {
         return File::create(path)
             .and_then(|mut file| write(&mut file))
             .map_err(|error| Failure::write(path, &error));
-    }
-    let mut draft = path.as_os_str().to_owned();
-    draft.push(format!(".{}.part", std::process::id()));
+    };
     let written = File::create(&draft).and_then(|mut file| write(&mut file));
     written
         .and_then(|()| fs::rename(&draft, path))

@@ -1,6 +1,6 @@
 //! `samara points`.
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 
 use clap::Args;
 use serde_json::json;
@@ -26,9 +26,9 @@ pub(crate) struct Points {
 impl Points {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let solver = self.run.solver();
-        crate::progress::make_way();
         self.run.run(&solver, None, |cx| {
             let mut points = solver.points_in(cx, &self.input.read()?.set(&[])?)?;
+            crate::progress::make_way(io::stdout().is_terminal());
             let names: Vec<String> = points.variables().map(str::to_owned).collect();
             let mut out = io::BufWriter::new(io::stdout());
             while let Some(point) = points.next_in(cx)? {

@@ -45,7 +45,7 @@ pub(crate) struct Trace {
 
 impl Trace {
     pub(crate) fn create(path: &Path) -> Result<Trace, Failure> {
-        output::save(path, |_| Ok(()))?;
+        output::check_writable(path)?;
         Ok(Trace {
             path: path.to_owned(),
         })

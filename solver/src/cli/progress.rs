@@ -13,20 +13,18 @@ use tracing::{Event, Metadata, Subscriber};
 
 const FIRST: Duration = Duration::from_secs(1);
 const PERIOD: Duration = Duration::from_millis(200);
-/// The line must not wrap, or it could not be erased.
-const WIDTH: usize = 79;
 const ERASE: &str = "\r\x1b[K";
+/// The line must not wrap, or it could not be erased.
+const WRAP_OFF: &str = "\x1b[?7l";
+const WRAP_ON: &str = "\x1b[?7h";
 
 /// The phase that began last.
 static PHASE: Mutex<String> = Mutex::new(String::new());
-static STREAMING: AtomicBool = AtomicBool::new(false);
+static TAKEN: AtomicBool = AtomicBool::new(false);
 
-/// Says that the run prints as it goes, so that a line would get between its answers.
-pub(crate) fn make_way() {
-    STREAMING.store(
-        io::stdout().is_terminal() || io::stdin().is_terminal(),
-        Ordering::Relaxed,
-    );
+/// Says whether the terminal is taken, by typing or by answers that come one by one.
+pub(crate) fn make_way(taken: bool) {
+    TAKEN.store(taken, Ordering::Relaxed);
 }
 
 /// Dropping it erases the line.
@@ -49,22 +47,19 @@ impl Progress {
     }
 
     pub(crate) fn show(&mut self, elapsed: Duration) {
-        if self.due.is_some_and(|due| due <= elapsed) && !STREAMING.load(Ordering::Relaxed) {
+        if self.due.is_some_and(|due| due <= elapsed) && !TAKEN.load(Ordering::Relaxed) {
             self.due = Some(elapsed + PERIOD);
             let counts = self
                 .statistics
                 .counts()
                 .into_iter()
-                .map(|(name, count)| format!(", {count} {name}"));
+                .map(|(name, count)| format!(", {name} {count}"));
             let phase = Some(PHASE.lock().clone())
                 .filter(|phase| !phase.is_empty())
                 .unwrap_or("working".to_owned());
-            let line = format!(
-                "{:.1} s: {phase}{}",
-                elapsed.as_secs_f64(),
-                counts.collect::<String>()
-            );
-            _ = write!(io::stderr(), "{ERASE}{line:.WIDTH$}");
+            let (seconds, counts) = (elapsed.as_secs_f64(), counts.collect::<String>());
+            let line = format!("{ERASE}{WRAP_OFF}{seconds:.1} s: {phase}{counts:.200}{WRAP_ON}");
+            _ = io::stderr().write_all(line.as_bytes());
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The flags that say how to run.
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Instant;
@@ -37,10 +37,10 @@ pub(crate) struct Run {
     #[arg(long, default_value = "task")]
     model: Model,
     /// The number of processes for `--model grid` [default: one for each core]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = workers)]
     nodes: Option<NonZeroUsize>,
     /// The number of threads of each process [default: the cores, shared out]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = workers)]
     threads: Option<NonZeroUsize>,
     /// Which tasks run serially: auto, N (less work, in about nanoseconds), depth:N, chunks:N
     #[arg(long, value_name = "N|auto", default_value = "auto")]
@@ -60,6 +60,18 @@ enum Model {
     Serial,
     Task,
     Grid,
+}
+
+/// Far beyond this, the system fails threads as they start, which cannot be caught.
+const MAX_WORKERS: usize = 4096;
+
+/// Reads a number of threads or of processes.
+pub(crate) fn workers(text: &str) -> Result<NonZeroUsize, String> {
+    let count = text
+        .parse()
+        .ok()
+        .filter(|count: &NonZeroUsize| count.get() <= MAX_WORKERS);
+    count.ok_or_else(|| format!("expected a number from 1 to {MAX_WORKERS}"))
 }
 
 impl Run {
@@ -125,7 +137,7 @@ impl Run {
                 ..self.limits
             },
         );
-        progress::make_way();
+        progress::make_way(io::stdout().is_terminal() || io::stdin().is_terminal());
         self.supervise(
             limits,
             None,

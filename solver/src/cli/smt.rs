@@ -29,16 +29,23 @@ pub(crate) struct Smt {
 impl Smt {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         self.run.converse(|session| {
+            let mut is_empty = true;
+            let mut feed = |session: &mut Session<'_>, text: &str| {
+                is_empty &= text.trim().is_empty();
+                session.feed(text);
+                reply(session)
+            };
             match (&self.expression, &self.path) {
-                (Some(text), _) => session.feed(text),
+                (Some(text), _) => feed(session, text)?,
                 (_, Some(path)) if path.as_os_str() != "-" => {
-                    session.feed(&input::read_file(path)?)
+                    feed(session, &input::read_file(path)?)?
                 }
-                _ => stream(session)?,
+                _ => stream(session, feed)?,
             }
             session.close();
             reply(session)?;
             match session.error_count() {
+                0 if is_empty => Err(Failure::input("the input is empty")),
                 0 => Ok(()),
                 count => Err(Failure::input(format!("{count} of the commands failed"))),
             }
@@ -51,8 +58,11 @@ fn reply(session: &mut Session<'_>) -> Result<(), Failure> {
 }
 
 /// Answers each command as soon as it has arrived.
-fn stream(session: &mut Session<'_>) -> Result<(), Failure> {
-    let (mut block, mut pending) = (vec![0; 1 << 20], Vec::new());
+fn stream(
+    session: &mut Session<'_>,
+    mut feed: impl FnMut(&mut Session<'_>, &str) -> Result<(), Failure>,
+) -> Result<(), Failure> {
+    let (mut block, mut pending, mut is_first) = (vec![0; 1 << 20], Vec::new(), true);
     while !session.has_exited() {
         let count = match io::stdin().read(&mut block) {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
@@ -61,6 +71,13 @@ fn stream(session: &mut Session<'_>) -> Result<(), Failure> {
             }
         };
         pending.extend_from_slice(&block[..count]);
+        // UTF-16 comes from a file and not from a dialogue, and cannot be cut just anywhere.
+        if std::mem::take(&mut is_first) && pending.contains(&0) {
+            return feed(
+                session,
+                &input::read_whole(pending.as_slice().chain(io::stdin()), "<stdin>")?,
+            );
+        }
         // The rest of a character may be yet to come.
         let whole = if count == 0 {
             pending.len()
@@ -70,8 +87,7 @@ fn stream(session: &mut Session<'_>) -> Result<(), Failure> {
                 .rposition(u8::is_ascii)
                 .map_or(0, |last| last + 1)
         };
-        session.feed(&decode(pending.drain(..whole).as_slice()));
-        reply(session)?;
+        feed(session, &decode(pending.drain(..whole).as_slice()))?;
         if count == 0 {
             break;
         }

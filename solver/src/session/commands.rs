@@ -6,8 +6,8 @@ use std::time::Duration;
 use samara_runtime::Cancelled;
 
 use super::Session;
-use crate::syntax::smtlib::{Assertion, Scan, Sexpr, Token, Tree, command, unsupported};
-use crate::syntax::{Fault, quote_smtlib};
+use crate::syntax::smtlib::{Assertion, Scanner, Sexpr, Token, Tree, command, unsupported};
+use crate::syntax::{Fault, Place, quote_smtlib, title};
 use crate::{Format, SolveError};
 
 /// Options that ask for what a session always does.
@@ -26,7 +26,11 @@ const GRANTED: &[&str] = &[
 pub(super) struct Reader {
     /// All of it, since an error counts lines from the start.
     text: String,
-    position: usize,
+    scanner: Scanner,
+    /// Where the last error was.
+    last_error: Option<Place>,
+    /// Another solver might know names that this one does not.
+    lost_names: bool,
     /// No more text will come.
     closed: bool,
     exited: bool,
@@ -59,24 +63,27 @@ impl Session<'_> {
         self.reader.errors
     }
 
-    /// Carries out commands until one has a reply. A bad command changes nothing, and its reply
-    /// is `(error "...")`. Returns `None` when the text so far is used up.
+    /// Carries out commands until one has a reply. The reply to a bad one is `(error "...")`, and
+    /// if that leaves out an assertion that has a meaning, `sat` becomes `unknown`. Returns `None`
+    /// when the text so far is used up.
     pub fn next_reply(&mut self) -> Option<String> {
         while !self.reader.exited {
-            let reply = match Tree::scan(&self.reader.text, self.reader.position) {
-                Scan::Tree(tree) => {
-                    self.reader.position = tree.root().span().end;
-                    self.execute(&Arc::new(tree))
-                }
-                Scan::Malformed(fault) => {
-                    self.reader.position = fault.span.end;
+            let Reader {
+                text,
+                scanner,
+                closed,
+                ..
+            } = &mut self.reader;
+            if scanner.position == 0 {
+                scanner.position = title::length(text);
+            }
+            let reply = match scanner.scan(text, *closed) {
+                Ok(Some(tree)) => self.execute(&Arc::new(tree)),
+                Ok(None) => break,
+                Err(fault) => {
+                    self.reader.exited = scanner.is_stuck();
                     Err(fault)
                 }
-                Scan::Unfinished(fault) if self.reader.closed => {
-                    self.reader.position = self.reader.text.len();
-                    Err(fault)
-                }
-                Scan::End | Scan::Unfinished(_) => break,
             };
             match reply {
                 Ok(None) if self.reader.print_success => return Some("success".to_owned()),
@@ -84,7 +91,13 @@ impl Session<'_> {
                 Ok(reply) => return reply,
                 Err(fault) => {
                     self.reader.errors += 1;
-                    let message = fault.locate(&self.reader.text).to_string();
+                    let Reader {
+                        text, last_error, ..
+                    } = &mut self.reader;
+                    let place = last_error
+                        .unwrap_or(Place::START)
+                        .moved_to(fault.span.start, text);
+                    let message = fault.locate(text, *last_error.insert(place)).to_string();
                     return Some(format!("(error \"{}\")", message.replace('"', "\"\"")));
                 }
             }
@@ -95,10 +108,11 @@ impl Session<'_> {
     fn execute(&mut self, tree: &Arc<Tree>) -> Reply {
         let root = tree.root();
         let (name, arguments) = command(root)?;
+        self.script.allow(root.text().len());
         let failed = |error: SolveError| root.span().fault(error.to_string());
         let not_refuted = || root.span().fault("the last check did not answer `unsat`");
         Ok(Some(match (name, &arguments[..]) {
-            ("check-sat", []) => self.verdict(Vec::new()),
+            ("check-sat", []) | ("check-sat-using", [_]) => self.verdict(Vec::new()),
             ("check-sat-assuming", [assumptions]) => {
                 let assumptions =
                     assumptions
@@ -176,23 +190,41 @@ impl Session<'_> {
             .iter()
             .any(|prefix| name.starts_with(prefix));
         match self.script.execute(tree) {
-            // Without this assertion, `sat` would be a guess.
-            Err(fault) if fault.is_undecidable() && name == "assert" => {
+            Err(fault) if name == "assert" => {
+                if fault.is_mistake() && !self.reader.lost_names {
+                    return Err(fault);
+                }
+                // Without this assertion, `sat` would be a guess.
                 self.script.assertions.push(Assertion {
-                    doubt: Some(fault.message),
+                    doubt: Some(fault.message.clone()),
                     ..Assertion::new(true.into(), None)
-                })
+                });
+                self.reader.lost_names |= root.text().contains(":named");
+                if !fault.is_undecidable() {
+                    self.last = None;
+                    return Err(fault);
+                }
             }
-            Err(fault) => return Err(fault),
+            Err(fault) => {
+                self.reader.lost_names |= name.starts_with("de");
+                return Err(fault);
+            }
             Ok(false) if known => {
                 return Err(root
                     .span()
                     .fault(format!("`{name}` is unknown, or takes other arguments")));
             }
-            Ok(false) => return Err(unsupported(root)),
+            Ok(false) => {
+                self.reader.lost_names = true;
+                return Err(unsupported(root));
+            }
             Ok(true) => {}
         }
         self.last = None;
+        if name.starts_with("reset") {
+            // z3 keeps definitions.
+            self.reader.lost_names = name != "reset";
+        }
         if name == "reset" {
             let success = std::mem::take(&mut self.reader.print_success);
             self.reader.timeout = None;
@@ -256,7 +288,10 @@ impl Session<'_> {
                     (milliseconds > 0).then(|| Duration::from_millis(milliseconds));
             }
             _ if GRANTED.contains(&key) => {}
-            _ => return Ok(Some("unsupported".to_owned())),
+            _ => {
+                self.reader.lost_names |= key.starts_with(":global-decl");
+                return Ok(Some("unsupported".to_owned()));
+            }
         }
         Ok(None)
     }

@@ -65,6 +65,9 @@ impl Solver {
         meter: Meter<'_>,
         problem: &Problem,
     ) -> Result<Decomposition, SolveError> {
+        if !matches!(self.method, Method::Auto | Method::Cad) {
+            return Err(unsuitable("only the method `cad` lists cells"));
+        }
         let mut free: Vec<Var> = problem.symbols.free().map(|(var, _)| var).collect();
         let mut formula = problem.formula.clone();
         let (is_sentence, negated) = (free.is_empty(), formula.is_negated());
@@ -129,12 +132,10 @@ impl Solver {
         problem: &Problem,
         run: impl FnOnce(&Cad<'_>, Meter<'_>) -> Metered<T>,
     ) -> Result<T, SolveError> {
-        let variables =
-            Formula::and([problem.formula.clone(), problem.assumption.clone()]).variables();
-        if variables
-            .iter()
-            .any(|&var| problem.symbols[var].sort == Sort::Int)
-        {
+        let mut variables = [&problem.formula, &problem.assumption]
+            .into_iter()
+            .flat_map(Formula::variables);
+        if variables.any(|var| problem.symbols[var].sort == Sort::Int) {
             return Err(match matches!(self.method, Method::Auto | Method::Search) {
                 true => SolveError::Unknown(
                     "no method takes integer variables beside real polynomials".to_owned(),

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
+use super::MAX_DEPTH;
+
 /// A range of bytes in the text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Span {
@@ -21,12 +23,76 @@ impl Span {
     }
 
     pub(crate) fn fault(self, message: impl Into<String>) -> Fault {
+        let mut message = message.into();
+        // It may quote a word of any length.
+        let cuts = (
+            message.char_indices().nth(100),
+            message.char_indices().nth_back(100),
+        );
+        if let (Some((start, _)), Some((end, _))) = cuts
+            && start + 3 < end
+        {
+            message.replace_range(start..end, "...");
+        }
         Fault {
             span: self,
-            message: message.into(),
-            undecidable: false,
+            message,
+            kind: Kind::Refusal,
         }
     }
+
+    /// A fault that no solver would accept.
+    pub(crate) fn mistake(self, message: impl Into<String>) -> Fault {
+        Fault {
+            kind: Kind::Mistake,
+            ..self.fault(message)
+        }
+    }
+
+    pub(super) fn too_deep(self) -> Fault {
+        self.fault(format!("nesting may be at most {MAX_DEPTH} deep"))
+    }
+}
+
+/// A byte of the text, with its line and column.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Place {
+    offset: usize,
+    line: usize,
+    column: usize,
+}
+
+impl Place {
+    pub(crate) const START: Place = Place {
+        offset: 0,
+        line: 1,
+        column: 1,
+    };
+
+    /// Another place. Going forwards reads only the text in between.
+    pub(crate) fn moved_to(self, offset: usize, text: &str) -> Place {
+        let from = if self.offset <= offset {
+            self
+        } else {
+            Place::START
+        };
+        let between = text.get(from.offset..offset).unwrap_or_default();
+        let lines = between.matches(['\n', '\r']).count() - between.matches("\r\n").count();
+        let last = between.rsplit(['\n', '\r']).next().unwrap_or_default();
+        Place {
+            offset,
+            line: from.line + lines,
+            column: last.chars().count() + if lines == 0 { from.column } else { 1 },
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Kind {
+    Mistake,
+    /// The input may well have a meaning.
+    Refusal,
+    Undecidable,
 }
 
 /// An [`InputError`] whose line and column have not been counted yet.
@@ -34,25 +100,33 @@ impl Span {
 pub(crate) struct Fault {
     pub(crate) span: Span,
     pub(crate) message: String,
-    undecidable: bool,
+    kind: Kind,
 }
 
 impl Fault {
     /// Marks the input as well formed, but beyond what can be answered.
     pub(crate) fn undecidable(mut self) -> Fault {
-        self.undecidable = true;
+        self.kind = Kind::Undecidable;
         self
     }
 
     pub(crate) fn is_undecidable(&self) -> bool {
-        self.undecidable
+        self.kind == Kind::Undecidable
     }
 
-    pub(crate) fn locate(self, text: &str) -> InputError {
-        let before = text.get(..self.span.start).unwrap_or(text);
-        let lines = before.matches(['\n', '\r']).count() - before.matches("\r\n").count();
-        let line = before.rsplit(['\n', '\r']).next().unwrap_or_default();
-        let position = Some((lines + 1, line.chars().count() + 1));
+    pub(crate) fn is_mistake(&self) -> bool {
+        self.kind == Kind::Mistake
+    }
+
+    /// The same fault in a text that has so many more bytes before it.
+    pub(super) fn shifted(mut self, bytes: usize) -> Fault {
+        self.span = Span::new(self.span.start + bytes, self.span.end + bytes);
+        self
+    }
+
+    pub(crate) fn locate(self, text: &str, known: Place) -> InputError {
+        let place = known.moved_to(self.span.start, text);
+        let position = Some((place.line, place.column));
         InputError {
             fault: self,
             position,

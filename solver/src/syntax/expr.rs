@@ -215,7 +215,7 @@ impl Problem {
     /// The problem that a formula states. It fails where text would: on a number in the place of a
     /// formula, a product of integer variables, or a name with two sorts.
     pub fn build(formula: &Expr) -> Result<Problem, InputError> {
-        let (mut elaborator, mut free) = (Elaborator::new(), FxHashMap::default());
+        let (mut elaborator, mut free) = (Elaborator::new(0), FxHashMap::default());
         let declare = |elaborator: &mut Elaborator, name: &str, sort| {
             Ok(*free
                 .entry(name.to_owned())
@@ -239,6 +239,8 @@ pub(super) fn lower(
     let (mut values, mut pending) = (Vec::<Operand>::new(), vec![(root, false)]);
     while let Some((expr @ Expr(node), entered)) = pending.pop() {
         let count = node.operands.len();
+        // As much as a node takes in a text.
+        elaborator.allowance.extend(8);
         let value = match (&node.head, entered) {
             _ if !entered && known[elaborator.depth()].contains_key(&Arc::as_ptr(node)) => {
                 known[elaborator.depth()][&Arc::as_ptr(node)].clone()

@@ -54,11 +54,12 @@ impl Format {
 
     /// The format that a text appears to have.
     pub fn detect(text: &str) -> Format {
-        if super::smtlib::recognizes(text) {
+        let body = &text[super::title::length(text)..];
+        if super::smtlib::recognizes(body) {
             Format::SmtLib
-        } else if super::qepcad::recognizes(text) {
+        } else if super::qepcad::recognizes(body) {
             Format::Qepcad
-        } else if super::isl::recognizes(text) {
+        } else if super::isl::recognizes(body) {
             Format::Isl
         } else if super::ine::recognizes(text) {
             Format::Ine

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::characters::{MINUS_SIGNS, is_blank};
 use super::{Domain, Fault, Span, numeral};
 use crate::Problem;
 use crate::formula::{Comparison, Formula, Role, Symbol, Symbols, Term, Var};
@@ -10,6 +11,7 @@ use crate::number::Rational;
 
 /// The most columns of a matrix. Each is a variable, even if no row follows.
 const MAX_COLUMNS: usize = 100_000;
+const MAX_ROWS: usize = 100_000_000;
 
 #[derive(Clone, Copy)]
 struct Word<'a> {
@@ -23,6 +25,10 @@ impl Word<'_> {
         self.text.eq_ignore_ascii_case(keyword)
     }
 
+    fn is_count(self) -> bool {
+        self.text.bytes().all(|byte| byte.is_ascii_digit())
+    }
+
     fn count(self, what: &str) -> Result<usize, Fault> {
         self.text
             .parse()
@@ -30,12 +36,7 @@ impl Word<'_> {
     }
 
     fn number(self) -> Result<Rational, Fault> {
-        if self.text.contains(',') {
-            return Err(self
-                .span
-                .fault("a comma has no meaning here: write decimals with a point"));
-        }
-        let magnitude = self.text.trim_start_matches(['-', '−', '–', '+']);
+        let magnitude = (self.text).trim_start_matches(|c| c == '+' || MINUS_SIGNS.contains(&c));
         let sign = &self.text[..self.text.len() - magnitude.len()];
         let (numerator, denominator) = magnitude.split_once('/').unwrap_or((magnitude, "1"));
         let (numerator, denominator) = (
@@ -53,10 +54,10 @@ impl Word<'_> {
 
 /// The words outside comments. lrs writes `*****` for a number of rows that it does not know yet.
 fn words(text: &str) -> impl Iterator<Item = Word<'_>> {
-    let is_blank = |c: char| c.is_whitespace() || c == '\u{feff}';
     text.split(['\n', '\r']).flat_map(move |line| {
         let words = line.split(is_blank).filter(|word| !word.is_empty());
-        let is_header = |word: &str| word == "*****" && line.split_whitespace().count() == 3;
+        let is_header =
+            |word: &str| word == "*****" && line.split_whitespace().take(4).count() == 3;
         let words =
             words.take_while(move |word| !word.starts_with(['*', '%', '#']) || is_header(word));
         words.enumerate().map(move |(index, word)| {
@@ -74,12 +75,24 @@ fn is_begin(word: &Word<'_>) -> bool {
     word.first_in_line && word.is("begin")
 }
 
+/// The words after the first `begin`.
+fn header(text: &str) -> impl Iterator<Item = Word<'_>> {
+    words(text).skip_while(|word| !is_begin(word)).skip(1)
+}
+
 pub(super) fn recognizes(text: &str) -> bool {
-    let mut rest = words(text).skip_while(|word| !is_begin(word)).skip(2);
-    rest.next().is_some_and(|columns| columns.count("").is_ok())
+    header(text).nth(1).is_some_and(Word::is_count)
 }
 
 pub(super) fn read(text: &str, domain: Domain) -> Result<Problem, Fault> {
+    // Before the rest of a long file is read.
+    for (word, (most, what)) in header(text).zip([(MAX_ROWS, "rows"), (MAX_COLUMNS, "columns")]) {
+        if word.is_count() && !word.count(what).is_ok_and(|count| count <= most) {
+            return Err(word
+                .span
+                .fault(format!("a matrix may have at most {most} {what}")));
+        }
+    }
     let words: Vec<Word<'_>> = words(text).collect();
     let finish = Span::new(text.len(), text.len());
     let begin = words
@@ -193,10 +206,10 @@ impl Options {
             .filter(|(_, word)| word.first_in_line)
         {
             let rest = &words[place + 1..];
-            let numbers = &rest[..rest
-                .iter()
-                .take_while(|word| word.count("").is_ok())
-                .count()];
+            if word.is_count() {
+                continue;
+            }
+            let numbers = &rest[..rest.iter().take_while(|word| word.is_count()).count()];
             let alone = rest.first().is_none_or(|next| next.first_in_line);
             if word.is("V-representation") || word.is("hull") && alone {
                 return Err(word.span.fault("this is a V-representation, a list of vertices: convert it to inequalities with lrs or cdd"));

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::elaborate::{Operand, Operator};
 use super::infix::{Dialect, Lexer, Parser, Token};
 use super::{Domain, Fault};
@@ -13,14 +15,14 @@ const EQUALS: Operator = Operator::Compare(Comparison::Equal);
 
 /// The names of the parameters. Leaves the lexer after the opening brace.
 fn opening<'a>(lexer: &mut Lexer<'a>) -> Result<Vec<&'a str>, Fault> {
-    let mut names = Vec::new();
+    let (mut names, mut seen) = (Vec::new(), FxHashSet::default());
     if lexer.accept(&Token::Open(']'))? {
         while !lexer.accept(&Token::Close(']'))? {
             if !names.is_empty() {
                 lexer.expect(&Token::Comma, "`,` or `]`")?;
             }
             let (name, span) = lexer.name()?;
-            if names.contains(&name) {
+            if !seen.insert(name) {
                 return Err(span.fault(format!("`{name}` is listed twice")));
             }
             names.push(name);
@@ -121,7 +123,8 @@ impl<'a> Reader<'a> {
         Ok(Formula::and(conjuncts))
     }
 
-    /// One entry of a tuple: a new name, a term, or `name = term`. Returns what it says of its coordinate.
+    /// One entry of a tuple: a new name, a term, a range `low:high`, or a name with `=` and either.
+    /// Returns what it says of its coordinate.
     fn entry(&mut self, place: usize, names: &mut Vec<&'a str>) -> Result<Formula, Fault> {
         let mut ahead = self.parser.lexer.clone();
         let name = match (ahead.next()?.0, ahead.peek()?.0) {
@@ -147,12 +150,18 @@ impl<'a> Reader<'a> {
                 return Ok(Formula::TRUE);
             }
         }
-        let term = self.parser.term()?;
-        let span = term.span;
-        let equation =
-            self.parser
-                .elaborator
-                .apply(EQUALS, vec![Operand { value, span }, term], span)?;
-        self.parser.elaborator.formula(equation)
+        let mut bounds = vec![(Comparison::Equal, self.parser.term()?)];
+        if self.parser.lexer.accept(&Token::Colon)? {
+            bounds[0].0 = Comparison::AtLeast;
+            bounds.push((Comparison::AtMost, self.parser.term()?));
+        }
+        let (elaborator, mut atoms) = (&mut self.parser.elaborator, Vec::new());
+        for (comparison, term) in bounds {
+            let (value, span) = (value.clone(), term.span);
+            let operands = vec![Operand { value, span }, term];
+            let atom = elaborator.apply(Operator::Compare(comparison), operands, span)?;
+            atoms.push(elaborator.formula(atom)?);
+        }
+        Ok(Formula::and(atoms))
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! Readers know only their notation. What an operator means is decided once, in [`elaborate`].
 
+mod characters;
 mod decode;
 mod elaborate;
 mod error;
@@ -16,15 +17,19 @@ mod qepcad;
 pub(crate) mod smtlib;
 #[cfg(test)]
 mod tests;
+pub(crate) mod title;
 
 pub use decode::decode;
 pub use error::InputError;
-pub(crate) use error::{Fault, Span};
+pub(crate) use error::{Fault, Place, Span};
 pub use expr::Expr;
 pub use format::{Domain, Format};
 pub(crate) use print::quote_smtlib;
 
 use crate::Problem;
+
+/// The most brackets, operators and binders that may be open at once.
+const MAX_DEPTH: usize = 1_000_000;
 
 impl Problem {
     /// Reads a problem. Variables are integers in infix text and isl sets, and reals in QEPCAD
@@ -50,13 +55,19 @@ impl Problem {
 
     /// Reads a problem whose variables range over `domain`, unless the text declares their sorts.
     pub fn parse_over(text: &str, format: Format, domain: Domain) -> Result<Problem, InputError> {
+        let title = title::length(text);
+        let body = &text[title..];
+        let shifted = |fault: Fault| fault.shifted(title);
         let problem = match format {
-            Format::Infix => infix::read(text, domain),
-            Format::SmtLib => smtlib::read(text),
-            Format::Qepcad => qepcad::read(text, domain),
+            _ if text.chars().all(characters::is_blank) => {
+                Err(Span::default().fault("the input is empty"))
+            }
+            Format::Infix => infix::read(text, title, domain),
+            Format::SmtLib => smtlib::read(body).map_err(shifted),
+            Format::Qepcad => qepcad::read(body, domain).map_err(shifted),
             Format::Ine => ine::read(text, domain),
-            Format::Isl => isl::read(text, domain),
+            Format::Isl => isl::read(body, domain).map_err(shifted),
         };
-        problem.map_err(|fault| fault.locate(text))
+        problem.map_err(|fault| fault.locate(text, Place::START))
     }
 }

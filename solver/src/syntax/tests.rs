@@ -39,6 +39,13 @@ fn infix_text_reads_as_people_mean_it() {
             "x >= 1 and (exists x1. x1 < 0)",
         ),
         ("x div -2 = 3", "floor(x/2) = -3"),
+        (
+            "Coins of 3 and 5 (Euler)\r\n\r\n3a + 5b = 7",
+            "3*a + 5*b = 7",
+        ),
+        ("Ready\nor p", "Ready or p"),
+        ("𝑥 ‐ 1 = x″ + ﬂoor(10⁻¹) iﬀ true\x1a", "x = x'' + 1"),
+        ("x − y > 0 −> cafe\u{301}", "x <= y or cafe\u{301}"),
     ] {
         assert_eq!(infix(text), meaning, "{text}");
         assert_eq!(infix(meaning), meaning);
@@ -80,6 +87,11 @@ fn smtlib_scripts_read_as_the_standard_says() {
         (
             "(push 2) (declare-const y Int) (assert (= y 1)) (pop 1) (assert (> x 0)) (check-sat)",
             "x >= 1",
+        ),
+        ("(reset-assertions) (assert (> x −1))", "x >= 0"),
+        (
+            "(define-sort S () Int) (push) (define-sort S () Real) (pop) (declare-const s S) (assert (> s 0))",
+            "s >= 1",
         ),
         (
             "(assert (= (* (ite |p q| 2 3) x) 6))",
@@ -123,7 +135,20 @@ fn errors_name_the_place_and_the_cause() {
         ("x > 2^999999999", "2^999999999", "too large"),
         ("x + y = 2xy", "xy", "write x*y"),
         ("x $ 1", "$", "no meaning"),
-        ("", "", "the input ends"),
+        (" \n", "", "empty"),
+        ("x >", "", "the input ends"),
+        ("(x > 0,5)", ",", "decimals with a point"),
+        ("2d + 2e+1 > e", "2e+1", "write 2*e+1"),
+        ("x > 2ⁿ", "ⁿ", "no meaning"),
+        ("x > 1e99999999999", "1e99999999999", "power of ten"),
+        ("For all x\nx > 0", "For all x", "speaks of `x`"),
+        ("A title\nx > $", "$", "no meaning"),
+        ("ready adn\nq", "adn", "expected an operator"),
+        ("A title\n(assert y)", "y", "not declared"),
+        ("(ASSERT true)", "ASSERT", "lower case"),
+        ("(declare-const true Bool)", "true", "already declared"),
+        ("(define-fun f () Int 0.5)", "0.5", "an integer"),
+        ("[] (x) 1 x > 0.5.", "0.5", "no decimals"),
         (
             "(declare-const x Int) (assert (> y 0))",
             "y",
@@ -158,8 +183,8 @@ fn errors_name_the_place_and_the_cause() {
         ),
         (
             "begin\n1000000000000 2 integer\nend",
-            "1000000000000 2",
-            "but there are 0",
+            "1000000000000",
+            "at most 100000000 rows",
         ),
         (
             "V-representation\nbegin\n1 2 integer\n1 1\nend",
@@ -235,6 +260,10 @@ fn isl_sets_read_as_isl_reads_them() {
             "{ [i, 2i] : i != floord(7, 2); [j, k] : k <= min(1, 2) }",
             "{ [i, i1'] : (2*i = i1' and i != 3) or i1' <= 1 }",
         ),
+        ("A title\n{ [i = 0:3] }", "{ [i] : i >= 0 and i <= 3 }"),
+        ("{ [i] : 2i mod 3 = 2 }", "{ [i] : (i - 1) mod 3 = 0 }"),
+        ("{ [i] : -i % 3 = -1 }", "{ [i] : (i - 1) mod 3 = 0 }"),
+        ("{ [i] : i = -7 mod 3 + 2*-7//2 }", "{ [i] : i = -4 }"),
         ("[n] -> { : n > 0 }", "[n] -> { [] : n >= 1 }"),
         ("{ }", "{ [] : false }"),
     ] {
@@ -245,4 +274,55 @@ fn isl_sets_read_as_isl_reads_them() {
         assert_eq!(printed, meaning);
         Problem::parse(&printed, Format::Isl).unwrap();
     }
+}
+
+#[test]
+fn a_choice_of_integers_is_an_integer() {
+    let script = "(declare-const p Bool) (assert (= (mod (ite p 3 4) 2) 1))";
+    let decision = crate::Solver::new().decide(&Problem::parse(script, Format::SmtLib).unwrap());
+    assert_eq!(
+        decision.unwrap().witness().unwrap().to_text(Format::Infix),
+        "p = true\n"
+    );
+}
+
+#[test]
+fn short_texts_that_expand_without_end_are_refused() {
+    let calls = (0..60).map(|n| format!("(define-fun f{} ((a Int)) Int (f{n} (f{n} a)))", n + 1));
+    let calls = format!(
+        "(define-fun f0 ((a Int)) Int (+ a 1)) {} (assert (> (f60 0) 0))",
+        calls.collect::<String>()
+    );
+    for (text, cause) in [
+        ("x^999999999 > 0".to_owned(), "degree"),
+        ("let x = x * x in ".repeat(99) + "x > 0", "degree"),
+        ("(x/3 + y/7 + 1/11)^200 > 0".to_owned(), "expands too far"),
+        ("3^300000 + ".repeat(9999) + "x > 0", "expands too far"),
+        (calls, "expands too far"),
+        ("(".repeat(1_000_002), "nesting"),
+        ("(assert".to_owned() + &"(".repeat(1_000_000), "nesting"),
+    ] {
+        let error = Problem::parse_over(&text, Format::detect(&text), Domain::Real).unwrap_err();
+        assert!(error.message().contains(cause), "{error}");
+    }
+    Problem::parse_over("abs(x - 1)^999 > 2", Format::Infix, Domain::Real).unwrap();
+}
+
+#[test]
+fn names_stay_names_in_smtlib() {
+    let problem = Problem::parse("`true` and `a|) (b` > 0", Format::Infix).unwrap();
+    assert_eq!(
+        problem.to_text(Format::SmtLib),
+        "(and |true'| (>= |a¦) (b| 1))"
+    );
+}
+
+#[test]
+fn lines_in_different_encodings_are_each_read_right() {
+    assert_eq!(super::decode(b"# caf\xe9\n2\xe2\x88\x92y"), "# café\n2−y");
+    let unmarked: Vec<u8> = "∀x. x = x"
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
+    assert_eq!(super::decode(&unmarked), "∀x. x = x");
 }

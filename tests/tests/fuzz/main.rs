@@ -35,23 +35,24 @@ fn fuzz(
         let domain = [Domain::Int, Domain::Real][rng.usize(..2)];
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             Format::detect(text);
-            match Problem::parse_over(text, format, domain) {
-                Ok(problem) => accepted(
-                    &mut rng,
-                    Read {
-                        text,
-                        domain,
-                        problem,
-                    },
-                ),
-                Err(error) => return text.get(error.span().unwrap()).map(|_| false).unwrap(),
-            }
-            true
+            let problem = Problem::parse_over(text, format, domain)
+                .inspect_err(|error| assert!(text.get(error.span().unwrap()).is_some()))
+                .ok()?;
+            let meaning = problem.to_string();
+            accepted(
+                &mut rng,
+                Read {
+                    text,
+                    domain,
+                    problem,
+                },
+            );
+            Some(meaning)
         }));
-        let is_read = outcome.unwrap_or_else(|_| panic!("{text:?} over {domain:?}"));
-        outcomes[usize::from(is_read)] += 1;
-        if is_read {
-            population.keep(&mut rng, text.clone());
+        let meaning = outcome.unwrap_or_else(|_| panic!("{text:?} over {domain:?}"));
+        outcomes[usize::from(meaning.is_some())] += 1;
+        if let Some(meaning) = meaning {
+            population.keep(&mut rng, text.clone(), meaning);
         }
     }
     assert!(outcomes.iter().all(|count| *count > 20), "{outcomes:?}");
@@ -172,7 +173,7 @@ fn sessions() {
     for mut rng in seeds(500) {
         let text = population.mutant(&mut rng);
         let mut session = Session::new(Solver::new()).timeout(verbs::MOMENT);
-        let (mut errors, mut rest) = (0, text.as_str());
+        let (mut replies, mut rest) = (Vec::new(), text.as_str());
         // The text arrives in pieces, as through a pipe.
         while !rest.is_empty() {
             let cut = (rng.usize(1..200)..rest.len()).find(|cut| rest.is_char_boundary(*cut));
@@ -182,14 +183,13 @@ fn sessions() {
             if rest.is_empty() {
                 session.close();
             }
-            let replies = std::iter::from_fn(|| session.next_reply());
-            errors += replies
-                .filter(|reply| reply.starts_with("(error \"line "))
-                .count();
+            replies.extend(std::iter::from_fn(|| session.next_reply()));
         }
+        let is_error = |reply: &&String| reply.starts_with("(error \"line ");
+        let errors = replies.iter().filter(is_error).count();
         assert_eq!(errors, session.error_count(), "{text:?}");
         if errors < 3 {
-            population.keep(&mut rng, text);
+            population.keep(&mut rng, text, session.problem().to_string());
         }
     }
 }

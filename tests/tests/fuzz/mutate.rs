@@ -1,5 +1,6 @@
 //! Random changes to a text. Most keep its shape, so that they reach beyond the parser.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use fastrand::Rng;
@@ -46,6 +47,9 @@ const ODDITIES: &[&str] = &[
     "#",
     ";",
     "A title\n",
+    ":",
+    "⁻¹",
+    "2e+1",
     "_root_1",
     "not ",
     "()",
@@ -116,12 +120,17 @@ fn change<'a>(rng: &mut Rng, own: &mut Vec<&'a str>, other: &[&'a str]) {
 pub(crate) struct Population {
     samples: &'static [&'static str],
     offspring: Vec<String>,
+    meanings: HashSet<String>,
 }
 
 impl Population {
     pub(crate) fn new(samples: &'static [&'static str]) -> Population {
         let offspring = samples.iter().map(|text| text.to_string()).collect();
-        Population { samples, offspring }
+        Population {
+            samples,
+            offspring,
+            meanings: HashSet::new(),
+        }
     }
 
     fn parent(&self, rng: &mut Rng) -> Vec<&str> {
@@ -149,10 +158,13 @@ impl Population {
         text
     }
 
-    pub(crate) fn keep(&mut self, rng: &mut Rng, text: String) {
-        if self.offspring.len() == 200 {
-            self.offspring.swap_remove(rng.usize(..200));
+    /// Keeps a text whose meaning is new, so that the population does not drift into comments.
+    pub(crate) fn keep(&mut self, rng: &mut Rng, text: String, meaning: String) {
+        if text.len() < 600 && meaning.len() < 2000 && self.meanings.insert(meaning) {
+            if self.offspring.len() == 200 {
+                self.offspring.swap_remove(rng.usize(..200));
+            }
+            self.offspring.push(text);
         }
-        self.offspring.extend((text.len() < 600).then_some(text));
     }
 }

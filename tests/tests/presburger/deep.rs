@@ -59,6 +59,12 @@ fn a_table_of_choices() {
 }
 
 #[test]
+fn quotients() {
+    let term = "(x + ".repeat(5000) + "1" + &") div 3".repeat(5000);
+    survives(&samara_tests::ints(&format!("x = 0 and {term} = 0")), true);
+}
+
+#[test]
 fn alternating_quantifiers() {
     let open = |level: usize| match level % 2 {
         0 => format!("exists x{}. x{0} = x{level} and (", level + 1),

@@ -16,8 +16,8 @@ use serde_json::Value;
 
 use crate::failure::Failure;
 use crate::input::Input;
-use crate::output;
 use crate::watch::Limits;
+use crate::{output, run};
 
 /// Time a problem at several thresholds and thread counts, or predict it on more cores
 #[derive(Args)]
@@ -33,7 +33,7 @@ pub(crate) struct Sweep {
     #[arg(long, alias = "threshold", value_name = "LIST", value_delimiter = ',')]
     thresholds: Vec<Threshold>,
     /// The thread counts [default: 1, 2, 4 and so on up to all cores]
-    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = run::workers)]
     threads: Vec<NonZeroUsize>,
     /// How often each setting is timed
     #[arg(long, value_name = "N", default_value = "5")]

@@ -2,34 +2,25 @@
 
 use std::sync::Arc;
 
+use super::allowance::weight;
 use super::{Elaborator, Operand};
 use crate::formula::{Sort, Term};
 use crate::number::{Int, Rational};
 use crate::syntax::{Fault, Span};
 
-const MAX_DEGREE: u64 = 10_000;
+pub(super) const MAX_DEGREE: u64 = 10_000;
 /// The most machine words, roughly, that multiplying out one product may write.
 const MAX_PRODUCT_WORDS: u64 = 1 << 22;
 const MAX_COEFFICIENT_BITS: u64 = 1 << 20;
 /// The most `ite`s over which one product of integers is distributed.
 const MAX_DISTRIBUTIONS: u32 = 256;
 
-pub(super) fn sum(left: Arc<Term>, right: Arc<Term>) -> Arc<Term> {
-    // Into the longer one, so that a long sum takes linear time however it is bracketed.
-    let (mut long, short) = match left.monomial_count() >= right.monomial_count() {
-        true => (left, right),
-        false => (right, left),
-    };
-    Arc::make_mut(&mut long).add_multiple(&Rational::ONE, &short);
-    long
-}
-
 pub(super) fn scaled(mut term: Arc<Term>, factor: &Rational) -> Arc<Term> {
     Arc::make_mut(&mut term).scale(factor);
     term
 }
 
-fn height(term: &Term) -> u64 {
+pub(super) fn height(term: &Term) -> u64 {
     let bits = term
         .iter()
         .map(|(_, c)| c.numer().bits() + c.denom().bits() - 1);
@@ -37,6 +28,18 @@ fn height(term: &Term) -> u64 {
 }
 
 impl Elaborator {
+    pub(super) fn sum(&mut self, left: Arc<Term>, right: Arc<Term>) -> Arc<Term> {
+        // Into the longer one, so that a long sum takes linear time however it is bracketed.
+        let (mut long, short) = match left.monomial_count() >= right.monomial_count() {
+            true => (left, right),
+            false => (right, left),
+        };
+        let is_touched = Arc::strong_count(&long) > 1 || long.monomial_count() <= 8;
+        (self.allowance).note(weight(&short) + if is_touched { weight(&long) } else { 0 });
+        Arc::make_mut(&mut long).add_multiple(&Rational::ONE, &short);
+        long
+    }
+
     pub(super) fn product(&mut self, a: &Term, b: &Term, span: Span) -> Result<Arc<Term>, Fault> {
         self.distribute(a, b, span, &mut { MAX_DISTRIBUTIONS })
     }
@@ -57,6 +60,8 @@ impl Elaborator {
         if bits > MAX_COEFFICIENT_BITS || pairs.saturating_mul(4 + bits / 64) > MAX_PRODUCT_WORDS {
             return Err(span.fault("this product is too large to multiply out"));
         }
+        let work = |a: &Term, b: &Term| weight(a) * b.monomial_count() as u64;
+        self.allowance.spend(work(a, b) + work(b, a), span)?;
         let integer = (a.variables().chain(b.variables())).any(|var| self.sort(var) == Sort::Int);
         if degrees.contains(&0) || !integer {
             return Ok(Arc::new(a.product(b)));
@@ -115,8 +120,11 @@ impl Elaborator {
 
     pub(crate) fn integer(&mut self, operand: Operand) -> Result<Arc<Term>, Fault> {
         let span = operand.span;
-        let term = Some(self.number(operand)?).filter(|term| self.is_integral(term));
-        term.ok_or_else(|| span.fault("expected an integer here, but this may have a fraction"))
+        match self.number(operand)? {
+            term if self.is_integral(&term) => Ok(term),
+            term if self.is_whole(&term) => self.floor_of(&term, span),
+            _ => Err(span.fault("expected an integer here, but this may have a fraction")),
+        }
     }
 
     pub(super) fn integer_constant(&mut self, operand: Operand) -> Result<Int, Fault> {
@@ -142,11 +150,12 @@ impl Elaborator {
         );
         let floor = self.floor_of(&fraction, span)?;
         let quotient = scaled(floor, &Int::from(divisor.signum()).into());
-        let remainder = sum(dividend, scaled(quotient.clone(), &-divisor));
+        let remainder = self.sum(dividend, scaled(quotient.clone(), &-divisor));
         Ok([quotient, remainder])
     }
 
     pub(super) fn floor_of(&mut self, term: &Term, span: Span) -> Result<Arc<Term>, Fault> {
+        self.allowance.spend(4 * weight(term), span)?;
         let floor = self.floor(term).map(Arc::new);
         floor.ok_or_else(|| span.fault("the floor of a nonlinear term is not supported"))
     }

@@ -7,6 +7,9 @@ use super::table::Table;
 use crate::formula::{Comparison, Formula, Linear, Role, Sort, Term, Var};
 use crate::number::{Int, Rational};
 
+/// Free quotients nest at most so deep, since the solvers recurse on them. Deeper ones are bound.
+const MAX_NESTING: usize = 200;
+
 #[derive(Clone)]
 pub(super) enum Definition {
     Choice(Choice),
@@ -20,6 +23,8 @@ pub(super) struct Choice {
     pub(super) branches: [Arc<Term>; 2],
     /// Whatever the conditions, the value is a constant.
     pub(super) finite: bool,
+    /// Whatever the conditions, the value is an integer.
+    pub(super) whole: bool,
     pub(super) table: Option<Arc<Table>>,
 }
 
@@ -46,8 +51,10 @@ impl Elaborator {
             finite: branches.iter().all(|term| self.is_finite(term)),
             table: self.table(&condition, &branches).map(Arc::new),
             condition,
+            whole: branches.iter().all(|term| self.is_whole(term)),
             branches,
         };
+        self.allowance.note(10);
         let depth = self.depth();
         let var = self.introduce("", sort, Role::Bound, depth);
         self.usage[var.index()].definition = Some(Definition::Choice(choice));
@@ -95,7 +102,12 @@ impl Elaborator {
             .variables()
             .map(|var| self.usage[var.index()].depth);
         let depth = depths.max().unwrap_or(0);
-        let free = (dividend.variables()).all(|var| self.symbols[var].role != Role::Bound);
+        let nestings = dividend
+            .variables()
+            .map(|var| self.usage[var.index()].nesting);
+        let nesting = 1 + nestings.max().unwrap_or(0);
+        let free = nesting <= MAX_NESTING
+            && (dividend.variables()).all(|var| self.symbols[var].role != Role::Bound);
         let role = match free {
             true => Role::Quotient {
                 dividend: dividend.clone(),
@@ -106,6 +118,8 @@ impl Elaborator {
         self.has_integers = true;
         let var = self.introduce("", Sort::Int, role, depth);
         self.usage[var.index()].definition = Some(Definition::Quotient(dividend, divisor));
+        self.usage[var.index()].nesting = nesting;
+        self.allowance.note(10 + 4 * key.0.terms().len() as u64);
         if !free {
             self.scopes[depth].defined.push(var);
         }

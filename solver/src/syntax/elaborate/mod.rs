@@ -3,6 +3,7 @@
 //! Terms are expanded to polynomials as they are read. An `ite` or a quotient inside a term becomes
 //! a variable with a [definition](definition), which joins the quantifier that it depends on.
 
+mod allowance;
 mod arithmetic;
 mod definition;
 mod operator;
@@ -12,6 +13,7 @@ mod table;
 use std::cmp::Ordering;
 use std::sync::Arc;
 
+pub(crate) use allowance::Allowance;
 use definition::Definition;
 pub(crate) use operator::Operator;
 use relation::Relation;
@@ -70,6 +72,8 @@ struct Usage {
     sorted: bool,
     /// Some atom mentions it.
     used: bool,
+    /// How many quotients lie within one another in its definition.
+    nesting: usize,
     definition: Option<Definition>,
 }
 
@@ -80,6 +84,7 @@ struct Scope {
 }
 
 pub(crate) struct Elaborator {
+    pub(crate) allowance: Allowance,
     symbols: Symbols,
     usage: Vec<Usage>,
     /// The free variables' scope, and one for each open quantifier.
@@ -95,8 +100,10 @@ pub(crate) struct Elaborator {
 }
 
 impl Elaborator {
-    pub(crate) fn new() -> Elaborator {
+    /// For an input of so many bytes.
+    pub(crate) fn new(bytes: usize) -> Elaborator {
         Elaborator {
+            allowance: Allowance::new(bytes),
             symbols: Symbols::default(),
             usage: Vec::new(),
             scopes: vec![Scope::default()],
@@ -231,7 +238,7 @@ impl Elaborator {
                 self.usage[var.index()].sorted = true;
                 Ok(Atom::Bool(var).into())
             }
-            _ => Err(span.fault("expected a formula here, but this is a number")),
+            _ => Err(span.mistake("expected a formula here, but this is a number")),
         }
     }
 
@@ -250,5 +257,14 @@ impl Elaborator {
     pub(crate) fn is_integral(&self, term: &Term) -> bool {
         term.iter().all(|(_, coefficient)| coefficient.is_integer())
             && term.variables().all(|var| self.sort(var) == Sort::Int)
+    }
+
+    /// The same, but also for an `ite` of integers that was made real, for want of other integers.
+    pub(crate) fn is_whole(&self, term: &Term) -> bool {
+        let is_whole = |var| {
+            self.sort(var) == Sort::Int || self.choice_of(var).is_some_and(|choice| choice.whole)
+        };
+        term.iter().all(|(_, coefficient)| coefficient.is_integer())
+            && term.variables().all(is_whole)
     }
 }

@@ -3,7 +3,8 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::arithmetic::{scaled, sum};
+use super::allowance::weight;
+use super::arithmetic::scaled;
 use super::{Elaborator, Operand, Relation, Value};
 use crate::formula::{Comparison, Formula, Term};
 use crate::number::Rational;
@@ -53,9 +54,6 @@ impl Operator {
     }
 }
 
-/// The most operands of `distinct`, which makes an atom of every pair.
-const MAX_DISTINCT: usize = 1_000;
-
 impl Elaborator {
     /// Applies an operator. `span` covers it and its operands.
     pub(crate) fn apply(
@@ -72,7 +70,7 @@ impl Elaborator {
                 ""
             };
             let (wanted, plural) = (arity.start(), if *arity.start() == 1 { "" } else { "s" });
-            return Err(span.fault(format!(
+            return Err(span.mistake(format!(
                 "this takes {least}{wanted} operand{plural}, not {given}"
             )));
         }
@@ -83,6 +81,7 @@ impl Elaborator {
             Ite => self.ite(operands)?,
             _ => Value::Number(self.calculate(operator, operands, span)?),
         };
+        self.allowance.spend(given as u64, span)?;
         Ok(Operand { value, span })
     }
 
@@ -129,6 +128,7 @@ impl Elaborator {
         comparison: Comparison,
         b: &Operand,
     ) -> Result<Formula, Fault> {
+        self.allowance.spend(1, a.span.to(b.span))?;
         let pair = [a.clone(), b.clone()];
         let (ordering, negated) = comparison.parts();
         let logical = ordering.is_eq() && self.has_formula(&pair);
@@ -152,9 +152,6 @@ impl Elaborator {
                 for pair in operands.windows(2) {
                     atoms.push(self.relation(&pair[0], comparison, &pair[1])?);
                 }
-            }
-            Operator::Distinct if operands.len() > MAX_DISTINCT => {
-                return Err(span.fault(format!("`distinct` takes at most {MAX_DISTINCT} operands")));
             }
             Operator::Distinct => {
                 for (index, later) in operands.iter().enumerate() {
@@ -192,6 +189,7 @@ impl Elaborator {
         let mut left = rest.next().expect("the arity is checked");
         if rest.len() == 0 {
             let term = self.number(left)?;
+            self.allowance.spend(weight(&term), span)?;
             return Ok(match operator {
                 Operator::Subtract => minus(term),
                 Operator::Abs => {
@@ -220,13 +218,17 @@ impl Elaborator {
                     self.product(&dividend, &inverse, span)?
                 }
                 _ => match (operator, self.number(left)?, self.number(right)?) {
-                    (Operator::Add, a, b) => sum(a, b),
-                    (Operator::Subtract, a, b) => sum(a, minus(b)),
+                    (Operator::Add, a, b) => self.sum(a, b),
+                    (Operator::Subtract, a, b) => {
+                        self.allowance.note(weight(&b));
+                        self.sum(a, minus(b))
+                    }
                     (Operator::Min, a, b) => self.extreme(a, Comparison::AtMost, b),
                     (Operator::Max, a, b) => self.extreme(a, Comparison::AtLeast, b),
                     (_, a, b) => self.product(&a, &b, span)?,
                 },
             };
+            self.allowance.spend(1, span)?;
             let value = Value::Number(term);
             left = Operand { value, span };
         }

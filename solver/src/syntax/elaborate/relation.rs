@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering;
 
+use super::allowance::weight;
+use super::arithmetic::{MAX_DEGREE, height};
 use super::{Definition, Elaborator, Operand};
 use crate::formula::{Atom, Comparison, Formula, Sort, Term, Var};
 use crate::number::{Int, Rational};
@@ -17,8 +19,20 @@ pub(super) enum Relation {
     MultipleOf(Int),
 }
 
+/// Whether the powers of a value stay small that take the place of those of a variable.
+fn is_cheap_to_substitute(term: &Term, var: Var, value: &Term) -> bool {
+    let factors = term.iter().flat_map(|(monomial, _)| monomial);
+    let exponents = factors.filter(|(other, _)| *other == var).map(|(_, e)| *e);
+    let exponent = exponents.max().unwrap_or(0);
+    let monomials = (value.monomial_count().max(2) as u64).saturating_pow(exponent);
+    exponent <= 1
+        || monomials.saturating_mul(term.monomial_count() as u64) <= 1 << 14
+            && u64::from(exponent) * value.degree().max(height(value)) <= MAX_DEGREE
+}
+
 impl Elaborator {
     pub(super) fn compare(&mut self, left: &Term, comparison: Comparison, right: &Term) -> Formula {
+        self.allowance.note(weight(left) + weight(right));
         let mut difference = left.clone();
         difference.add_multiple(&-Rational::ONE, right);
         let (ordering, negated) = comparison.parts();
@@ -62,6 +76,7 @@ impl Elaborator {
     }
 
     fn atom(&mut self, term: Term, relation: &Relation) -> Formula {
+        self.allowance.note(2 + weight(&term));
         self.mark_used(term.variables());
         match relation {
             Relation::ToZero(comparison) => self.symbols.compare(term, *comparison),
@@ -91,6 +106,10 @@ impl Elaborator {
         }
         *budget = budget.checked_sub(1)?;
         let choice = self.choice_of(var)?.clone();
+        if !(choice.branches.iter()).all(|branch| is_cheap_to_substitute(term, var, branch)) {
+            return None;
+        }
+        self.allowance.note(4 * weight(term));
         let then = self.split(&term.substitute(var, &choice.branches[0]), relation, budget)?;
         let otherwise = self.split(&term.substitute(var, &choice.branches[1]), relation, budget)?;
         Some(Formula::ite(choice.condition, then, otherwise))

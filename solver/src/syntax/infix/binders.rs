@@ -1,10 +1,10 @@
 //! The heads of quantifiers, in each dialect.
 
 use super::lexer::Token;
-use super::names::plain;
 use super::parser::Parser;
 use super::pending::Pending;
 use crate::formula::{Comparison, Quantifier, Sort};
+use crate::syntax::characters::plain;
 use crate::syntax::elaborate::{Binder, Operator, Value};
 use crate::syntax::{Fault, Span};
 

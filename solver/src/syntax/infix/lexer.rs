@@ -2,6 +2,7 @@
 
 use crate::formula::Comparison;
 use crate::number::{Int, Rational};
+use crate::syntax::characters::{MINUS_SIGNS, is_blank, name_length, plain};
 use crate::syntax::elaborate::{Binder, Operator};
 use crate::syntax::{Fault, Span, numeral};
 
@@ -51,7 +52,7 @@ const SYMBOLS: &[(&[&str], Token<'static>)] = &[
         Token::Operator(Operator::Iff),
     ),
     (
-        &["==>", "=>", "->", "⇒", "→", "⟹"],
+        &["==>", "=>", "⇒", "→", "⟹"],
         Token::Operator(Operator::Implies),
     ),
     (&["<==", "⇐", "←"], Token::ImpliedBy),
@@ -66,7 +67,6 @@ const SYMBOLS: &[(&[&str], Token<'static>)] = &[
     (&[">"], compare(Comparison::Greater)),
     (&["!", "~", "¬"], Token::Operator(Operator::Not)),
     (&["+"], Token::Operator(Operator::Add)),
-    (&["-", "−", "–"], Token::Operator(Operator::Subtract)),
     (&["**", "^"], Token::Operator(Operator::Power)),
     (
         &["*", "×", "·", "⋅", "∗"],
@@ -96,7 +96,7 @@ const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', 
 
 /// Keywords may be written in any case.
 pub(crate) fn keyword(word: &str) -> Option<Token<'static>> {
-    Some(match word.to_ascii_lowercase().as_str() {
+    Some(match plain(word).to_ascii_lowercase().as_str() {
         "true" => Token::Truth(true),
         "false" => Token::Truth(false),
         "not" => Token::Operator(Operator::Not),
@@ -113,17 +113,6 @@ pub(crate) fn keyword(word: &str) -> Option<Token<'static>> {
         "in" => Token::In,
         _ => return None,
     })
-}
-
-/// The length of the name that starts a text, or 0.
-pub(crate) fn name_length(text: &str) -> usize {
-    if !text.starts_with(|c: char| c.is_alphabetic() || c == '_') {
-        return 0;
-    }
-    let inside = |c: char| {
-        c.is_alphanumeric() && !SUPERSCRIPTS.contains(&c) || matches!(c, '_' | '\'' | '′' | '’')
-    };
-    text.find(|c| !inside(c)).unwrap_or(text.len())
 }
 
 #[derive(Clone)]
@@ -143,11 +132,10 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    /// What is left after blanks and comments.
+    /// What is left after blanks, comments, and backslashes that continue a line.
     pub(crate) fn rest(&self) -> &'a str {
-        let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}');
         let mut rest = self.text[self.position..].trim_start_matches(is_blank);
-        while rest.starts_with('#') {
+        while rest.starts_with('#') || rest.starts_with("\\\n") || rest.starts_with("\\\r") {
             let line = rest.find(['\n', '\r']).unwrap_or(rest.len());
             rest = rest[line..].trim_start_matches(is_blank);
         }
@@ -184,6 +172,7 @@ impl<'a> Lexer<'a> {
     pub(crate) fn unexpected(&self, span: Span, expected: &str) -> Fault {
         span.fault(match &self.text[span.start..span.end] {
             "" => format!("expected {expected}, but the input ends"),
+            "," if self.is_between_digits(span) => numeral::DECIMAL_COMMA.to_owned(),
             found if found.len() > 40 => format!("expected {expected}"),
             found => format!("expected {expected}, found `{found}`"),
         })
@@ -200,6 +189,13 @@ impl<'a> Lexer<'a> {
             let length = self.numeral_length(rest);
             if first == '0' && rest[1..].starts_with(['x', 'X']) && digits(&rest[2..]) > 0 {
                 return Err(span(name_length(&rest[1..]) + 1).fault("write numbers in decimal"));
+            }
+            if self.dialect != Dialect::Text
+                && rest[length..].starts_with('.')
+                && let count @ 1.. = digits(&rest[length + 1..])
+            {
+                let message = "this format has no decimals: write a fraction";
+                return Err(span(length + 1 + count).fault(message));
             }
             (
                 Token::Number(numeral::read(&rest[..length], span(length))?),
@@ -228,18 +224,14 @@ impl<'a> Lexer<'a> {
             let end = rest[1..].find('`');
             let end = end.ok_or_else(|| span(1).fault("this quotation is never closed"))?;
             (Token::Name(&rest[1..=end]), end + 2)
-        } else if SUPERSCRIPTS.contains(&first) {
-            let length = rest
-                .find(|c| !SUPERSCRIPTS.contains(&c))
-                .unwrap_or(rest.len());
-            let values = rest[..length]
-                .chars()
-                .flat_map(|c| SUPERSCRIPTS.iter().position(|d| *d == c));
-            let digits: String = values.map(|digit| char::from(b'0' + digit as u8)).collect();
-            (
-                Token::Superscript(numeral::read(&digits, span(length))?.floor()),
-                length,
-            )
+        } else if let Some((sign, digits, length)) = superscript(rest) {
+            let magnitude = numeral::read(&digits, span(length))?.floor();
+            (Token::Superscript(magnitude * Int::from(sign)), length)
+        } else if MINUS_SIGNS.contains(&first) {
+            match rest[first.len_utf8()..].starts_with('>') {
+                true => (Token::Operator(Operator::Implies), first.len_utf8() + 1),
+                false => (Token::Operator(Operator::Subtract), first.len_utf8()),
+            }
         } else {
             let symbol = SYMBOLS.iter().find_map(|(spellings, token)| {
                 let spelling = spellings
@@ -252,6 +244,11 @@ impl<'a> Lexer<'a> {
         };
         self.position = start + length;
         Ok((token, span(length)))
+    }
+
+    fn is_between_digits(&self, span: Span) -> bool {
+        self.text[..span.start].ends_with(|c: char| c.is_ascii_digit())
+            && digits(&self.text[span.end..]) > 0
     }
 
     /// Whether `.5` stands here, and not the dot of `exists x.5 < x`.
@@ -276,6 +273,16 @@ impl<'a> Lexer<'a> {
         }
         length
     }
+}
+
+/// The sign, the digits and the length of the raised exponent that starts a text.
+fn superscript(text: &str) -> Option<(i32, String, usize)> {
+    let unsigned = text.strip_prefix('⁻').unwrap_or(text);
+    let values = (unsigned.chars()).map_while(|c| SUPERSCRIPTS.iter().position(|d| *d == c));
+    let digits: String = values.map(|digit| char::from(b'0' + digit as u8)).collect();
+    let length = text.len() - unsigned.trim_start_matches(SUPERSCRIPTS).len();
+    let sign = if unsigned.len() < text.len() { -1 } else { 1 };
+    (!digits.is_empty()).then_some((sign, digits, length))
 }
 
 fn digits(text: &str) -> usize {

@@ -1,17 +1,7 @@
 //! Names that look like something else.
 
-use std::borrow::Cow;
-
 /// Longer names are nobody's product.
 const MAX_PRODUCT: usize = 24;
-
-/// A name with the primes of typeset text as plain ones.
-pub(super) fn plain(name: &str) -> Cow<'_, str> {
-    match name.contains(['′', '’']) {
-        true => name.replace(['′', '’'], "'").into(),
-        false => name.into(),
-    }
-}
 
 /// Two or more variables whose names, side by side, spell this one.
 pub(crate) fn factors(name: &str, is_variable: impl Fn(&str) -> bool) -> Option<Vec<&str>> {

@@ -5,12 +5,12 @@ use std::borrow::Cow;
 use rustc_hash::FxHashMap;
 
 use super::lexer::{Dialect, Lexer, Token};
-use super::names::plain;
 use super::pending::{Function, Level, Pending};
 use crate::formula::{Comparison, Formula, Sort, Var};
 use crate::number::Rational;
+use crate::syntax::characters::{name_length, plain};
 use crate::syntax::elaborate::{Elaborator, Operand, Operator, Value};
-use crate::syntax::{Fault, Span};
+use crate::syntax::{Fault, MAX_DEPTH, Span};
 
 pub(crate) struct Parser<'a> {
     pub(crate) lexer: Lexer<'a>,
@@ -21,6 +21,8 @@ pub(crate) struct Parser<'a> {
     names: FxHashMap<Cow<'a, str>, Vec<Value>>,
     /// The free variables that were first written without backticks, and where.
     pub(super) implicit: Vec<(Var, Span)>,
+    /// The numerals with a power of ten.
+    pub(super) scientific: Vec<Span>,
     /// In QEPCAD's dialect, the declared variables that wait for their quantifiers, last first.
     pub(crate) unbound: Vec<(&'a str, Var)>,
     /// Whether a comma goes on with a list, as in isl's `0 <= i, j < n`.
@@ -30,7 +32,7 @@ pub(crate) struct Parser<'a> {
 }
 
 fn function(name: &str) -> Option<Function> {
-    let operator = match name.to_ascii_lowercase().as_str() {
+    let operator = match plain(name).to_ascii_lowercase().as_str() {
         "floord" => return Some((Operator::Divide, Some(Operator::Floor))),
         "ceild" => return Some((Operator::Divide, Some(Operator::Ceil))),
         "abs" => Operator::Abs,
@@ -49,11 +51,12 @@ impl<'a> Parser<'a> {
     pub(crate) fn new(lexer: Lexer<'a>, sort: Sort) -> Parser<'a> {
         Parser {
             lists: lexer.dialect == Dialect::Isl,
+            elaborator: Elaborator::new(lexer.text.len()),
             lexer,
-            elaborator: Elaborator::new(),
             sort,
             names: FxHashMap::default(),
             implicit: Vec::new(),
+            scientific: Vec::new(),
             unbound: Vec::new(),
             pending: Vec::new(),
             operands: Vec::new(),
@@ -118,8 +121,16 @@ impl<'a> Parser<'a> {
     fn prefix(&mut self) -> Result<bool, Fault> {
         let (token, span) = self.lexer.next()?;
         let dialect = self.lexer.dialect;
+        if self.pending.len() > MAX_DEPTH {
+            return Err(span.too_deep());
+        }
         let pending = match token {
-            Token::Number(number) => return self.leaf(number.into(), span),
+            Token::Number(number) => {
+                if self.lexer.text[span.start..span.end].contains(['e', 'E']) {
+                    self.scientific.push(span);
+                }
+                return self.leaf(number.into(), span);
+            }
             Token::Truth(truth) => return self.leaf(Formula::from(truth).into(), span),
             Token::Name(name)
                 if dialect != Dialect::Qepcad && self.lexer.rest().starts_with('(') =>
@@ -238,8 +249,8 @@ impl<'a> Parser<'a> {
         if self.elaborator.is_formula(&last.value) == Some(true) {
             return false;
         }
-        let after_name = super::name_length(&text[last.span.start..last.span.end])
-            == last.span.end - last.span.start;
+        let after_name =
+            name_length(&text[last.span.start..last.span.end]) == last.span.end - last.span.start;
         self.lexer.dialect == Dialect::Qepcad
             || !after_name
                 && !matches!(token, Token::Number(_))
@@ -248,6 +259,13 @@ impl<'a> Parser<'a> {
 
     fn binary(&mut self, operator: Operator, span: Span) -> Result<(), Fault> {
         let level = Level::of(operator).expect("it stands between operands");
+        if self.lexer.dialect == Dialect::Isl && matches!(operator, Operator::Div | Operator::Mod) {
+            self.reduce_above(Level::Sign)?;
+            if self.follows_coefficient() {
+                (self.pending).push((Pending::Operator(operator, 2, Level::Factor), span));
+                return Ok(());
+            }
+        }
         self.reduce_above(level)?;
         if let (Operator::Compare(comparison), true) =
             (operator, self.lexer.rest().starts_with("_root_"))
@@ -279,6 +297,25 @@ impl<'a> Parser<'a> {
         };
         self.pending.push((pending, span));
         Ok(())
+    }
+
+    /// Whether isl takes what stands before the last operand for its coefficient: a constant
+    /// factor, or a sign that is not part of a numeral.
+    fn follows_coefficient(&self) -> bool {
+        let is_numeral = |operand: &Operand| {
+            let text = &self.lexer.text[operand.span.start..operand.span.end];
+            text.bytes().all(|byte| byte.is_ascii_digit())
+        };
+        match (&self.pending[..], &self.operands[..]) {
+            ([.., (Pending::Operator(Operator::Multiply, ..), _)], [.., left, _]) => {
+                matches!(&left.value, Value::Number(term) if term.as_constant().is_some())
+            }
+            ([before @ .., (Pending::Operator(_, _, Level::Sign), _)], [.., last]) => {
+                let in_product = |(outer, _): &(Pending<'_>, Span)| outer.level() == Level::Product;
+                !is_numeral(last) || before.last().is_some_and(in_product)
+            }
+            _ => false,
+        }
     }
 
     fn bar(&mut self, span: Span) -> Result<(), Fault> {

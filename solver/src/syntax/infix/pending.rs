@@ -20,6 +20,8 @@ pub(super) enum Level {
     Sum,
     Product,
     Sign,
+    /// In isl, `-2i mod 3` is `-2 * (i mod 3)`.
+    Factor,
     Power,
 }
 

@@ -6,7 +6,8 @@ use super::equation::{Equation, Sum, sum};
 use super::{Binding, Frame, Names, Notation, sort_name};
 use crate::formula::{Atom, Comparison, Linear, Quantifier, Sort};
 use crate::number::Int;
-use crate::syntax::infix::{Dialect, keyword, name_length};
+use crate::syntax::characters::name_length;
+use crate::syntax::infix::{Dialect, keyword};
 
 pub(super) struct Infix {
     dialect: Dialect,
@@ -193,7 +194,7 @@ impl Notation for Infix {
             return frame;
         }
         if self.dialect == Dialect::Text && quantifier == Quantifier::Exists {
-            let (word, mixed) = (if negated { "forall" } else { "exists" }, names.is_mixed());
+            let (word, mixed) = (if negated { "forall" } else { "exists" }, names.is_mixed);
             for run in vars.chunk_by(|a, b| names.sort(*a) == names.sort(*b)) {
                 let list: Vec<&str> = run.iter().map(|var| &names[*var]).collect();
                 let sort = Some(names.sort(run[0])).filter(|sort| mixed || *sort == Sort::Bool);

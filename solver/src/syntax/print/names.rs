@@ -15,11 +15,20 @@ pub(super) struct Names<'a> {
     spellings: FxHashMap<Var, String>,
     taken: FxHashSet<String>,
     counter: usize,
+    /// Whether the problem has both integer and real variables.
+    pub(super) is_mixed: bool,
 }
 
 impl<'a> Names<'a> {
     pub(super) fn new(problem: &'a Problem, notation: &'a dyn Notation) -> Names<'a> {
+        let has = |sort| {
+            problem
+                .symbols
+                .iter()
+                .any(|(_, symbol)| symbol.sort == sort)
+        };
         let mut names = Names {
+            is_mixed: has(Sort::Int) && has(Sort::Real),
             symbols: &problem.symbols,
             notation,
             spellings: FxHashMap::default(),
@@ -85,12 +94,6 @@ impl<'a> Names<'a> {
 
     pub(super) fn sort(&self, var: Var) -> Sort {
         self.symbols[var].sort
-    }
-
-    /// Whether the problem has both integer and real variables.
-    pub(super) fn is_mixed(&self) -> bool {
-        let has = |sort| self.symbols.iter().any(|(_, symbol)| symbol.sort == sort);
-        has(Sort::Int) && has(Sort::Real)
     }
 }
 

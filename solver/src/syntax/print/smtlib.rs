@@ -31,13 +31,16 @@ const RESERVED: &[&str] = &[
     "STRING",
 ];
 
-/// A symbol, between bars if it needs them.
+/// A symbol, between bars if it needs them. What no symbol can be gets a look-alike.
 pub(crate) fn quote(name: &str) -> String {
+    if matches!(name, "true" | "false") {
+        return format!("|{name}'|");
+    }
     let simple = |c: char| c.is_ascii_alphanumeric() || "~!@$%^&*_-+=<>.?/".contains(c);
     let first = name.starts_with(|c: char| !c.is_ascii_digit() && c != '-');
     match first && name.chars().all(simple) && !RESERVED.contains(&name) {
         true => name.to_owned(),
-        false => format!("|{name}|"),
+        false => format!("|{}|", name.replace('|', "¦").replace('\\', "∖")),
     }
 }
 
@@ -78,7 +81,7 @@ fn spell(sum: &Sum, real: bool, names: &Names<'_>) -> String {
 
 impl Notation for SmtLib {
     fn name(&self, name: &str) -> Option<String> {
-        (!name.contains(['|', '\\'])).then(|| quote(name))
+        Some(quote(name))
     }
 
     fn truth(&self, truth: bool) -> &'static str {

@@ -5,7 +5,7 @@ mod sexpr;
 mod term;
 
 pub(crate) use script::{Assertion, Script, command, unsupported};
-pub(crate) use sexpr::{Scan, Sexpr, Token, Tree};
+pub(crate) use sexpr::{Scanner, Sexpr, Token, Tree};
 
 use std::sync::Arc;
 
@@ -23,31 +23,30 @@ pub(super) fn recognizes(text: &str) -> bool {
         "set-",
         "declare-",
         "define-",
-        "assert ",
-        "assert(",
-        "assert\n",
+        "assert",
         "check-sat",
+        "get-qe",
     ];
-    prefixes.iter().any(|prefix| command.starts_with(prefix))
+    let starts_with = |prefix: &&str| {
+        let (start, rest) = command.split_at_checked(prefix.len()).unwrap_or_default();
+        start.eq_ignore_ascii_case(prefix)
+            && (prefix.ends_with('-') || !rest.starts_with(char::is_alphanumeric))
+    };
+    prefixes.iter().any(starts_with)
 }
 
 /// The one question that a script asks: its assertions at `check-sat` or at its end, or the term
 /// of `get-qe`.
 pub(super) fn read(text: &str) -> Result<Problem, Fault> {
-    let (mut script, mut position) = (Script::new(), 0);
+    let (mut script, mut scanner) = (Script::new(), Scanner::default());
+    script.allow(text.len());
     let mut question = None;
-    loop {
-        let tree = match Tree::scan(text, position) {
-            Scan::Tree(tree) => Arc::new(tree),
-            Scan::End => break,
-            Scan::Unfinished(fault) | Scan::Malformed(fault) => return Err(fault),
-        };
+    while let Some(tree) = scanner.scan(text, true)?.map(Arc::new) {
         let span = tree.root().span();
-        position = span.end;
         let (name, arguments) = command(tree.root())?;
         let asked = match (name, &arguments[..]) {
             ("exit", _) => break,
-            ("check-sat" | "check-sat-using" | "apply", _) => script.conjunction(),
+            ("check-sat", []) | ("check-sat-using" | "apply", _) => script.conjunction(),
             ("check-sat-assuming", [assumptions]) => {
                 let mut conjuncts = vec![script.conjunction()];
                 for assumption in assumptions.list("a list of assumptions")? {
@@ -71,7 +70,8 @@ pub(super) fn read(text: &str) -> Result<Problem, Fault> {
     match question {
         Some(problem) => Ok(problem),
         None if !script.assertions.is_empty() => Ok(script.problem(script.conjunction())),
-        None => Err(Span::new(position, position).fault("the script asserts and asks nothing")),
+        None => Err(Span::new(scanner.position, scanner.position)
+            .fault("the script asserts and asks nothing")),
     }
 }
 

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::sexpr::{Sexpr, Tree};
 use crate::Problem;
 use crate::formula::{Comparison, Formula, Sort, Var};
-use crate::syntax::elaborate::{Elaborator, Operand, Operator, Value};
+use crate::syntax::elaborate::{Allowance, Elaborator, Operand, Operator, Value};
 use crate::syntax::{Expr, Fault, Span, expr};
 
 pub(super) struct Function {
@@ -28,6 +28,7 @@ pub(super) enum Global {
 /// The lengths to which a `pop` returns, for a run of equal levels.
 struct Mark {
     names: usize,
+    aliases: usize,
     variables: usize,
     assertions: usize,
     levels: u64,
@@ -57,9 +58,13 @@ pub(crate) struct Script {
     pub(super) globals: FxHashMap<String, Global>,
     /// The keys of `globals`, oldest first.
     names: Vec<String>,
-    aliases: FxHashMap<String, Sort>,
+    /// The variables before `reset-assertions`, which z3 lets a script go on using.
+    former: FxHashMap<String, Sort>,
+    /// Oldest first.
+    aliases: Vec<(String, Sort)>,
     pub(crate) assertions: Vec<Assertion>,
     marks: Vec<Mark>,
+    levels: u64,
 }
 
 /// A command's name and arguments.
@@ -72,19 +77,57 @@ pub(crate) fn command(root: Sexpr<'_>) -> Result<(&str, Vec<Sexpr<'_>>), Fault> 
 
 pub(crate) fn unsupported(root: Sexpr<'_>) -> Fault {
     let name = root.items().first().copied().unwrap_or(root);
-    (name.span()).fault(format!("the command `{}` is not supported", name.text()))
+    let hint = match name.text().contains(char::is_uppercase) {
+        true => ": SMT-LIB is written in lower case",
+        false => "",
+    };
+    (name.span()).fault(format!(
+        "the command `{}` is not supported{hint}",
+        name.text()
+    ))
 }
 
 impl Script {
     pub(crate) fn new() -> Script {
         Script {
-            elaborator: Elaborator::new(),
+            elaborator: Elaborator::new(0),
             globals: FxHashMap::default(),
             names: Vec::new(),
-            aliases: FxHashMap::default(),
+            former: FxHashMap::default(),
+            aliases: Vec::new(),
             assertions: Vec::new(),
             marks: Vec::new(),
+            levels: 0,
         }
+    }
+
+    /// Sets the limit on expansion to that for so many bytes of text.
+    pub(crate) fn allow(&mut self, bytes: usize) {
+        self.elaborator.allowance = Allowance::new(bytes);
+    }
+
+    fn reset(&mut self, keeps_variables: bool) {
+        let mut old = std::mem::replace(self, Script::new());
+        self.elaborator.allowance = old.elaborator.allowance;
+        if keeps_variables {
+            old.pop(old.levels);
+            self.former = old.former;
+            for (name, global) in old.globals {
+                if let Global::Variable(var) = global {
+                    self.former.insert(name, old.elaborator.sort(var));
+                }
+            }
+        }
+    }
+
+    /// What a name stands for.
+    pub(super) fn global(&mut self, name: &str) -> Option<Global> {
+        if let (None, Some(sort)) = (self.globals.get(name), self.former.get(name)) {
+            let var = self.elaborator.declare(name, *sort);
+            self.globals.insert(name.to_owned(), Global::Variable(var));
+            self.names.push(name.to_owned());
+        }
+        self.globals.get(name).cloned()
     }
 
     pub(crate) fn conjunction(&self) -> Formula {
@@ -97,6 +140,7 @@ impl Script {
 
     /// The formula of an expression. Variables that are new are declared at this level.
     pub(crate) fn lower(&mut self, expr: &Expr) -> Result<Formula, Fault> {
+        self.allow(0);
         let formula = expr::lower(expr, &mut self.elaborator, |elaborator, name, sort| {
             let global = self.globals.entry(name.to_owned()).or_insert_with(|| {
                 self.names.push(name.to_owned());
@@ -145,15 +189,17 @@ impl Script {
         let (names, assertions) = (self.names.len(), self.assertions.len());
         self.marks.push(Mark {
             names,
+            aliases: self.aliases.len(),
             variables: self.elaborator.mark(),
             assertions,
             levels,
         });
+        self.levels += levels;
     }
 
     /// How many levels have been pushed.
     pub(crate) fn levels(&self) -> u64 {
-        self.marks.iter().map(|mark| mark.levels).sum()
+        self.levels
     }
 
     pub(crate) fn problem(&mut self, formula: Formula) -> Problem {
@@ -207,12 +253,12 @@ impl Script {
             "define-sort" => {
                 let [_, name, parameters, sort] = root.tuple("`(define-sort name () sort)`")?;
                 let [] = parameters.tuple("`()`: sort parameters are not supported")?;
-                (self.aliases).insert(name.symbol()?.to_owned(), self.sort(sort)?);
+                (self.aliases).push((name.symbol()?.to_owned(), self.sort(sort)?));
             }
             "push" => self.push(level_count(root)?),
             "pop" if self.pop(level_count(root)?) => {}
             "pop" => return Err(root.span().fault("this pops more levels than were pushed")),
-            "reset-assertions" | "reset" => *self = Script::new(),
+            name @ ("reset-assertions" | "reset") => self.reset(name != "reset"),
             _ => return Ok(false),
         }
         Ok(true)
@@ -223,9 +269,11 @@ impl Script {
             "Bool" => Ok(Sort::Bool),
             "Int" => Ok(Sort::Int),
             "Real" => Ok(Sort::Real),
-            name => self.aliases.get(name).copied().ok_or_else(|| {
-                (sort.span()).fault("this sort is not supported: use Bool, Int or Real")
-            }),
+            name => (self.aliases.iter().rfind(|(alias, _)| alias == name))
+                .map(|(_, sort)| *sort)
+                .ok_or_else(|| {
+                    (sort.span()).fault("this sort is not supported: use Bool, Int or Real")
+                }),
         }
     }
 
@@ -242,7 +290,7 @@ impl Script {
 
     fn unused<'a>(&self, name: Sexpr<'a>) -> Result<&'a str, Fault> {
         let symbol = name.symbol()?;
-        match self.globals.contains_key(symbol) {
+        match self.globals.contains_key(symbol) || matches!(symbol, "true" | "false") {
             true => Err(name.span().fault(format!("`{symbol}` is already declared"))),
             false => Ok(symbol),
         }
@@ -287,10 +335,15 @@ impl Script {
     }
 
     pub(super) fn of_sort(&mut self, operand: Operand, sort: Sort) -> Result<Value, Fault> {
-        Ok(match sort {
-            Sort::Bool => self.elaborator.formula(operand)?.into(),
-            Sort::Int | Sort::Real => Value::Number(self.elaborator.number(operand)?),
-        })
+        let span = operand.span;
+        if sort == Sort::Bool {
+            return Ok(self.elaborator.formula(operand)?.into());
+        }
+        let term = self.elaborator.number(operand)?;
+        match sort == Sort::Real || self.elaborator.is_whole(&term) {
+            true => Ok(Value::Number(term)),
+            false => Err(span.fault("expected an integer here, but this may have a fraction")),
+        }
     }
 
     /// Tells whether there were so many levels. If not, it does nothing.
@@ -298,8 +351,10 @@ impl Script {
         if count > self.levels() {
             return false;
         }
+        self.levels -= count;
         while let Some(mut mark) = self.marks.pop_if(|_| count > 0) {
             self.assertions.truncate(mark.assertions);
+            self.aliases.truncate(mark.aliases);
             for name in self.names.drain(mark.names..) {
                 self.globals.remove(&name);
             }

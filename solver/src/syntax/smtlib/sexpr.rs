@@ -1,6 +1,7 @@
 //! S-expressions, stored flat so that nothing recurses on their depth.
 
-use crate::syntax::{Fault, Span};
+use crate::syntax::characters::is_blank;
+use crate::syntax::{Fault, MAX_DEPTH, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Token {
@@ -27,57 +28,85 @@ pub(crate) struct Tree {
     text: Box<str>,
 }
 
-/// How far a text goes towards an s-expression.
-pub(crate) enum Scan {
-    Tree(Tree),
-    /// Only blanks and comments are left.
-    End,
-    /// More text might finish it.
-    Unfinished(Fault),
-    Malformed(Fault),
+/// Reads one s-expression after another from a text that may grow in between.
+#[derive(Default)]
+pub(crate) struct Scanner {
+    pub(crate) position: usize,
+    nodes: Vec<Node>,
+    /// The lists that have begun.
+    open: Vec<usize>,
 }
 
-impl Tree {
-    /// Reads the s-expression that starts at or after `position`.
-    pub(crate) fn scan(text: &str, mut position: usize) -> Scan {
-        let (mut nodes, mut open) = (Vec::<Node>::new(), Vec::<usize>::new());
+impl Scanner {
+    /// The next whole s-expression. Unless the text is `complete`, it may yet come.
+    pub(crate) fn scan(&mut self, text: &str, complete: bool) -> Result<Option<Tree>, Fault> {
         loop {
-            let start = skip_blanks(text, position);
+            let start = skip_blanks(text, self.position);
             let (rest, here) = (&text[start..], Span::new(start, start + 1));
             let (token, length) = match rest.bytes().next() {
                 None => {
-                    let Some(&list) = open.last() else {
-                        return Scan::End;
+                    let Some(&list) = self.open.last().filter(|_| complete) else {
+                        return Ok(None);
                     };
-                    let Node { span, .. } = nodes[list];
-                    return Scan::Unfinished(span.fault("this parenthesis is never closed"));
+                    let span = self.nodes[list].span;
+                    return self.give_up(text, span.fault("this parenthesis is never closed"));
                 }
                 Some(b'(' | b')') => (Token::List, Some(1)),
                 Some(b'|') => (Token::Quoted, rest[1..].find('|').map(|end| end + 2)),
                 Some(b'"') => (Token::String, string_length(rest)),
                 Some(_) => (Token::Word, rest.find(ends_word).or(Some(rest.len()))),
             };
-            let Some(length) = length else {
-                return Scan::Unfinished(here.fault("this quotation is never closed"));
+            self.position = match length {
+                Some(length) if complete || token == Token::List || length < rest.len() => {
+                    start + length
+                }
+                _ if complete => {
+                    return self.give_up(text, here.fault("this quotation is never closed"));
+                }
+                _ => return Ok(None),
             };
-            position = start + length;
+            let Scanner {
+                position,
+                nodes,
+                open,
+            } = self;
             if rest.starts_with(')') {
-                let Some(list) = open.pop() else {
-                    return Scan::Malformed(here.fault("this parenthesis closes nothing"));
-                };
-                (nodes[list].span.end, nodes[list].end) = (position, nodes.len());
+                let list = open
+                    .pop()
+                    .ok_or_else(|| here.fault("this parenthesis closes nothing"))?;
+                (nodes[list].span.end, nodes[list].end) = (*position, nodes.len());
             } else {
                 open.extend((token == Token::List).then_some(nodes.len()));
-                let (span, end) = (Span::new(start, position), nodes.len() + 1);
+                let (span, end) = (Span::new(start, *position), nodes.len() + 1);
                 nodes.push(Node { token, span, end });
             }
             if open.is_empty() {
-                let text = text[nodes[0].span.start..position].into();
-                return Scan::Tree(Tree { nodes, text });
+                let (text, nodes) = (
+                    text[nodes[0].span.start..*position].into(),
+                    std::mem::take(nodes),
+                );
+                return Ok(Some(Tree { nodes, text }));
+            } else if self.is_stuck() {
+                return Err(here.too_deep());
             }
         }
     }
 
+    /// Whether the nesting is beyond the limit, so that nothing more can be read.
+    pub(crate) fn is_stuck(&self) -> bool {
+        self.open.len() > MAX_DEPTH
+    }
+
+    fn give_up(&mut self, text: &str, fault: Fault) -> Result<Option<Tree>, Fault> {
+        *self = Scanner {
+            position: text.len(),
+            ..Scanner::default()
+        };
+        Err(fault)
+    }
+}
+
+impl Tree {
     pub(crate) fn root(&self) -> Sexpr<'_> {
         self.at(0)
     }
@@ -85,10 +114,6 @@ impl Tree {
     pub(crate) fn at(&self, index: usize) -> Sexpr<'_> {
         Sexpr { tree: self, index }
     }
-}
-
-fn is_blank(c: char) -> bool {
-    c.is_whitespace() || c == '\u{feff}'
 }
 
 fn ends_word(c: char) -> bool {
@@ -167,6 +192,6 @@ impl<'a> Sexpr<'a> {
     }
 
     pub(crate) fn expected(self, what: &str) -> Fault {
-        self.span().fault(format!("expected {what}"))
+        self.span().mistake(format!("expected {what}"))
     }
 }

@@ -7,11 +7,12 @@ use rustc_hash::FxHashMap;
 use super::script::{Function, Global, Script};
 use super::sexpr::{Sexpr, Token, Tree};
 use crate::formula::{Comparison, Formula};
+use crate::syntax::characters::MINUS_SIGNS;
 use crate::syntax::elaborate::{Binder, Operand, Operator, Value};
 use crate::syntax::{Fault, Span, numeral};
 
-/// The most calls of defined functions in one term, not counting repeats.
-const MAX_CALLS: usize = 1 << 18;
+/// The work of a call, in the units of the allowance.
+const CALL_WORK: u64 = 24;
 
 fn operator(name: &str) -> Option<Operator> {
     Some(match name {
@@ -21,7 +22,7 @@ fn operator(name: &str) -> Option<Operator> {
         "xor" => Operator::Xor,
         "=>" | "implies" => Operator::Implies,
         "iff" => Operator::Iff,
-        "ite" => Operator::Ite,
+        "ite" | "if" => Operator::Ite,
         "=" => Operator::Compare(Comparison::Equal),
         "<" => Operator::Compare(Comparison::Less),
         "<=" => Operator::Compare(Comparison::AtMost),
@@ -29,7 +30,7 @@ fn operator(name: &str) -> Option<Operator> {
         ">=" => Operator::Compare(Comparison::AtLeast),
         "distinct" => Operator::Distinct,
         "+" | "to_real" => Operator::Add,
-        "-" | "−" => Operator::Subtract,
+        _ if name.strip_prefix(MINUS_SIGNS) == Some("") => Operator::Subtract,
         "*" => Operator::Multiply,
         "/" => Operator::Divide,
         "^" => Operator::Power,
@@ -69,7 +70,6 @@ struct Machine<'a> {
     locals: FxHashMap<String, Vec<(usize, Value)>>,
     /// Results of calls, for each open quantifier, since they may mention what it defines.
     calls: Vec<FxHashMap<Call, Value>>,
-    call_count: usize,
 }
 
 impl Script {
@@ -81,7 +81,6 @@ impl Script {
             values: Vec::new(),
             locals: FxHashMap::default(),
             calls: vec![FxHashMap::default()],
-            call_count: 0,
         };
         while let Some(step) = machine.steps.pop() {
             (machine.step(step)).inspect_err(|_| machine.script.elaborator.unwind())?;
@@ -158,25 +157,27 @@ impl Machine<'_> {
         if leaf.is_numeral() {
             return Ok(numeral::read(leaf.text(), leaf.span())?.into());
         }
-        let name = leaf
-            .symbol()
-            .map_err(|_| leaf.expected("a term of sort Bool, Int or Real"))?;
+        let name = leaf.symbol().map_err(|_| {
+            leaf.span()
+                .fault("expected a term of sort Bool, Int or Real")
+        })?;
         let local = self.locals.get(name).and_then(|bindings| bindings.last());
         if let Some((_, value)) = local.filter(|(frame, _)| *frame == self.frames.len()) {
             return Ok(value.clone());
         }
-        let negative =
-            (name.strip_prefix('-')).and_then(|rest| numeral::read(rest, leaf.span()).ok());
-        match (self.script.globals.get(name), name, negative) {
-            (Some(Global::Variable(var)), ..) => Ok(self.script.elaborator.variable(*var)),
-            (Some(Global::Constant(value)), ..) => Ok(value.clone()),
+        let negative = name.strip_prefix(MINUS_SIGNS).filter(|rest| {
+            leaf.token() == Token::Word && rest.starts_with(|c: char| c.is_ascii_digit())
+        });
+        match (self.script.global(name), name, negative) {
+            (Some(Global::Variable(var)), ..) => Ok(self.script.elaborator.variable(var)),
+            (Some(Global::Constant(value)), ..) => Ok(value),
             (Some(Global::Function(_)), ..) => {
-                Err(leaf.span().fault(format!("`{name}` needs arguments")))
+                Err(leaf.span().mistake(format!("`{name}` needs arguments")))
             }
             (None, "true" | "false", _) => Ok(Formula::from(name == "true").into()),
             // Not in the standard, but many tools write `-1`.
-            (None, _, Some(magnitude)) => Ok((-magnitude).into()),
-            (None, _, None) => Err(leaf.span().fault(format!("`{name}` is not declared"))),
+            (None, _, Some(magnitude)) => Ok((-numeral::read(magnitude, leaf.span())?).into()),
+            (None, _, None) => Err(leaf.span().mistake(format!("`{name}` is not declared"))),
         }
     }
 
@@ -271,14 +272,12 @@ impl Machine<'_> {
             self.values.push(Operand { value, span });
             return Ok(());
         }
-        self.call_count += 1;
         // Without recursion, no function is entered twice at once.
         if self.frames.len() > self.script.globals.len() {
             return Err(span.fault("recursive functions are not supported"));
         }
-        if self.call_count > MAX_CALLS {
-            return Err(span.fault(format!("a term may expand at most {MAX_CALLS} calls")));
-        }
+        let work = CALL_WORK + function.tree.at(function.body).text().len() as u64 / 2;
+        self.script.elaborator.allowance.spend(work, span)?;
         self.frames.push(Arc::clone(&function.tree));
         let names: Vec<String> = function
             .parameters
