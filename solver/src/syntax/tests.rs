@@ -23,9 +23,13 @@ fn infix_text_reads_as_people_mean_it() {
         ("not x = 1 /\\ y /= 2", "x != 1 and y != 2"),
         (
             "∀x ∃y. 2y ≤ x ∧ x − 1 ≠ y",
-            "forall x. exists y. x >= 2*y and x != y + 1",
+            "forall x: int. exists y: int. x >= 2*y and x != y + 1",
         ),
-        ("EXISTS x y: 2(x + 1) = 3y", "exists x, y. 2*x = 3*y - 2"),
+        (
+            "EXISTS x y: 2(x + 1) = 3y",
+            "exists x, y: int. 2*x = 3*y - 2",
+        ),
+        ("exists x: real. 2x = 1", "exists x: real. 2*x = 1"),
         ("x/3 + 0.5 < 1e1 # a comment", "2*x <= 56"),
         ("-2^2 = x - 2**3**0", "x = -2"),
         ("x - y - z = 0; x % 5 = 2;", "x = y + z and 5 | x - 2"),

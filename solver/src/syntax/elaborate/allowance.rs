@@ -47,10 +47,3 @@ pub(super) fn weight(term: &Term) -> u64 {
     });
     weights.sum()
 }
-impl Drop for super::Elaborator {
-    fn drop(&mut self) {
-        if std::env::var_os("TEMPLEFT").is_some() {
-            eprintln!("LEFT {}", self.allowance.0);
-        }
-    }
-}

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::equation::{Equation, Sum, sum};
 use super::{Binding, Frame, Names, Notation, sort_name};
-use crate::formula::{Atom, Comparison, Linear, Quantifier, Sort};
+use crate::formula::{Atom, Comparison, Linear, Quantifier};
 use crate::number::Int;
 use crate::syntax::characters::name_length;
 use crate::syntax::infix::{Dialect, keyword};
@@ -194,10 +194,10 @@ impl Notation for Infix {
             return frame;
         }
         if self.dialect == Dialect::Text && quantifier == Quantifier::Exists {
-            let (word, mixed) = (if negated { "forall" } else { "exists" }, names.is_mixed);
+            let word = if negated { "forall" } else { "exists" };
             for run in vars.chunk_by(|a, b| names.sort(*a) == names.sort(*b)) {
                 let list: Vec<&str> = run.iter().map(|var| &names[*var]).collect();
-                let sort = Some(names.sort(run[0])).filter(|sort| mixed || *sort == Sort::Bool);
+                let sort = Some(names.sort(run[0])).filter(|sort| names.domain != Some(*sort));
                 let sort = sort.map(|sort| format!(": {}", sort_name(sort).to_lowercase()));
                 _ = write!(
                     frame.open,

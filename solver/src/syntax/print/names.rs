@@ -15,20 +15,17 @@ pub(super) struct Names<'a> {
     spellings: FxHashMap<Var, String>,
     taken: FxHashSet<String>,
     counter: usize,
-    /// Whether the problem has both integer and real variables.
-    pub(super) is_mixed: bool,
+    /// The sort of all free numeric variables, which a reader of the text must know anyway.
+    pub(super) domain: Option<Sort>,
 }
 
 impl<'a> Names<'a> {
     pub(super) fn new(problem: &'a Problem, notation: &'a dyn Notation) -> Names<'a> {
-        let has = |sort| {
-            problem
-                .symbols
-                .iter()
-                .any(|(_, symbol)| symbol.sort == sort)
-        };
+        let sorts = problem.symbols.free().map(|(_, symbol)| symbol.sort);
+        let mut sorts = sorts.filter(|sort| *sort != Sort::Bool);
+        let first = sorts.next();
         let mut names = Names {
-            is_mixed: has(Sort::Int) && has(Sort::Real),
+            domain: first.filter(|first| sorts.all(|sort| sort == *first)),
             symbols: &problem.symbols,
             notation,
             spellings: FxHashMap::default(),
