@@ -4,6 +4,8 @@ use super::characters::{MINUS_SIGNS, is_blank};
 use super::infix::keyword;
 use super::smtlib;
 
+const MAX_LENGTH: usize = 1000;
+
 pub(super) fn words(line: &str) -> impl DoubleEndedIterator<Item = &str> {
     let words = line.split(|c: char| !c.is_alphanumeric() && c != '_');
     words.filter(|word| !word.is_empty())
@@ -18,7 +20,8 @@ pub(crate) fn length(text: &str) -> usize {
             || MINUS_SIGNS.contains(&c)
             || ".,:;?/_()'’\"“”".contains(c)
     };
-    let (line, after) = rest.split_at(rest.find(|c| !is_prose(c)).unwrap_or(0));
+    let mut start = rest.char_indices().take(MAX_LENGTH);
+    let (line, after) = rest.split_at(start.find(|(_, c)| !is_prose(*c)).map_or(0, |(at, _)| at));
     let ends = [words(line).next(), words(line).next_back()];
     let is_title = line.starts_with(char::is_alphabetic)
         && after.starts_with(['\n', '\r'])
