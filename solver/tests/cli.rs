@@ -50,7 +50,7 @@ fn each_outcome_has_its_exit_status() {
             &["decide", "-e", "x = 1", "--threads", "100000"],
             2,
             "",
-            "from 1 to 4096",
+            "from 1 to 1024",
         ),
         (
             &["cells", "-e", "x < y", "--method", "omega"],

@@ -62,8 +62,8 @@ enum Model {
     Grid,
 }
 
-/// Far beyond this, the system fails threads as they start, which cannot be caught.
-const MAX_WORKERS: usize = 4096;
+/// Every idle worker looks at every other, so far more would starve the run and its deadline.
+const MAX_WORKERS: usize = 1024;
 
 /// Reads a number of threads or of processes.
 pub(crate) fn workers(text: &str) -> Result<NonZeroUsize, String> {

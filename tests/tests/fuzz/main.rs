@@ -162,6 +162,10 @@ fn round_trip_of_isl() {
     fuzz(Format::Isl, samples::ISL, 300, |_, read| {
         let printed = read.problem.to_text(Format::Isl);
         let again = read_back(&printed, Format::Isl, read.domain);
+        // Over the reals a bound quotient is still an integer, which isl cannot say.
+        if read.domain == Domain::Real && read.problem.has_quantifier() {
+            return;
+        }
         agree(is_sat(&read.problem), is_sat(&again), &printed);
         agree(verbs::count(&read.problem), verbs::count(&again), &printed);
     });

@@ -83,6 +83,7 @@ impl Problem {
     ///
     /// QEPCAD has no divisibility, quotients or Boolean variables, and only QEPCAD has `_root_` and
     /// the quantifiers `F`, `G`, `C` and `X`. These keep their own spelling in any notation.
+    /// isl and QEPCAD do not show sorts, so use neither for quantifiers over both integers and reals.
     pub fn to_text(&self, format: Format) -> String {
         let notation: &dyn Notation = match format {
             Format::SmtLib => &smtlib::SmtLib,
