@@ -108,6 +108,7 @@ const CASES: &[(&str, &str)] = &[
     ("project --drop 1", "x = 2y"),
     ("project --drop 2 --distribution balanced", MATRIX),
     ("project --drop 2 --distribution rows", MATRIX),
+    ("project --drop 2 --redundancy none", MATRIX),
     (
         "project --drop 2 --redundancy none --distribution balanced",
         MATRIX,

@@ -21,7 +21,7 @@ pub(crate) struct Project {
     /// Which redundant rows to remove
     #[arg(long, default_value = "full")]
     redundancy: Redundancy,
-    /// How `--model grid` spreads the rows [default: rows]
+    /// How `--model grid` spreads the rows [default: balanced, or columns with `--redundancy none`]
     #[arg(long)]
     distribution: Option<Distribution>,
     /// The notation of the answer [default: an .ine file for reals, an isl set for integers]
@@ -41,7 +41,10 @@ impl Project {
                 "--distribution needs --model grid".to_owned(),
             ));
         }
-        let distribution = self.distribution.unwrap_or_default();
+        let distribution = self.distribution.unwrap_or(match self.redundancy {
+            Redundancy::None => Distribution::Columns,
+            _ => Distribution::Balanced,
+        });
         output::print(self.run.solve(
             &solver,
             &self.input,

@@ -21,9 +21,9 @@ use crate::polyhedra::{Row, Rows};
 #[non_exhaustive]
 pub enum Distribution {
     /// Each step gives every node an equal share of the commoner kind of bound.
+    #[default]
     Balanced,
     /// Rows stay on the node that made them, whatever their kind.
-    #[default]
     Rows,
     /// Each node has some columns of every row. It removes no redundancy.
     Columns,
