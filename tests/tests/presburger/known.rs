@@ -110,3 +110,19 @@ fn a_pop_takes_definitions_with_it() {
     assert_eq!(session.next_reply().unwrap(), "sat");
     assert_eq!(session.problem().as_bool(), Some(true));
 }
+
+#[test]
+fn orderings_that_leave_the_same_formula_are_refuted_once() {
+    let names = Vec::from_iter((0..9).map(|index| format!("x{index}")));
+    let above = |bound| format!("{} <= {bound}", names.join(&format!(" <= {bound} and ")));
+    let (all, m, u) = (names.join(", "), above("m"), above("u"));
+    for (relation, expected) in [("<=", true), ("<", false)] {
+        let text = format!("forall {all}. exists m. {m} and forall u. {u} => m {relation} u");
+        let solver = Solver::new().method(Method::Cooper);
+        assert_eq!(solver.decide(&ints(&text)).unwrap().is_sat(), expected);
+        let counts = solver.statistics().counts();
+        let (_, cases) = counts.iter().find(|(name, _)| *name == "cases").unwrap();
+        // Nine numbers have 362,880 orderings.
+        assert!(*cases < 20_000.into(), "{cases}");
+    }
+}

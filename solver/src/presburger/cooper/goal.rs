@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
+use parking_lot::MutexGuard;
+
 use super::cases::{Case, Family, at_infinity, offset_range};
+use super::nogoods::Nogoods;
 use super::plan::settle;
 use super::{Cooper, occurrences::Side};
 use crate::algebra::Budget;
@@ -51,6 +54,12 @@ impl<'a> Goal<'a> {
             deferred: None,
             work: 0,
         }
+    }
+
+    /// Only if the answer depends on the body alone, and nobody needs the same work on each run.
+    pub(super) fn nogoods(&self) -> Option<MutexGuard<'a, Nogoods>> {
+        let is_absolute = self.outside == Outside::Nothing && self.assumed == Formula::TRUE;
+        (is_absolute && self.cooper.limit.is_none()).then(|| self.cooper.nogoods.lock())
     }
 
     /// The goals whose disjunction this one is, made as they are needed.

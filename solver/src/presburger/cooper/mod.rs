@@ -6,6 +6,7 @@
 
 mod cases;
 mod goal;
+mod nogoods;
 mod occurrences;
 mod omega;
 mod outline;
@@ -17,6 +18,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 use goal::{Goal, Outside};
+use nogoods::Nogoods;
 pub(crate) use outline::outline;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
@@ -33,6 +35,7 @@ pub(crate) struct Cooper<'a> {
     cases: Arc<AtomicU64>,
     /// Inner blocks that an attempt to decide has finished, so that the next one need not.
     finished: Mutex<FxHashMap<(BTreeSet<Var>, Formula), Formula>>,
+    nogoods: Mutex<Nogoods>,
 }
 
 impl<'a> Cooper<'a> {
@@ -43,6 +46,7 @@ impl<'a> Cooper<'a> {
             limit: None,
             cases: statistics.counter("cases"),
             finished: Mutex::default(),
+            nogoods: Mutex::default(),
         }
     }
 
@@ -118,6 +122,8 @@ impl<'a> Cooper<'a> {
             work: 0,
         };
         let answer = meter.start(Node::Goal(goal), &courier)?;
+        // On a grid they differ from node to node, and all must start the next block alike.
+        *self.nogoods.lock() = Nogoods::default();
         if self.is_over_limit(answer.work) {
             Err(Halt::Exhausted)
         } else {

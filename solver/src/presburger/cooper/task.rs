@@ -61,6 +61,13 @@ impl<'a> Task for Node<'a> {
         match self {
             Node::Goal(goal) => goal.advance(cx),
             Node::Case(pending) => pending.into_goal().advance(cx),
+            Node::Split(goal, _)
+                if goal
+                    .nogoods()
+                    .is_some_and(|it| it.contains(&goal.block.body)) =>
+            {
+                Ok(goal.finish(Formula::FALSE, Model::default()))
+            }
             Node::Split(goal, families) => {
                 let cases = goal
                     .with_block(goal.block.clone())
@@ -273,7 +280,12 @@ impl<'a> Continuation<Node<'a>> for Join<'a> {
             _ if goal.cooper.is_over_limit(goal.work) => {
                 return Ok(goal.finish(Formula::FALSE, model));
             }
-            Connective::Or => Formula::or(parts),
+            Connective::Or => {
+                if let Some(mut nogoods) = goal.nogoods().filter(|_| parts == [Formula::FALSE]) {
+                    nogoods.insert(goal.block.body.clone());
+                }
+                Formula::or(parts)
+            }
             Connective::Guard(families) if parts == [Formula::TRUE] => {
                 return Ok(goal.split(families));
             }

@@ -1,0 +1,30 @@
+//! Bodies that are known to have no solution.
+//!
+//! Different cases often simplify to one formula, and a method that lost its turn starts again.
+
+use rustc_hash::FxHashSet;
+
+use crate::formula::Formula;
+
+/// Past this many atoms in all, it starts afresh, so that memory stays bounded.
+const MAX_ATOMS: u64 = 200_000;
+
+#[derive(Default)]
+pub(super) struct Nogoods {
+    bodies: FxHashSet<Formula>,
+    atoms: u64,
+}
+
+impl Nogoods {
+    pub(super) fn contains(&self, body: &Formula) -> bool {
+        self.bodies.contains(body)
+    }
+
+    pub(super) fn insert(&mut self, body: Formula) {
+        if self.atoms > MAX_ATOMS {
+            *self = Nogoods::default();
+        }
+        self.atoms = self.atoms.saturating_add(body.size());
+        self.bodies.insert(body);
+    }
+}
