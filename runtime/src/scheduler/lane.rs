@@ -49,8 +49,12 @@ impl<'a> Lane<'a> {
         }
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.tickets.deque.len()
+    }
+
     #[inline]
-    pub(super) fn is_empty(&self) -> bool {
+    fn is_empty(&self) -> bool {
         self.tickets.deque.is_empty()
     }
 

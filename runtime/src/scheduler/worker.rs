@@ -82,12 +82,14 @@ impl Worker {
 
     /// Answers a `SHARE` signal: whether to promote the frames on the stack.
     ///
-    /// An empty lane is always refilled. But frames left on the stack are out of reach during a
-    /// long step, so a worker also shares as long as it has credit. Coarse tasks earn it faster
-    /// than they spend it and are all shared; fine ones lose about a hundredth of their time.
+    /// Frames left on the stack are out of reach during a long step. So a lane is always filled
+    /// with as many tickets as it takes halvings to give every thread a part. Beyond that a worker
+    /// shares as long as it has credit. Coarse tasks earn it faster than they spend it and are all
+    /// shared; fine ones lose about a hundredth of their time.
     pub(super) fn should_share(&self, lane: Option<&Lane<'_>>) -> bool {
         self.seat.signal.clear(Signal::SHARE);
-        lane.is_none_or(Lane::is_empty) || self.spend_credit()
+        let halvings = self.registry.threads.next_power_of_two().ilog2() as usize;
+        lane.is_none_or(|lane| lane.len() < halvings) || self.spend_credit()
     }
 
     fn spend_credit(&self) -> bool {

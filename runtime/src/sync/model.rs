@@ -92,8 +92,12 @@ impl<T> Deque<T> {
         Self(Arc::clone(&self.0))
     }
 
+    pub(crate) fn len(&self) -> usize {
+        self.0.length.load(Relaxed)
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
-        self.0.length.load(Relaxed) == 0
+        self.len() == 0
     }
 
     pub(crate) fn push(&self, item: T) {
