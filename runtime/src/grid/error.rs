@@ -8,12 +8,12 @@ use crate::Cancelled;
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum GridError {
-    /// A node's process ended before its function did.
+    /// A node's process ended before its function did, or was ended since it stayed stopped.
     Died {
         /// Its index.
         node: usize,
     },
-    /// A node's function panicked or returned an error.
+    /// A node's function panicked or returned an error, or under MPI the node fell silent.
     Failed {
         /// Its index.
         node: usize,
@@ -46,7 +46,7 @@ pub enum GridError {
     Cancelled(Cancelled),
     /// This process has launched a grid before.
     Relaunched,
-    /// An MPI launcher started this program, which was built without the feature `mpi`.
+    /// A launcher started this program as one of several ranks, and it was built without the feature `mpi`.
     NoMpi,
     /// A process, thread or connection could not be set up.
     Io(io::Error),
@@ -87,7 +87,7 @@ impl fmt::Display for GridError {
             Self::NoSuchNode(node) => write!(f, "there is no node {node}"),
             Self::Cancelled(cancelled) => cancelled.fmt(f),
             Self::Relaunched => f.write_str("a process can launch only one grid"),
-            Self::NoMpi => f.write_str("started by an MPI launcher, but built without `mpi`"),
+            Self::NoMpi => f.write_str("started by an MPI launcher or by Slurm as one of several ranks, but built without `mpi`"),
             Self::Io(error) => write!(f, "cannot set up the grid: {error}"),
         }
     }

@@ -25,6 +25,8 @@ pub(super) enum Content {
     Fault(Option<String>),
     /// From node 0: the work of this round of the farm is no longer needed.
     Interrupt(u64),
+    /// To node 0, under MPI: the sender is still running.
+    Pulse,
     /// The last frame from the sender, under MPI. From node 0 it ends the grid.
     Goodbye,
 }

@@ -7,15 +7,18 @@ use std::os::unix::net::UnixStream;
 use std::os::unix::process::{CommandExt, parent_id};
 use std::process::{self, Child, Command};
 use std::sync::Arc;
+use std::time::Duration;
 use std::{env, thread};
 
+use parking_lot::Mutex;
+use rustix::process::{Pid, WaitId, WaitIdOptions, waitid};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::unix::{OwnedReadHalf, OwnedWriteHalf};
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 use tokio::task::JoinSet;
 
 use super::frame::{Content, Frame};
-use super::{Connection, Link, Mailbox};
+use super::{Connection, Link, Mailbox, PULSE};
 
 /// Holds a child's index, the number of nodes, and its parent's process id.
 const VARIABLE: &str = "SAMARA_GRID_NODE";
@@ -55,6 +58,7 @@ pub(super) fn join() -> io::Result<Option<Connection>> {
         mailbox,
         link: Box::new(socket),
         neighbours: nodes,
+        rivals: nodes,
     }))
 }
 
@@ -74,18 +78,18 @@ impl Link for UnixStream {
 }
 
 /// Makes this process node 0, and spawns the others.
-pub(super) fn spawn(nodes: usize) -> io::Result<Connection> {
+pub(super) fn spawn(nodes: usize, patience: Duration) -> io::Result<Connection> {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_io()
         .build()?;
     let mailbox = Arc::new(Mailbox::new(0, nodes));
     let (outboxes, queues): (Vec<_>, Vec<_>) = (1..nodes).map(|_| unbounded_channel()).unzip();
-    let mut hub = Hub {
+    let hub = Hub {
         router: Router {
             mailbox: Arc::clone(&mailbox),
             outboxes: outboxes.into(),
         },
-        children: Vec::new(),
+        children: Arc::default(),
     };
     let (entered, mut listeners) = (runtime.enter(), JoinSet::new());
     for (index, queue) in (1..).zip(queues) {
@@ -97,7 +101,7 @@ pub(super) fn spawn(nodes: usize) -> io::Result<Connection> {
             .stdin(OwnedFd::from(theirs))
             // Ctrl-C is for node 0, which would otherwise see the others die first.
             .process_group(0);
-        hub.children.push(command.spawn()?);
+        hub.children.lock().push(command.spawn()?);
         ours.set_nonblocking(true)?;
         let (reader, writer) = tokio::net::UnixStream::from_std(ours)?.into_split();
         listeners.spawn(hub.router.clone().listen(index, reader));
@@ -106,11 +110,32 @@ pub(super) fn spawn(nodes: usize) -> io::Result<Connection> {
     drop(entered);
     // The thread ends with the last child.
     thread::Builder::new().spawn(move || runtime.block_on(listeners.join_all()))?;
+    let children = Arc::clone(&hub.children);
+    thread::Builder::new().spawn(move || end_stopped(&children, patience))?;
     Ok(Connection {
         mailbox,
         link: Box::new(hub),
         neighbours: nodes,
+        rivals: nodes,
     })
+}
+
+/// Kills each child that stays stopped, so that its work goes to another. Ends with the hub.
+fn end_stopped(children: &Mutex<Vec<Child>>, patience: Duration) {
+    let mut stopped = vec![Duration::ZERO; children.lock().len()];
+    let options = WaitIdOptions::STOPPED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
+    while !children.lock().is_empty() {
+        thread::sleep(PULSE);
+        for (child, time) in children.lock().iter_mut().zip(&mut stopped) {
+            *time = match waitid(WaitId::Pid(Pid::from_child(child)), options) {
+                Ok(Some(_)) => *time + PULSE,
+                _ => Duration::ZERO,
+            };
+            if *time > patience {
+                _ = child.kill();
+            }
+        }
+    }
 }
 
 async fn write(mut queue: UnboundedReceiver<Frame>, mut socket: OwnedWriteHalf) {
@@ -121,7 +146,7 @@ async fn write(mut queue: UnboundedReceiver<Frame>, mut socket: OwnedWriteHalf) 
 
 struct Hub {
     router: Router,
-    children: Vec<Child>,
+    children: Arc<Mutex<Vec<Child>>>,
 }
 
 impl Link for Hub {
@@ -133,8 +158,9 @@ impl Link for Hub {
 impl Drop for Hub {
     fn drop(&mut self) {
         // These fail only for a child that is already gone.
-        self.children.iter_mut().for_each(|child| _ = child.kill());
-        self.children.iter_mut().for_each(|child| _ = child.wait());
+        let mut children = self.children.lock();
+        children.iter_mut().for_each(|child| _ = child.kill());
+        children.drain(..).for_each(|mut child| _ = child.wait());
     }
 }
 

@@ -98,7 +98,7 @@ impl Mailbox {
             }
             Content::Interrupt(round) => state.token(round).cancel(),
             Content::Goodbye if from == 0 => self.end.cancel(),
-            Content::Goodbye => {}
+            Content::Goodbye | Content::Pulse => {}
         }
         self.changed.notify_one();
     }

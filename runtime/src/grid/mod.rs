@@ -15,6 +15,7 @@
 mod error;
 mod farm;
 mod frame;
+mod launcher;
 #[cfg(unix)]
 mod local;
 mod mailbox;
@@ -27,9 +28,11 @@ use std::fmt::Display;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
 
 pub use error::GridError;
 use frame::Frame;
+use launcher::Launched;
 use mailbox::Mailbox;
 pub use node::Node;
 
@@ -37,6 +40,11 @@ use crate::{Options, Pool};
 
 /// MPI counts bytes in 31 bits.
 const MAX_MESSAGE: usize = 1 << 30;
+
+/// How often node 0 looks for stopped nodes. It counts these looks and not the clock, so that a job
+/// which is suspended as a whole loses none.
+#[cfg(any(unix, feature = "mpi"))]
+const PULSE: Duration = Duration::from_millis(100);
 
 /// A node's end of a transport, which hands what arrives to the node's mailbox. Frames from one
 /// node to another keep their order. Dropping it on node 0 ends the grid.
@@ -48,8 +56,10 @@ trait Link {
 struct Connection {
     mailbox: Arc<Mailbox>,
     link: Box<dyn Link>,
-    /// The nodes that share this machine's cores.
+    /// The nodes on this machine, this one included.
     neighbours: usize,
+    /// Those of them that may run on the same cores as this one.
+    rivals: usize,
 }
 
 /// The settings of a grid.
@@ -59,6 +69,7 @@ pub struct Grid {
     nodes: usize,
     threads: usize,
     max_message: usize,
+    patience: Option<Duration>,
     options: Options,
 }
 
@@ -68,6 +79,7 @@ impl Default for Grid {
             nodes: 0,
             threads: 0,
             max_message: 64 << 20,
+            patience: None,
             options: Options::new(),
         }
     }
@@ -95,6 +107,13 @@ impl Grid {
     /// Sets the most bytes that a message may have, up to 1 GiB.
     pub fn max_message(mut self, bytes: usize) -> Self {
         self.max_message = bytes.min(MAX_MESSAGE);
+        self
+    }
+
+    /// Sets how long a node's process may be stopped before it counts as lost. By default that is
+    /// 5 seconds for a local node, and 30 under MPI, where only its silence tells.
+    pub fn patience(mut self, patience: Duration) -> Self {
+        self.patience = Some(patience);
         self
     }
 
@@ -147,7 +166,7 @@ impl Grid {
             self.options.deadline = None;
         }
         let threads = match self.threads {
-            0 => (cores / connection.neighbours).max(1),
+            0 => (cores / connection.rivals).max(1),
             threads => threads,
         };
         let pool = Pool::builder().threads(threads).build()?;
@@ -159,25 +178,40 @@ impl Grid {
         if let Some(connection) = local::join()? {
             return Ok(connection);
         }
-        if is_under_mpi() {
+        match launcher::launched(|name| std::env::var(name).ok()) {
             #[cfg(feature = "mpi")]
-            return Ok(mpi::join()?);
+            launched @ (Launched::First | Launched::InJob) => {
+                let patience = self.patience.unwrap_or(Duration::from_secs(30));
+                if let Some(connection) = mpi::join(launched, patience, &self.options)? {
+                    return Ok(connection);
+                }
+            }
             #[cfg(not(feature = "mpi"))]
-            return Err(GridError::NoMpi);
+            Launched::InJob => return Err(GridError::NoMpi),
+            _ => {}
         }
         match if self.nodes == 0 { cores } else { self.nodes } {
             #[cfg(unix)]
-            nodes => Ok(local::spawn(nodes)?),
+            nodes => Ok(local::spawn(
+                nodes,
+                self.patience.unwrap_or(Duration::from_secs(5)),
+            )?),
             #[cfg(not(unix))]
             _ => Err(GridError::Io(std::io::ErrorKind::Unsupported.into())),
         }
     }
 }
 
-/// Open MPI's launcher and Slurm set the first two, and MPICH's the last.
-fn is_under_mpi() -> bool {
-    let names = ["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"];
-    names.iter().any(|name| std::env::var_os(name).is_some())
+/// Ends all ranks of this process's MPI job with an exit status, through `MPI_Abort`. If there is no
+/// such job, or it has ended in order, this does nothing.
+///
+/// A program should call it before it exits in the middle of [`Grid::launch`], and once it has
+/// printed the outcome: `launch` leaves a job open rather than wait for a rank that is stopped, or
+/// that is still busy half a second after node 0's token or deadline has ended the run.
+pub fn abort(status: i32) {
+    #[cfg(feature = "mpi")]
+    mpi::abort(status);
+    _ = status;
 }
 
 fn describe(panic: &(dyn Any + Send)) -> String {

@@ -20,6 +20,7 @@ pub struct Node {
     link: Box<dyn Link>,
     pub(super) pool: Pool,
     pub(super) options: Options,
+    neighbours: usize,
     max_message: usize,
     bytes_sent: Cell<u64>,
     /// The rounds of the farm so far.
@@ -32,6 +33,7 @@ impl Node {
             options: options.token(to.mailbox.end.clone()),
             mailbox: to.mailbox,
             link: to.link,
+            neighbours: to.neighbours,
             pool,
             max_message,
             bytes_sent: Cell::new(0),
@@ -47,6 +49,11 @@ impl Node {
     /// The number of nodes: Maple's `NumNodes`.
     pub fn count(&self) -> usize {
         self.mailbox.nodes
+    }
+
+    /// The number of nodes on this machine, this one included. They share its memory.
+    pub fn local_count(&self) -> usize {
+        self.neighbours
     }
 
     /// The bytes of all values that this node has sent to others.

@@ -12,7 +12,7 @@ use std::thread;
 use std::time::Duration;
 
 use libtest_mimic::{Arguments, Trial};
-use programs::{COMMON, LOCAL, Program};
+use programs::{ABORTED, COMMON, LOCAL, Program, STUCK};
 use rustix::process::{Pid, Signal, kill_process};
 
 const PROGRAM: &str = "--program";
@@ -43,6 +43,11 @@ fn main() {
     }
     if cfg!(feature = "mpi") {
         trials.push(trial("mpi::death", mpi_death));
+        for program in STUCK {
+            trials.push(trial(&format!("mpi::{}", program.name), || {
+                mpi_abort(program)
+            }));
+        }
         for program in COMMON {
             let name = format!("mpi::{}", program.name);
             trials.push(trial(&name, || {
@@ -80,6 +85,15 @@ fn mpi(name: &str, nodes: usize) -> Command {
 fn expect(mut command: Command, program: &Program) {
     let output = command.output().unwrap();
     assert!(output.status.success(), "{output:?}");
+    assert_eq!(
+        String::from_utf8_lossy(&output.stdout).trim(),
+        program.expected
+    );
+}
+
+fn mpi_abort(program: &Program) {
+    let output = mpi(program.name, program.nodes).output().unwrap();
+    assert_eq!(output.status.code(), Some(ABORTED), "{output:?}");
     assert_eq!(
         String::from_utf8_lossy(&output.stdout).trim(),
         program.expected

@@ -137,6 +137,12 @@ pub(crate) const LOCAL: &[Program] = &[
         redone,
         "[0, 1, 2, 3, 4, 5] [0, 1, 2]",
     ),
+    on(
+        3,
+        "work_of_a_stopped_node_is_redone",
+        stopped,
+        "[0, 1, 2, 3, 4, 5]",
+    ),
     on(3, "node_that_never_polls_is_ended", never_polls, "done"),
 ];
 
@@ -144,13 +150,39 @@ pub(crate) const LOCAL: &[Program] = &[
 pub(crate) const SPECIAL: &[Program] =
     &[on(3, "linger", linger, ""), on(3, "squares", squares, "")];
 
+/// These leave an MPI job open, which is then aborted with this status.
+pub(crate) const ABORTED: i32 = 7;
+pub(crate) const STUCK: &[Program] = &[
+    on(
+        3,
+        "stopped",
+        stopped,
+        "node 1 failed: it has been silent for 2s",
+    ),
+    on(
+        2,
+        "deadline_beside_a_busy_rank",
+        busy,
+        "the deadline has passed",
+    ),
+];
+
 pub(crate) fn run(name: &str) {
-    let mut programs = COMMON.iter().chain(LOCAL).chain(SPECIAL);
+    let mut programs = COMMON.iter().chain(LOCAL).chain(SPECIAL).chain(STUCK);
     let program = programs.find(|program| program.name == name).unwrap();
-    let limit = Duration::from_millis(if name == "deadline" { 300 } else { 100_000 });
+    let limit = Duration::from_millis(if name.starts_with("deadline") {
+        300
+    } else {
+        100_000
+    });
     let grid = Grid::new()
         .nodes(program.nodes)
         .threads(2)
+        .patience(Duration::from_secs(if name.contains("stopped") {
+            2
+        } else {
+            100
+        }))
         .max_message(10_000_000);
     match grid
         .options(Options::new().timeout(limit))
@@ -160,6 +192,7 @@ pub(crate) fn run(name: &str) {
         Ok(Some(seen)) => println!("{seen}"),
         Err(error) => println!("{error}"),
     }
+    samara_runtime::grid::abort(ABORTED);
 }
 
 fn next(node: &Node) -> usize {
@@ -367,6 +400,26 @@ fn redone(node: &Node) -> Seen {
         node.seq(0..6, work)?,
         node.seq(0..3, work)?
     ))
+}
+
+fn stopped(node: &Node) -> Seen {
+    let stop = node.index() == 1;
+    let work = |n, _: &Context<'_>| {
+        if stop {
+            kill_process(getpid(), Signal::STOP).unwrap();
+            // Other threads stop a moment after the signal is sent.
+            _ = sleep_for_ever();
+        }
+        Ok(n)
+    };
+    Ok(format!("{:?}", node.seq(0..6, work)?))
+}
+
+fn busy(node: &Node) -> Seen {
+    match node.index() {
+        0 => node.receive(1),
+        _ => sleep_for_ever(),
+    }
 }
 
 fn sleep_for_ever() -> Seen {
