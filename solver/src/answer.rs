@@ -5,7 +5,8 @@ use std::fmt;
 use num_bigint::BigInt;
 
 use crate::algebra::Algebraic;
-use crate::number::Rational;
+use crate::formula::{Atom, Comparison, Division, Formula, Sort, Symbols, Term, Var};
+use crate::number::{Int, Rational};
 use crate::syntax::quote_smtlib;
 use crate::{Format, Irrational};
 
@@ -14,6 +15,17 @@ use crate::{Format, Irrational};
 pub struct Decision {
     pub(crate) witness: Option<Witness>,
     pub(crate) certificate: Vec<(BigInt, String)>,
+    /// What the witness makes of division by zero. Where this is silent, the value is 0.
+    pub(crate) by_zero: Vec<ByZero>,
+}
+
+/// A value that a model gives to a division by zero.
+#[derive(Clone, Debug)]
+pub(crate) struct ByZero {
+    pub(crate) function: Division,
+    /// `None` for every dividend.
+    pub(crate) dividend: Option<Value>,
+    pub(crate) value: Value,
 }
 
 impl Decision {
@@ -21,6 +33,7 @@ impl Decision {
         Decision {
             witness,
             certificate: Vec::new(),
+            by_zero: Vec::new(),
         }
     }
 
@@ -120,6 +133,52 @@ impl Value {
         match value {
             Algebraic::Rational(value) => Value::rational(&value),
             Algebraic::Irrational(value) => Value::Irrational(Box::new(value)),
+        }
+    }
+
+    /// The value of a variable that nothing constrains.
+    pub(crate) fn default_of(sort: Sort) -> Value {
+        match sort {
+            Sort::Bool => Value::Bool(false),
+            Sort::Int | Sort::Real => Value::Int(BigInt::ZERO),
+        }
+    }
+
+    pub(crate) fn to_rational(&self) -> Option<Rational> {
+        match self {
+            Value::Int(integer) => Some(Int::from(integer.clone()).into()),
+            Value::Ratio(numer, denom) => {
+                Some(Rational::new(numer.clone().into(), denom.clone().into()))
+            }
+            _ => None,
+        }
+    }
+
+    /// The formula that gives a variable this value.
+    pub(crate) fn pin(&self, var: Var, symbols: &Symbols) -> Formula {
+        let compare = |value: Rational, comparison| {
+            let mut difference = Term::from(var);
+            difference.add_monomial(Vec::new(), -value);
+            symbols.compare(difference, comparison)
+        };
+        match self {
+            Value::Bool(truth) => Formula::from(Atom::Bool(var)).negate_if(!truth),
+            Value::Irrational(root) => {
+                let monomial =
+                    |exponent: u32| Vec::from_iter((exponent > 0).then_some((var, exponent)));
+                let terms = (0..)
+                    .zip(&root.polynomial)
+                    .map(|(e, c)| (monomial(e), c.clone().into()));
+                Formula::and([
+                    Formula::compare_real(terms.collect(), Comparison::Equal),
+                    compare(root.interval.0.clone(), Comparison::Greater),
+                    compare(root.interval.1.clone(), Comparison::Less),
+                ])
+            }
+            number => compare(
+                number.to_rational().expect("it is rational"),
+                Comparison::Equal,
+            ),
         }
     }
 

@@ -49,4 +49,4 @@ pub use session::Session;
 pub use sets::{Cardinality, Count, Language, LoopNest, Points, Polyhedron};
 pub use solver::{Method, Solver};
 pub use statistics::Statistics;
-pub use syntax::{Domain, Expr, Format, InputError, decode};
+pub use syntax::{Domain, Expr, Format, InputError, Warning, decode};

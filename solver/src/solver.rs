@@ -1,11 +1,13 @@
 //! The facade: a problem in, an answer out. It picks the method.
 
 mod counting;
+pub(crate) mod division;
 mod explain;
 #[cfg(feature = "grid")]
 mod grid;
 mod lattice_points;
 mod linear;
+mod mixed;
 #[cfg(feature = "grid")]
 mod pieces;
 mod polyhedra;
@@ -127,8 +129,14 @@ impl Solver {
 
     fn decide_with(&self, meter: Meter<'_>, problem: &Problem) -> Result<Decision, SolveError> {
         let cx = meter.cx;
+        if !problem.unspecified().is_empty() {
+            return self.decide_divisions(meter, problem);
+        }
         if self.takes_polynomials(problem) {
-            return self.decide_real(meter, problem);
+            return match self.is_mixed(problem) {
+                true => self.decide_mixed(meter, problem),
+                false => self.decide_real(meter, problem),
+            };
         }
         if self.method == Method::Enumerate {
             return self.enumerate(cx, problem, 0, 1);
@@ -166,7 +174,11 @@ impl Solver {
     fn eliminate_with(&self, meter: Meter<'_>, problem: &Problem) -> Result<Problem, SolveError> {
         let cx = meter.cx;
         match self.method {
-            _ if self.takes_polynomials(problem) => self.eliminate_real(meter, problem),
+            _ if !problem.unspecified().is_empty() => self.eliminate_divisions(meter, problem),
+            _ if self.takes_polynomials(problem) => match self.is_mixed(problem) {
+                true => self.eliminate_mixed(meter, problem),
+                false => self.eliminate_real(meter, problem),
+            },
             Method::Enumerate if problem.free_variables().next().is_some() => Err(unsuitable(
                 "`enumerate` only decides, and this problem has free variables",
             )),

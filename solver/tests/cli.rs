@@ -124,7 +124,7 @@ fn each_outcome_has_its_exit_status() {
             "one integer variable",
         ),
         (
-            &["decide", "-e", "1/x > 0", "--over", "real"],
+            &["decide", "-e", "{ [x] : 1/x > 0 }"],
             3,
             "unknown\n",
             "may be zero",
@@ -210,7 +210,7 @@ fn smt_does_not_say_sat_without_an_assertion_that_it_refused() {
             "(declare-const b String) (assert (distinct b b)) (check-sat)",
             "unknown",
         ),
-        ("(assert (> undeclared 0)) (check-sat)", "sat"),
+        ("(assert (> undeclared 0)) (check-sat)", "unknown"),
     ] {
         let script = format!("(declare-const x Int) {script}");
         let (status, replies, _) = run(&["smt"], script.as_bytes());
@@ -220,6 +220,77 @@ fn smt_does_not_say_sat_without_an_assertion_that_it_refused() {
             "{script}"
         );
     }
+}
+
+#[test]
+fn warnings_go_to_standard_error_and_into_json() {
+    let (status, out, err) = run(&["decide", "-e", "x = 1\n0.1 < x", "--output", "json"], b"");
+    assert!(
+        status == 0 && err.starts_with("warning: ") && err.contains("-e:2:1"),
+        "{err}"
+    );
+    let answer: serde_json::Value = serde_json::from_str(&out).unwrap();
+    let warning = &answer["warnings"][0];
+    assert_eq!(
+        (&answer["result"], &warning["line"], &warning["column"]),
+        (&"sat".into(), &2.into(), &1.into())
+    );
+    assert!(warning["message"].as_str().unwrap().contains("--over real"));
+    assert_eq!(
+        run(&["count", "-e", "0.5 < x < 3"], b""),
+        (0, "2\n".to_owned(), String::new())
+    );
+}
+
+#[test]
+fn the_command_lines_of_z3_and_cvc5_need_no_verb() {
+    let script = b"(declare-const x Int) (assert (= x 2)) (check-sat) (echo \"done\")";
+    for (line, expected) in [
+        ("-in -smt2", "sat\ndone\n"),
+        (
+            "-smt2 -in -T:100 -t:100000 -memory:4000 smt.mbqi=false -v:0",
+            "sat\ndone\n",
+        ),
+        ("-in -model", "sat\n(\n  (define-fun x () Int 2)\n)\ndone\n"),
+        (
+            "-in smtlib2_compliant=true",
+            "success\nsuccess\nsat\n\"done\"\n",
+        ),
+        (
+            "--lang smt2 --incremental --no-interactive --tlimit-per 100000",
+            "sat\n\"done\"\n",
+        ),
+        ("--lang=smt2.6 --threads 1 -", "sat\n\"done\"\n"),
+    ] {
+        let arguments: Vec<&str> = line.split(' ').collect();
+        assert_eq!(
+            run(&arguments, script),
+            (0, expected.to_owned(), String::new()),
+            "{line}"
+        );
+    }
+    assert!(run(&["-version"], b"").1.starts_with("samara version "));
+    for line in [
+        &["-in", "-dimacs"][..],
+        &["--lang", "sygus"],
+        &["decid", "a.smt2"],
+        &["-T:soon"],
+    ] {
+        assert_eq!(run(line, b"").0, 2, "{line:?}");
+    }
+
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR"));
+    let [file, log] = ["script.smt2", "replies"]
+        .map(|name| folder.join(format!("{}-{name}", std::process::id())));
+    let script = format!(
+        "(check-sat) (set-option :regular-output-channel {log:?}) (assert false) (check-sat)"
+    );
+    std::fs::write(&file, script).unwrap();
+    assert_eq!(run(&[file.to_str().unwrap()], b"").1, "sat\n");
+    assert_eq!(std::fs::read_to_string(&log).unwrap(), "unsat\n");
+    [file, log]
+        .iter()
+        .for_each(|path| std::fs::remove_file(path).unwrap());
 }
 
 #[test]
@@ -320,7 +391,7 @@ fn smt_replies_to_each_command_as_it_arrives_and_goes_on_after_errors() {
             "(error \"line 1, column 56: the last check did not answer `sat`\")",
         ),
         (
-            "\n(assert (> y 0))",
+            "\n(get-qe (> y 0))",
             "(error \"line 2, column 12: `y` is not declared\")",
         ),
         ("(assert (= (* 2 x) (- 1)))", "success"),
@@ -335,7 +406,7 @@ fn smt_replies_to_each_command_as_it_arrives_and_goes_on_after_errors() {
         ("(get-unsat-assumptions)", "((> x 0))"),
         ("(get-qe (exists ((z Real)) (< 0 z x)))", "(> x 0)"),
         ("(assert (> (/ 1 x) 0))", "success"),
-        ("(check-sat)", "unknown"),
+        ("(check-sat)", "unsat"),
         ("(get-info :name)", "(:name \"samara\")"),
         ("(echo \"a \"\"b\"\"\")", "\"a \"\"b\"\"\""),
         ("(reset)", "success"),

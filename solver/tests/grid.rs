@@ -191,3 +191,30 @@ fn failures_keep_their_exit_status() {
     let stray = run(Command::new(SAMARA), "decide --nodes 2", "x > 0");
     assert_eq!(stray.status.code(), Some(2));
 }
+
+#[test]
+fn a_launchers_variables_forbid_local_nodes_only_beside_other_ranks() {
+    let started = |name: &str, rank: &str| {
+        let mut command = Command::new(SAMARA);
+        command.env(name, rank);
+        run(command, "decide --model grid --nodes 2", "2x = 6")
+    };
+    assert_eq!(started("PMI_RANK", "0").stdout, b"sat\nx = 3\n");
+    assert_eq!(started("SLURM_PROCID", "0").stdout, b"sat\nx = 3\n");
+    let second = started("SLURM_PROCID", "1");
+    assert!(
+        !second.status.success() && !second.stdout.starts_with(b"sat"),
+        "{second:?}"
+    );
+}
+
+#[test]
+fn only_node_0_gives_a_warning() {
+    let output = local("decide", 3, "pi > 4");
+    assert_eq!(
+        String::from_utf8_lossy(&output.stderr)
+            .matches("warning")
+            .count(),
+        1
+    );
+}

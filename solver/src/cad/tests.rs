@@ -423,10 +423,7 @@ fn an_integer_is_not_taken_for_a_real() {
     let script = "(declare-const x Real) (declare-const n Int)
         (assert (< 0 (* x x) 1)) (assert (= x (to_real n)))";
     let problem = Problem::parse(script, Format::SmtLib).unwrap();
-    assert!(matches!(
-        Solver::new().decide(&problem),
-        Err(SolveError::Unknown(_))
-    ));
+    assert!(!Solver::new().decide(&problem).unwrap().is_sat());
     let linear = Problem::parse(&script.replace("(* x x)", "x"), Format::SmtLib).unwrap();
     assert!(Solver::new().method(Method::Cad).decide(&linear).is_err());
 }

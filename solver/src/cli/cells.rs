@@ -61,7 +61,9 @@ impl Cells {
             Listing::Text => output::print(decomposition),
             Listing::Json => {
                 let cells: Vec<_> = decomposition.cells().iter().map(describe).collect();
-                output::print(json!({ "variables": decomposition.variables(), "cells": cells }))
+                output::print(output::json(
+                    json!({ "variables": decomposition.variables(), "cells": cells }),
+                ))
             }
         }
     }

@@ -74,7 +74,9 @@ impl Count {
         })?;
         match self.output {
             Listing::Text => output::print(text),
-            Listing::Json => output::print(json!({ "count": text, "parameters": parameters })),
+            Listing::Json => output::print(output::json(
+                json!({ "count": text, "parameters": parameters }),
+            )),
         }
     }
 }

@@ -49,8 +49,8 @@ fn render(decision: &Decision, output: Output) -> String {
         let values = witness
             .iter()
             .map(|(name, value)| (name.to_owned(), output::json_value(value)));
-        return json!({ "result": "sat", "witness": serde_json::Map::from_iter(values) })
-            .to_string();
+        let object = json!({ "result": "sat", "witness": serde_json::Map::from_iter(values) });
+        return output::json(object).to_string();
     }
     format!("sat\n{}", witness.to_text(output.format()))
         .trim_end()
@@ -69,5 +69,5 @@ fn refutation(certificate: &[(BigInt, String)], output: Output) -> String {
         let lines = certificate.iter().map(|(factor, constraint)| json!({ "multiplier": factor.to_string(), "constraint": constraint }));
         object["certificate"] = lines.collect();
     }
-    object.to_string()
+    output::json(object).to_string()
 }

@@ -34,7 +34,7 @@ impl Decompose {
             Ok(pieces.iter().map(|piece| piece.to_text(format)).collect())
         })?;
         match self.output {
-            Output::Json => output::print(json!({ "pieces": pieces })),
+            Output::Json => output::print(output::json(json!({ "pieces": pieces }))),
             _ if pieces.is_empty() => Ok(()),
             _ => output::print(pieces.join("\n")),
         }

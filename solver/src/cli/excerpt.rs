@@ -1,16 +1,35 @@
-//! An error in the input, with the text that it is about.
+//! An error or a warning, with the text that it is about.
 
 use std::io::{self, IsTerminal};
+use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Level, Origin, Renderer, Snippet};
-use samara_solver::InputError;
+use samara_solver::{InputError, Warning};
 
 /// How many characters before, in and after the place the renderer gets. It is slow on more.
 const REACH: usize = 300;
 
-pub(crate) fn render(error: &InputError, name: &str, text: &str) -> String {
-    let (span, (line, column)) =
-        (error.span().zip(error.line_and_column())).unwrap_or((0..0, (1, 1)));
+pub(crate) fn error(error: &InputError, name: &str, text: &str) -> String {
+    let place = (error.span().zip(error.line_and_column())).unwrap_or((0..0, (1, 1)));
+    let level = match error.is_undecidable() {
+        true => Level::ERROR.with_name("no answer"),
+        false => Level::ERROR,
+    };
+    render(level, error.message(), place, name, text)
+}
+
+pub(crate) fn warning(warning: &Warning, name: &str, text: &str) -> String {
+    let place = (warning.span(), warning.line_and_column());
+    render(Level::WARNING, warning.message(), place, name, text)
+}
+
+fn render(
+    level: Level<'_>,
+    message: &str,
+    (span, (line, column)): (Range<usize>, (usize, usize)),
+    name: &str,
+    text: &str,
+) -> String {
     let on_line = |c: &char| !matches!(c, '\n' | '\r');
     let length = |chars: &mut dyn Iterator<Item = char>| {
         chars
@@ -27,11 +46,7 @@ pub(crate) fn render(error: &InputError, name: &str, text: &str) -> String {
         .line_start(line)
         .annotation(place);
 
-    let level = match error.is_undecidable() {
-        true => Level::ERROR.with_name("no answer"),
-        false => Level::ERROR,
-    };
-    let title = level.primary_title(error.message());
+    let title = level.primary_title(message);
     let report = match column <= REACH {
         true => title.element(snippet.path(name)),
         false => title

@@ -28,7 +28,9 @@ impl Explain {
         })?;
         match self.output {
             Listing::Text => output::print(text),
-            Listing::Json => output::print(serde_json::json!({ "explanation": text })),
+            Listing::Json => {
+                output::print(output::json(serde_json::json!({ "explanation": text })))
+            }
         }
     }
 }

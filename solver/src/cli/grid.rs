@@ -1,7 +1,7 @@
 //! `--model grid`: node 0 is the command, and the other nodes only help it.
 
 use samara_solver::SolveError;
-use samara_solver::runtime::grid::{Grid, GridError, Node};
+use samara_solver::runtime::grid::{self, Grid, GridError, Node};
 
 use crate::failure::Failure;
 use crate::input::{Input, Source};
@@ -29,7 +29,15 @@ pub(crate) fn source(node: &Node, input: &Input) -> Result<Source, Failure> {
     } else {
         String::new()
     };
-    Ok(input.source(node.broadcast(0, || text)?))
+    let mut source = input.source(node.broadcast(0, || text)?);
+    source.is_quiet = node.index() != 0;
+    Ok(source)
+}
+
+/// Ends the process, and the MPI job if it is in one.
+pub(crate) fn exit(status: u8) -> ! {
+    grid::abort(status.into());
+    std::process::exit(status.into())
 }
 
 impl From<GridError> for Failure {

@@ -8,7 +8,7 @@ use clap::{Args, ValueEnum};
 use samara_solver::{Domain, Format, InputError, Problem, decode};
 
 use crate::failure::Failure;
-use crate::{excerpt, progress};
+use crate::{excerpt, output, progress};
 
 /// The longest input. It must be read to be refused, if it comes through a pipe.
 const MAX_BYTES: u64 = 60 << 20;
@@ -57,6 +57,8 @@ pub(crate) struct Source {
     pub(crate) text: String,
     pub(crate) format: Format,
     pub(crate) domain: Option<Domain>,
+    /// Another node of the grid gives the warnings.
+    pub(crate) is_quiet: bool,
 }
 
 pub(crate) fn read_file(path: &Path) -> Result<String, Failure> {
@@ -140,6 +142,7 @@ impl Input {
             text,
             format,
             domain,
+            is_quiet: false,
         }
     }
 }
@@ -153,16 +156,17 @@ impl Source {
     }
 
     pub(crate) fn problem(&self) -> Result<Problem, Failure> {
-        let problem = match self.domain {
-            Some(domain) => Problem::parse_over(&self.text, self.format, domain),
-            None => Problem::parse(&self.text, self.format),
-        };
-        problem.map_err(|error| self.failure(&error))
+        let read = Problem::parse_with_warnings(&self.text, self.format, self.domain);
+        let (problem, warnings) = read.map_err(|error| self.failure(&error))?;
+        if !self.is_quiet {
+            output::warn(warnings, |it| excerpt::warning(it, &self.name, &self.text));
+        }
+        Ok(problem)
     }
 
     /// The error with the file, line, column and text that it is about.
     pub(crate) fn failure(&self, error: &InputError) -> Failure {
-        let message = excerpt::render(error, &self.name, &self.text);
+        let message = excerpt::error(error, &self.name, &self.text);
         if error.is_undecidable() {
             Failure::Limit(message)
         } else {

@@ -45,11 +45,11 @@ impl Loops {
             Output::Text => output::print(nest),
             Output::C => output::print(nest.to_text(Language::C)?),
             Output::Rust => output::print(nest.to_text(Language::Rust)?),
-            Output::Json => output::print(json!({
+            Output::Json => output::print(output::json(json!({
                 "text": nest.to_string(),
                 "c": nest.to_text(Language::C).ok(),
                 "rust": nest.to_text(Language::Rust).ok(),
-            })),
+            }))),
         }
     }
 }

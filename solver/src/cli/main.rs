@@ -4,6 +4,7 @@ mod cells;
 mod count;
 mod decide;
 mod decompose;
+mod drop_in;
 mod eliminate;
 mod excerpt;
 mod explain;
@@ -23,22 +24,20 @@ mod smt;
 mod sweep;
 mod watch;
 
-use std::process::ExitCode;
-
 use clap::parser::ValueSource;
 use clap::{Command, CommandFactory, FromArgMatches, Parser, Subcommand};
 use failure::Failure;
 
 /// Exact quantifier elimination on every core.
 #[derive(Parser)]
-#[command(name = "samara", version, after_help = EXIT_STATUS)]
+#[command(name = "samara", version, after_help = AFTER_HELP)]
 struct Cli {
     #[command(subcommand)]
     verb: Verb,
 }
 
-const EXIT_STATUS: &str =
-    "Exit status: 0 answered, 1 bad input, 2 bad usage, 3 a limit was reached, 130 interrupted.";
+const AFTER_HELP: &str = "Without a verb, it takes the command line of z3 or cvc5, as in `samara -in -smt2`.\n\n\
+    Exit status: 0 answered, 1 bad input, 2 bad usage, 3 a limit was reached, 130 interrupted.";
 
 #[derive(Subcommand)]
 enum Verb {
@@ -80,7 +79,16 @@ fn command() -> Command {
 }
 
 fn run() -> Result<(), Failure> {
-    let matches = match command().try_get_matches() {
+    let mut arguments: Vec<_> = std::env::args_os().collect();
+    let (mut other, given) = (None, arguments.len().min(1)..);
+    if let Some((smt, settings)) = drop_in::translate(&command(), &arguments[given.clone()])? {
+        if settings.wants_version {
+            return output::print(concat!("samara version ", env!("CARGO_PKG_VERSION")));
+        }
+        arguments.splice(given, smt);
+        other = Some(settings);
+    }
+    let matches = match command().try_get_matches_from(arguments) {
         Ok(matches) => matches,
         // Help that cannot be written is a failure, like any answer.
         Err(help) if !help.use_stderr() => return help.print().map_err(Failure::Output),
@@ -103,7 +111,7 @@ fn run() -> Result<(), Failure> {
     {
         Verb::Decide(verb) => verb.run(),
         Verb::Eliminate(verb) => verb.run(),
-        Verb::Smt(verb) => verb.run(),
+        Verb::Smt(verb) => verb.run_as(other.as_ref()),
         Verb::Explain(verb) => verb.run(),
         Verb::Project(verb) => verb.run(),
         Verb::Loops(verb) => verb.run(),
@@ -117,6 +125,6 @@ fn run() -> Result<(), Failure> {
     }
 }
 
-fn main() -> ExitCode {
-    run().map_or_else(|failure| failure.report().into(), |()| ExitCode::SUCCESS)
+fn main() {
+    grid::exit(run().map_or_else(|failure| failure.report(), |()| 0))
 }

@@ -2,6 +2,7 @@
 
 use std::alloc::{GlobalAlloc, Layout};
 use std::io::{self, Write};
+use std::path::Path;
 use std::sync::OnceLock;
 
 use mimalloc::MiMalloc;
@@ -60,7 +61,7 @@ fn give_up() -> ! {
         _ = writeln!(io::stdout(), "{unknown}");
     }
     _ = writeln!(errors, "{EXCEEDED}");
-    std::process::exit(3)
+    crate::grid::exit(3)
 }
 
 /// Sets what standard output gets if an allocation is refused.
@@ -95,26 +96,74 @@ pub(crate) fn in_use() -> u64 {
     memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64)
 }
 
-/// Four fifths of what Linux says is available, or of the control group's limit. Elsewhere, none.
-pub(crate) fn default_limit() -> u64 {
-    let read = |path: &str| std::fs::read_to_string(path).unwrap_or_default();
-    let line = |text: &str, prefix: &str| {
-        text.lines()
-            .find_map(|line| line.strip_prefix(prefix))
-            .unwrap_or_default()
-            .trim()
-            .to_owned()
-    };
-    let group = line(&read("/proc/self/cgroup"), "0::");
-    let groups = std::path::Path::new(&group)
-        .ancestors()
-        .map(|group| read(&format!("/sys/fs/cgroup{}/memory.max", group.display())));
-    let sizes = groups.chain([
-        read("/sys/fs/cgroup/memory/memory.limit_in_bytes"),
-        line(&read("/proc/meminfo"), "MemAvailable:"),
-    ]);
-    sizes
-        .filter_map(|text| size(text.trim()).ok())
-        .min()
-        .map_or(u64::MAX, |bytes| bytes / 5 * 4)
+/// A node's share of four fifths of what Linux says is available, or of the limit of this process's
+/// control group. Elsewhere, none.
+pub(crate) fn default_limit(nodes: usize) -> u64 {
+    let bytes = available(|path| std::fs::read_to_string(path).unwrap_or_default());
+    bytes.map_or(u64::MAX, |bytes| bytes / 5 * 4 / nodes as u64)
+}
+
+fn available(read: impl Fn(&str) -> String) -> Option<u64> {
+    let (groups, machine) = (read("/proc/self/cgroup"), read("/proc/meminfo"));
+    let mut sizes = Vec::from_iter(
+        machine
+            .lines()
+            .find_map(|line| Some(line.strip_prefix("MemAvailable:")?.to_owned())),
+    );
+    for line in groups.lines() {
+        let (mount, group, file) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
+            [_, "", group] => ("", group, "memory.max"),
+            [_, controllers, group] if controllers.split(',').any(|it| it == "memory") => {
+                ("/memory", group, "memory.limit_in_bytes")
+            }
+            _ => continue,
+        };
+        // Slurm limits the job and runs a task in a group below it. A container sees only its own.
+        let limits = Path::new(group).ancestors().map(|group| group.join(file));
+        sizes
+            .extend(limits.map(|limit| read(&format!("/sys/fs/cgroup{mount}{}", limit.display()))));
+    }
+    sizes.iter().filter_map(|text| size(text.trim()).ok()).min()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_least_limit_around_the_process_counts() {
+        let files = [
+            ("/proc/meminfo", "MemTotal: 9 kB\nMemAvailable:    8 kB\n"),
+            (
+                "/sys/fs/cgroup/memory/memory.limit_in_bytes",
+                "9223372036854771712\n",
+            ),
+            (
+                "/sys/fs/cgroup/memory/slurm/job_1/memory.limit_in_bytes",
+                "1000\n",
+            ),
+            (
+                "/sys/fs/cgroup/memory/slurm/job_2/memory.limit_in_bytes",
+                "10\n",
+            ),
+            ("/sys/fs/cgroup/job/memory.max", "2000\n"),
+            ("/sys/fs/cgroup/job/task/memory.max", "max\n"),
+        ];
+        for (groups, bytes) in [
+            (
+                "5:cpu:/slurm/job_2\n4:memory:/slurm/job_1/step_0\n0::/\n",
+                1000,
+            ),
+            ("0::/job/task\n", 2000),
+            ("4:memory:/\n", 8192),
+        ] {
+            let files = || files.into_iter().chain([("/proc/self/cgroup", groups)]);
+            let read = |path: &str| {
+                files()
+                    .find(|file| file.0 == path)
+                    .unwrap_or_default()
+                    .1
+                    .to_owned()
+            };
+            assert_eq!(super::available(read), Some(bytes), "{groups}");
+        }
+    }
 }

@@ -3,9 +3,10 @@
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use clap::ValueEnum;
-use samara_solver::{Format, Problem, Value};
+use samara_solver::{Format, Problem, Value, Warning};
 use serde_json::json;
 
 use crate::failure::Failure;
@@ -46,6 +47,31 @@ pub(crate) fn json_value(value: &Value) -> serde_json::Value {
     }
 }
 
+/// Those of the one input that a command reads.
+static WARNINGS: OnceLock<Vec<Warning>> = OnceLock::new();
+
+/// Prints the input's warnings at once, since the answer may take long, and keeps them for [`json`].
+pub(crate) fn warn(warnings: Vec<Warning>, render: impl Fn(&Warning) -> String) {
+    WARNINGS.get_or_init(|| {
+        warnings
+            .iter()
+            .for_each(|warning| _ = writeln!(io::stderr(), "{}", render(warning)));
+        warnings
+    });
+}
+
+/// An answer as a JSON object, with the input's warnings if it has any.
+pub(crate) fn json(mut answer: serde_json::Value) -> serde_json::Value {
+    if let Some(warnings) = WARNINGS.get().filter(|warnings| !warnings.is_empty()) {
+        let objects = warnings.iter().map(|warning| {
+            let (line, column) = warning.line_and_column();
+            json!({ "message": warning.message(), "line": line, "column": column })
+        });
+        answer["warnings"] = objects.collect();
+    }
+    answer
+}
+
 /// Prints a text and a newline to standard output.
 pub(crate) fn print(text: impl std::fmt::Display) -> Result<(), Failure> {
     let mut out = io::BufWriter::new(io::stdout().lock());
@@ -63,7 +89,7 @@ pub(crate) enum Listing {
 
 pub(crate) fn formula_json(problem: &Problem) -> serde_json::Value {
     let variables: Vec<&str> = problem.free_variables().collect();
-    serde_json::json!({ "formula": problem.to_string(), "variables": variables })
+    json(json!({ "formula": problem.to_string(), "variables": variables }))
 }
 
 /// Where a file is written before it gets its name. A device, a pipe or a link is written in place.

@@ -81,7 +81,7 @@ impl Project {
 
     fn matrix(&self, polyhedron: Polyhedron) -> Box<dyn Display> {
         match self.output {
-            Some(_) => Box::new(matrix_json(&polyhedron)),
+            Some(_) => Box::new(output::json(matrix_json(&polyhedron))),
             None => Box::new(polyhedron),
         }
     }

@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal, Write};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use clap::{Args, ValueEnum};
 use samara_solver::runtime::grid::{Grid, Node};
@@ -115,7 +115,10 @@ impl Run {
     ) -> Result<T, Failure> {
         let job = |node: &Node| together(node, grid::source(node, input)?);
         let help = |node: &Node| {
-            self.limits.guard_memory().map_err(Failure::no_thread)?;
+            self.limits
+                .on(node)
+                .guard_memory()
+                .map_err(Failure::no_thread)?;
             job(node).map(drop)
         };
         let lead = |pool: &Pool, options, node: Option<&Node>| match node {
@@ -125,22 +128,18 @@ impl Run {
         self.supervise(self.limits, unknown, Some(&help), solver.statistics(), lead)
     }
 
-    /// Gives `job` a session, each of whose questions has the time limit to itself.
+    /// Gives `job` a session, each of whose questions has the time limit to itself. After `total`,
+    /// the program prints `timeout` and ends.
     pub(crate) fn converse(
         &self,
+        total: Option<Duration>,
         job: impl FnOnce(&mut Session<'_>) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
-        let (solver, limits) = (
-            self.solver(),
-            Limits {
-                timeout: None,
-                ..self.limits
-            },
-        );
+        let (solver, limits) = (self.solver(), self.limits.with_timeout(total));
         progress::make_way(io::stdout().is_terminal() || io::stdin().is_terminal());
         self.supervise(
             limits,
-            None,
+            total.map(|_| "timeout"),
             None,
             &solver.statistics().clone(),
             |pool, options, _| {
@@ -188,7 +187,8 @@ impl Run {
 
         let lead = |pool: &Pool, node: Option<&Node>| {
             let trace = self.trace.as_deref().map(Trace::create).transpose()?;
-            let watch = limits
+            let watch = node
+                .map_or(limits, |node| limits.on(node))
                 .watch(token, unknown, statistics.clone())
                 .map_err(Failure::no_thread)?;
             let result = job(pool, options.clone(), node);

@@ -1,11 +1,13 @@
 //! `samara smt`.
 
-use std::io::{self, Read};
-use std::path::PathBuf;
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use samara_solver::{Session, decode};
 
+use crate::drop_in::Settings;
 use crate::failure::Failure;
 use crate::run::Run;
 use crate::{input, output};
@@ -27,9 +29,15 @@ pub(crate) struct Smt {
 }
 
 impl Smt {
-    pub(crate) fn run(&self) -> Result<(), Failure> {
-        self.run.converse(|session| {
-            let mut is_empty = true;
+    /// Runs by itself, or in the place of another solver.
+    pub(crate) fn run_as(&self, other: Option<&Settings>) -> Result<(), Failure> {
+        self.run.converse(other.and_then(|it| it.total), |session| {
+            for (name, value) in other.iter().flat_map(|it| &it.options) {
+                let set = session.set_option(name, value);
+                set.map_err(|error| Failure::Usage(format!("for `{name}`, {error}")))?;
+            }
+            // A client may start a solver and never use it.
+            let mut is_empty = other.is_none();
             let mut feed = |session: &mut Session<'_>, text: &str| {
                 is_empty &= text.trim().is_empty();
                 session.feed(text);
@@ -54,7 +62,18 @@ impl Smt {
 }
 
 fn reply(session: &mut Session<'_>) -> Result<(), Failure> {
-    std::iter::from_fn(|| session.next_reply()).try_for_each(output::print)
+    while let Some(reply) = session.next_reply() {
+        match session.output_channel().as_str() {
+            "stdout" => output::print(reply)?,
+            "stderr" => writeln!(io::stderr(), "{reply}").map_err(Failure::Output)?,
+            path => {
+                let file = File::options().append(true).create(true).open(path);
+                let written = file.and_then(|mut file| writeln!(file, "{reply}"));
+                written.map_err(|error| Failure::write(Path::new(path), &error))?;
+            }
+        }
+    }
+    Ok(())
 }
 
 /// Answers each command as soon as it has arrived.

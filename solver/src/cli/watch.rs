@@ -3,18 +3,19 @@
 //! Tasks poll for the first two themselves. This is for whatever does not, such as a wait for input
 //! or one long multiplication.
 
-use std::io;
+use std::io::{self, Write};
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
 use clap::Args;
 use parking_lot::Mutex;
 use samara_solver::Statistics;
+use samara_solver::runtime::grid::Node;
 use samara_solver::runtime::{CancelToken, Cancelled};
 
 use crate::failure::Failure;
 use crate::progress::Progress;
-use crate::{memory, output};
+use crate::{grid, memory, output};
 
 /// How long tasks get to stop by themselves, before the process ends under them.
 const GRACE: Duration = Duration::from_millis(50);
@@ -30,6 +31,9 @@ pub(crate) struct Limits {
     /// Give up above this much memory, such as 500M or 4G [default: 80% of what is available]
     #[arg(long, value_name = "SIZE", value_parser = memory::size)]
     pub(crate) memory: Option<u64>,
+    /// The processes that share the default of that.
+    #[arg(skip = 1_usize)]
+    sharers: usize,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -50,14 +54,32 @@ impl Drop for Watch {
 }
 
 impl Limits {
-    /// Ends a node that only helps, if it is over its memory. Its work then goes to another.
+    pub(crate) fn with_timeout(self, timeout: Option<Duration>) -> Limits {
+        Limits { timeout, ..self }
+    }
+
+    /// The limits of a node of a grid.
+    pub(crate) fn on(self, node: &Node) -> Limits {
+        Limits {
+            sharers: node.local_count(),
+            ..self
+        }
+    }
+
+    fn most_memory(self) -> u64 {
+        self.memory
+            .unwrap_or_else(|| memory::default_limit(self.sharers))
+    }
+
+    /// Ends a node that only helps, if it is over its memory. A local one's work goes to another.
     pub(crate) fn guard_memory(self) -> io::Result<()> {
         let guard = move || {
-            let limit = self.memory.unwrap_or_else(memory::default_limit);
+            let limit = self.most_memory();
             while memory::in_use() <= limit {
                 std::thread::sleep(TICK);
             }
-            std::process::exit(3);
+            _ = writeln!(io::stderr(), "warning: a node has reached its memory limit");
+            grid::exit(3);
         };
         std::thread::Builder::new().spawn(guard).map(drop)
     }
@@ -82,13 +104,13 @@ impl Limits {
         );
         let watch = Watch(Arc::clone(&working));
         std::thread::Builder::new().spawn(move || {
-            let mut limit = self.memory;
+            let mut limit = None;
             let failure = loop {
                 if interrupted.recv_timeout(TICK).is_ok() {
                     std::thread::sleep(GRACE);
                     break Failure::Interrupted;
                 }
-                if memory::in_use() > *limit.get_or_insert_with(memory::default_limit) {
+                if memory::in_use() > *limit.get_or_insert_with(|| self.most_memory()) {
                     break Failure::Limit(memory::EXCEEDED.to_owned());
                 }
                 let Some(progress) = &mut *working.lock() else {
@@ -109,7 +131,7 @@ impl Limits {
                 (_, Failure::Limit(_)) => _ = unknown.map(output::print),
                 _ => {}
             }
-            std::process::exit(failure.report().into());
+            grid::exit(failure.report());
         })?;
         Ok(watch)
     }

@@ -7,6 +7,7 @@
 mod atom;
 mod block;
 mod evaluate;
+mod instantiate;
 mod linear;
 mod node;
 mod problem;
@@ -23,7 +24,7 @@ pub(crate) use evaluate::Model;
 pub(crate) use linear::{Form, Linear};
 pub(crate) use node::{Formula, Kind, Quantifier};
 pub use problem::Problem;
-pub(crate) use problem::{Role, Sort, Symbol, Symbols, Var, VarMask};
+pub(crate) use problem::{Division, Role, Sort, Symbol, Symbols, Var, VarMask};
 pub(crate) use quotients::{Definition, Quotients};
 pub(crate) use simplify::Simplifier;
 pub(crate) use term::{Monomial, Term};

@@ -67,6 +67,32 @@ pub(crate) enum Role {
         dividend: Linear,
         divisor: Int,
     },
+    /// Stands for what SMT-LIB's division gives for this dividend and the divisor zero. It occurs
+    /// free, though its dividend may have bound variables. No algorithm takes one: the facade
+    /// settles them first.
+    Unspecified {
+        function: Division,
+        dividend: Term,
+    },
+}
+
+/// The operators that have an unspecified value at zero, each its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub(crate) enum Division {
+    Real,
+    Div,
+    Mod,
+    /// A negative power of zero. The exponent stands for the dividend.
+    Power,
+}
+
+impl Division {
+    pub(crate) fn sort(self) -> Sort {
+        match self {
+            Division::Div | Division::Mod => Sort::Int,
+            Division::Real | Division::Power => Sort::Real,
+        }
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -83,6 +109,8 @@ pub(crate) struct Symbols {
     list: Vec<Symbol>,
     /// The free variables that are no coordinates of a set, but say which set is meant.
     pub(crate) parameters: BTreeSet<Var>,
+    /// If the problem was read as an isl set: the name of its tuple, which may be empty.
+    pub(crate) tuple: Option<String>,
 }
 
 impl Symbols {
@@ -102,6 +130,14 @@ impl Symbols {
     /// The free variables that the user named.
     pub(crate) fn free(&self) -> impl Iterator<Item = (Var, &Symbol)> {
         self.iter().filter(|(_, symbol)| symbol.role == Role::Free)
+    }
+
+    /// The variables that stand for a division by zero, each with its function and dividend.
+    fn unspecified(&self) -> impl Iterator<Item = (Var, Division, &Term)> {
+        self.iter().filter_map(|(var, symbol)| match &symbol.role {
+            Role::Unspecified { function, dividend } => Some((var, *function, dividend)),
+            _ => None,
+        })
     }
 
     /// Compares a term with zero: by an integer atom if the term is linear in integer variables.
@@ -169,6 +205,22 @@ impl Problem {
             formula,
             assumption: Formula::TRUE,
         }
+    }
+
+    /// The divisions by zero that the formula depends on, inner ones first.
+    pub(crate) fn unspecified(&self) -> Vec<(Var, Division, &Term)> {
+        let mut all: Vec<_> = self.symbols.unspecified().collect();
+        if !all.is_empty() {
+            let mut used = self.formula.variables();
+            all.reverse();
+            all.retain(|(var, _, dividend)| {
+                let is_used = used.contains(var);
+                used.extend(dividend.variables().filter(|_| is_used));
+                is_used
+            });
+            all.reverse();
+        }
+        all
     }
 
     /// What makes each [`Role::Quotient`] variable of the formula equal to its quotient.

@@ -1,25 +1,16 @@
 //! The commands of SMT-LIB 2.6, and their replies.
 
 use std::sync::Arc;
-use std::time::Duration;
 
+use rustc_hash::FxHashSet;
 use samara_runtime::Cancelled;
 
 use super::Session;
-use crate::syntax::smtlib::{Assertion, Scanner, Sexpr, Token, Tree, command, unsupported};
-use crate::syntax::{Fault, Place, quote_smtlib, title};
+use crate::syntax::smtlib::{
+    Assertion, Scanner, Sexpr, Token, Tree, assumptions, command, unsupported,
+};
+use crate::syntax::{Fault, Place, Span, quote_smtlib, title};
 use crate::{Format, SolveError};
-
-/// Options that ask for what a session always does.
-const GRANTED: &[&str] = &[
-    ":produce-models",
-    ":produce-unsat-cores",
-    ":produce-unsat-assumptions",
-    ":incremental",
-    ":random-seed",
-    ":verbosity",
-    ":diagnostic-output-channel",
-];
 
 /// The state of the conversation in SMT-LIB.
 #[derive(Default)]
@@ -29,14 +20,10 @@ pub(super) struct Reader {
     scanner: Scanner,
     /// Where the last error was.
     last_error: Option<Place>,
-    /// Another solver might know names that this one does not.
-    lost_names: bool,
     /// No more text will come.
     closed: bool,
     exited: bool,
     errors: usize,
-    print_success: bool,
-    pub(super) timeout: Option<Duration>,
 }
 
 /// The text of a reply, or `None` for plain success.
@@ -64,8 +51,8 @@ impl Session<'_> {
     }
 
     /// Carries out commands until one has a reply. The reply to a bad one is `(error "...")`, and
-    /// if that leaves out an assertion that has a meaning, `sat` becomes `unknown`. Returns `None`
-    /// when the text so far is used up.
+    /// a later verdict that might depend on it is `unknown`. Returns `None` when the text so far is
+    /// used up.
     pub fn next_reply(&mut self) -> Option<String> {
         while !self.reader.exited {
             let Reader {
@@ -86,7 +73,9 @@ impl Session<'_> {
                 }
             };
             match reply {
-                Ok(None) if self.reader.print_success => return Some("success".to_owned()),
+                Ok(None) if self.settings.is_on(":print-success") => {
+                    return Some("success".to_owned());
+                }
                 Ok(None) => {}
                 Ok(reply) => return reply,
                 Err(fault) => {
@@ -107,139 +96,168 @@ impl Session<'_> {
 
     fn execute(&mut self, tree: &Arc<Tree>) -> Reply {
         let root = tree.root();
-        let (name, arguments) = command(root)?;
         self.script.allow(root.text().len());
-        let failed = |error: SolveError| root.span().fault(error.to_string());
-        let not_refuted = || root.span().fault("the last check did not answer `unsat`");
+        self.start_clock();
+        let reply = command(root).and_then(|(name, arguments)| self.reply(tree, name, arguments));
+        reply.inspect_err(|fault| self.refuse(root, fault))
+    }
+
+    /// Keeps a later reply from depending on a command that has been refused.
+    fn refuse(&mut self, root: Sexpr<'_>, fault: &Fault) {
+        let name = root.items().first().map_or("", |name| name.text());
+        let is_any = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
+        let reason = format!("a command was refused: {}", fault.message);
+        if is_any(&[
+            "get-", "set-", "echo", "exit", "eval", "simplify", "apply", "display", "help",
+        ]) || name.is_empty()
+        {
+            return;
+        } else if is_any(&["declare-", "define-"]) {
+            return self.script.refuse(root);
+        } else if ["push", "pop", "reset"]
+            .iter()
+            .any(|it| name.to_ascii_lowercase().starts_with(it))
+        {
+            self.confusion = Some(reason);
+        } else if !is_any(&["check-sat"]) {
+            // It may have been a constraint or an objective, so `sat` would be a guess.
+            let doubt = Some(reason);
+            self.script.assertions.push(Assertion {
+                doubt,
+                ..Assertion::new(true.into(), None)
+            });
+        }
+        self.last = None;
+    }
+
+    fn reply(&mut self, tree: &Arc<Tree>, name: &str, arguments: Vec<Sexpr<'_>>) -> Reply {
+        let span = tree.root().span();
+        let failed = |error: SolveError| span.fault(error.to_string());
+        let not_refuted = || span.fault("the last check did not answer `unsat`");
         Ok(Some(match (name, &arguments[..]) {
-            ("check-sat", []) | ("check-sat-using", [_]) => self.verdict(Vec::new()),
-            ("check-sat-assuming", [assumptions]) => {
-                let assumptions =
-                    assumptions
-                        .list("a list of assumptions")?
-                        .into_iter()
-                        .map(|term| {
-                            let formula = self.script.formula(tree, term)?;
-                            Ok(Assertion::new(formula, Some(term.text().to_owned())))
-                        });
+            ("check-sat-using", [_, ..]) => self.verdict(Vec::new(), span)?,
+            ("check-sat", _) | ("check-sat-assuming", [_]) => {
+                let assumptions = assumptions(name, arguments)?.into_iter().map(|term| {
+                    let formula = self.script.formula(tree, term)?;
+                    Ok(Assertion::new(formula, Some(term.text().to_owned())))
+                });
                 let assumptions = assumptions.collect::<Result<_, Fault>>()?;
-                self.verdict(assumptions)
+                self.verdict(assumptions, span)?
             }
-            ("get-model", []) => self.model(root)?,
+            ("get-model", []) => self.model(span)?,
             ("get-value", [terms]) => self.values(tree, *terms)?,
+            ("eval", [term, ..]) => self.value(tree, *term)?,
+            ("get-assignment", []) => self.assignment(span)?,
+            ("get-assertions", []) => self.assertions(),
             ("get-unsat-core", []) => {
-                let core = self.unsat_core().map_err(failed)?.ok_or_else(not_refuted)?;
-                let mut names: Vec<String> = core.iter().map(|name| quote_smtlib(name)).collect();
-                // As in z3, the core of a check with assumptions names those too.
-                let is_kept =
-                    |a: &&Assertion| a.name.as_ref().is_none_or(|name| core.contains(name));
-                let kept: Vec<_> = self
-                    .script
-                    .assertions
-                    .iter()
-                    .filter(is_kept)
-                    .cloned()
-                    .collect();
-                names.extend(
-                    self.shrink(self.refuted_assumptions().unwrap_or_default(), &kept)
-                        .map_err(failed)?,
-                );
-                format!("({})", names.join(" "))
+                let assumptions = self.refuted_assumptions().ok_or_else(not_refuted)?;
+                self.core_with(assumptions).map_err(failed)?
             }
             ("get-unsat-assumptions", []) => {
                 let assumptions = self.refuted_assumptions().ok_or_else(not_refuted)?;
-                format!(
-                    "({})",
-                    self.shrink(assumptions, &self.script.assertions.clone())
-                        .map_err(failed)?
-                        .join(" ")
-                )
+                let needed = self.shrink(assumptions, &self.script.assertions.clone());
+                format!("({})", needed.map_err(failed)?.join(" "))
             }
             ("get-qe", [term]) => {
                 let formula = self.script.formula(tree, *term)?;
-                let problem = self.script.problem(formula);
-                self.run(|cx| self.solver.eliminate_in(cx, &problem))
+                self.eliminate(formula)
                     .map_err(failed)?
                     .to_text(Format::SmtLib)
             }
+            ("apply", [tactic, ..]) => self.apply(*tactic)?,
+            ("simplify", [term, ..]) => self.simplify(tree, *term)?,
             ("get-info", [key]) => self.info(key.text()),
-            ("get-option", [key]) if key.text() == ":print-success" => {
-                self.reader.print_success.to_string()
+            ("get-option", [key]) => self
+                .settings
+                .get(key.text())
+                .unwrap_or("unsupported")
+                .to_owned(),
+            ("get-proof", _) => "unsupported".to_owned(),
+            ("echo", [text]) if text.token() == Token::String => {
+                match self.settings.get(":smtlib2-compliant") {
+                    // As z3 does.
+                    Some("false") => text.text()[1..text.text().len() - 1].replace("\"\"", "\""),
+                    _ => text.text().to_owned(),
+                }
             }
-            ("get-option", [key]) if key.text().starts_with(":produce-") => {
-                GRANTED.contains(&key.text()).to_string()
-            }
-            ("echo", [text]) if text.token() == Token::String => text.text().to_owned(),
-            ("set-option", [key, value]) => return self.set_option(key.text(), *value),
-            ("set-logic", [_]) | ("set-info", [_, ..]) => return Ok(None),
-            ("exit", []) => {
-                self.reader.exited = true;
-                return Ok(None);
-            }
-            ("get-option" | "get-proof" | "get-assignment" | "get-assertions", _) => {
-                "unsupported".to_owned()
-            }
-            _ => return self.change(tree),
+            _ => return self.change(tree, name, &arguments),
         }))
     }
 
-    /// Carries out a command that changes the assertions or the declarations.
-    fn change(&mut self, tree: &Arc<Tree>) -> Reply {
-        let (root, (name, _)) = (tree.root(), command(tree.root())?);
-        let known = ["check-sat", "get-", "set-", "echo", "exit"]
-            .iter()
-            .any(|prefix| name.starts_with(prefix));
-        match self.script.execute(tree) {
-            Err(fault) if name == "assert" => {
-                if fault.is_mistake() && !self.reader.lost_names {
-                    return Err(fault);
-                }
-                // Without this assertion, `sat` would be a guess.
-                self.script.assertions.push(Assertion {
-                    doubt: Some(fault.message.clone()),
-                    ..Assertion::new(true.into(), None)
-                });
-                self.reader.lost_names |= root.text().contains(":named");
-                if !fault.is_undecidable() {
-                    self.last = None;
-                    return Err(fault);
-                }
+    /// Carries out a command that has no reply but success.
+    fn change(&mut self, tree: &Arc<Tree>, name: &str, arguments: &[Sexpr<'_>]) -> Reply {
+        let root = tree.root();
+        if name == "define-fun" {
+            self.script.check_definition(root)?;
+        }
+        match (name, arguments) {
+            ("set-option", [key, value]) => {
+                self.set_script_option(key.text(), value.text(), value.span())?
             }
-            Err(fault) => {
-                self.reader.lost_names |= name.starts_with("de");
-                return Err(fault);
+            ("set-logic", [logic]) => self.script.set_logic(logic.text()),
+            ("set-info", [_, ..]) => {}
+            ("exit", []) => self.reader.exited = true,
+            _ if self.script.execute(tree)? => {
+                // A model outlives a new name.
+                self.last.take_if(|_| !name.starts_with("de"));
+                self.confusion.take_if(|_| name.starts_with("reset"));
             }
-            Ok(false) if known => {
+            _ if ["check-sat", "get-", "set-", "echo", "exit"]
+                .iter()
+                .any(|it| name.starts_with(it)) =>
+            {
                 return Err(root
                     .span()
                     .fault(format!("`{name}` is unknown, or takes other arguments")));
             }
-            Ok(false) => {
-                self.reader.lost_names = true;
-                return Err(unsupported(root));
-            }
-            Ok(true) => {}
-        }
-        self.last = None;
-        if name.starts_with("reset") {
-            // z3 keeps definitions.
-            self.reader.lost_names = name != "reset";
+            _ => return Err(unsupported(root)),
         }
         if name == "reset" {
-            let success = std::mem::take(&mut self.reader.print_success);
-            self.reader.timeout = None;
-            return Ok(success.then(|| "success".to_owned()));
+            let success = self
+                .settings
+                .is_on(":print-success")
+                .then(|| "success".to_owned());
+            self.reset_options();
+            return Ok(success);
         }
         Ok(None)
     }
 
-    fn verdict(&mut self, assumptions: Vec<Assertion>) -> String {
-        match self.check_assuming(assumptions) {
-            Ok(decision) if decision.is_sat() => "sat",
-            Ok(_) => "unsat",
-            Err(_) => "unknown",
-        }
-        .to_owned()
+    fn verdict(&mut self, assumptions: Vec<Assertion>, span: Span) -> Result<String, Fault> {
+        Ok(
+            match self.check_assuming(assumptions).map(|it| it.is_sat()) {
+                Ok(true) if self.settings.is_on(":dump-models") => {
+                    format!("sat\n{}", self.model(span)?)
+                }
+                Ok(true) => "sat".to_owned(),
+                Ok(false) => "unsat".to_owned(),
+                Err(_) => "unknown".to_owned(),
+            },
+        )
+    }
+
+    /// As in z3, the core of a check with assumptions names those too.
+    fn core_with(&mut self, assumptions: Vec<Assertion>) -> Result<String, SolveError> {
+        let core = self.core(assumptions.clone())?;
+        let names: FxHashSet<&String> = core.iter().collect();
+        let mut kept = self.script.assertions.clone();
+        kept.retain(|it| it.name.as_ref().is_none_or(|name| names.contains(name)));
+        let names = core
+            .iter()
+            .map(|name| quote_smtlib(name))
+            .chain(self.shrink(assumptions, &kept)?);
+        Ok(format!("({})", names.collect::<Vec<_>>().join(" ")))
+    }
+
+    fn assertions(&mut self) -> String {
+        let assertions = self.script.assertions.clone().into_iter();
+        let terms = assertions
+            .filter(|it| it.doubt.is_none())
+            .map(|it| match it.source {
+                Some(source) => source.to_string(),
+                None => self.script.problem(it.formula).to_text(Format::SmtLib),
+            });
+        format!("({})", terms.collect::<Vec<_>>().join("\n "))
     }
 
     fn info(&self, key: &str) -> String {
@@ -269,30 +287,5 @@ impl Session<'_> {
             _ => return "unsupported".to_owned(),
         };
         format!("({key} {value})")
-    }
-
-    fn set_option(&mut self, key: &str, value: Sexpr<'_>) -> Reply {
-        match key {
-            ":print-success" => {
-                self.reader.print_success = value
-                    .text()
-                    .parse()
-                    .map_err(|_| value.expected("`true` or `false`"))?;
-            }
-            ":timeout" => {
-                let milliseconds = value
-                    .text()
-                    .parse()
-                    .map_err(|_| value.expected("milliseconds"))?;
-                self.reader.timeout =
-                    (milliseconds > 0).then(|| Duration::from_millis(milliseconds));
-            }
-            _ if GRANTED.contains(&key) => {}
-            _ => {
-                self.reader.lost_names |= key.starts_with(":global-decl");
-                return Ok(Some("unsupported".to_owned()));
-            }
-        }
-        Ok(None)
     }
 }

@@ -2,16 +2,19 @@
 
 mod commands;
 mod model;
+mod options;
+mod tactics;
 
 use std::fmt;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
+use rustc_hash::FxHashMap;
 use samara_runtime::{Context, Options, Pool};
 
 use crate::formula::Formula;
 use crate::syntax::Fault;
 use crate::syntax::smtlib::{Assertion, Script};
-use crate::{Decision, Expr, InputError, Problem, SolveError, Solver};
+use crate::{Decision, Expr, InputError, Problem, SolveError, Solver, Value};
 
 /// An incremental solver: assertions in levels that are pushed and popped. It takes
 /// [expressions](Self::assert), [SMT-LIB commands](Self::feed), or both.
@@ -40,13 +43,20 @@ pub struct Session<'a> {
     script: Script,
     /// What the last check found, until the assertions change.
     last: Option<Check>,
+    /// When the question in hand must be answered, however many checks it takes.
+    deadline: Option<Instant>,
+    /// Why it is not known which assertions are meant to be in force, if it is not.
+    confusion: Option<String>,
     reader: commands::Reader,
+    settings: options::Settings,
 }
 
 struct Check {
     /// Each with its text.
     assumptions: Vec<Assertion>,
     outcome: Result<Decision, SolveError>,
+    /// The values of the declared variables.
+    model: FxHashMap<String, Value>,
 }
 
 impl<'a> Session<'a> {
@@ -59,7 +69,10 @@ impl<'a> Session<'a> {
             timeout: None,
             script: Script::new(),
             last: None,
+            deadline: None,
+            confusion: None,
             reader: commands::Reader::default(),
+            settings: options::Settings::default(),
         }
     }
 
@@ -122,15 +135,19 @@ impl<'a> Session<'a> {
 
     /// Whether the assertions can all hold.
     pub fn check(&mut self) -> Result<Decision, SolveError> {
+        self.start_clock();
         self.check_assuming(Vec::new())
     }
 
     /// After a [`check`](Self::check) that found no solution: the names of assertions that leave
     /// none together with the unnamed ones, and of which none can be spared.
     pub fn unsat_core(&mut self) -> Result<Option<Vec<String>>, SolveError> {
-        let Some(assumptions) = self.refuted_assumptions() else {
-            return Ok(None);
-        };
+        self.start_clock();
+        let assumptions = self.refuted_assumptions();
+        assumptions.map(|it| self.core(it)).transpose()
+    }
+
+    fn core(&mut self, assumptions: Vec<Assertion>) -> Result<Vec<String>, SolveError> {
         let (named, mut fixed): (Vec<_>, Vec<_>) = self
             .script
             .assertions
@@ -138,7 +155,7 @@ impl<'a> Session<'a> {
             .cloned()
             .partition(|a| a.name.is_some());
         fixed.extend(assumptions);
-        self.shrink(named, &fixed).map(Some)
+        self.shrink(named, &fixed)
     }
 
     fn refuted_assumptions(&self) -> Option<Vec<Assertion>> {
@@ -180,7 +197,16 @@ impl<'a> Session<'a> {
 
     fn check_assuming(&mut self, assumptions: Vec<Assertion>) -> Result<Decision, SolveError> {
         let outcome = self.decide(&[&self.script.assertions[..], &assumptions].concat());
+        // The witness goes on with bound variables, whose names may be declared later.
+        let values = outcome
+            .iter()
+            .filter_map(Decision::witness)
+            .flat_map(|it| it.iter());
+        let values = values.take(self.script.variables().count());
         self.last = Some(Check {
+            model: values
+                .map(|(name, value)| (name.to_owned(), value.clone()))
+                .collect(),
             assumptions,
             outcome: outcome.clone(),
         });
@@ -188,6 +214,9 @@ impl<'a> Session<'a> {
     }
 
     fn decide(&mut self, assertions: &[Assertion]) -> Result<Decision, SolveError> {
+        if let Some(confusion) = &self.confusion {
+            return Err(SolveError::Unknown(confusion.clone()));
+        }
         let formula = Formula::and(assertions.iter().map(|assertion| assertion.formula.clone()));
         let problem = self.script.problem(formula);
         let decision = self.run(|cx| self.solver.decide_in(cx, &problem))?;
@@ -200,17 +229,17 @@ impl<'a> Session<'a> {
         }
     }
 
+    fn start_clock(&mut self) {
+        let timeout = self.settings.timeout().or(self.timeout);
+        self.deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+    }
+
     fn run<T>(
         &self,
         job: impl FnOnce(&Context<'_>) -> Result<T, SolveError>,
     ) -> Result<T, SolveError> {
         let options = self.options.clone();
-        let options = self
-            .reader
-            .timeout
-            .or(self.timeout)
-            .into_iter()
-            .fold(options, Options::timeout);
+        let options = self.deadline.into_iter().fold(options, Options::deadline);
         self.pool
             .unwrap_or_else(|| Pool::global())
             .run_with(&options, job)

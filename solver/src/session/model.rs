@@ -1,18 +1,21 @@
-//! `get-model` and `get-value`.
+//! `get-model`, `get-value` and `get-assignment`.
 
 use std::sync::Arc;
 
-use super::Session;
-use crate::formula::{Atom, Comparison, Formula, Linear, Sort, Symbols, Var};
-use crate::number::Int;
+use rustc_hash::FxHashMap;
+
+use super::{Check, Session};
+use crate::answer::ByZero;
+use crate::formula::{Division, Formula, Role, Sort};
+use crate::solver::division::interpret;
 use crate::syntax::smtlib::{Sexpr, Tree};
-use crate::syntax::{Fault, quote_smtlib};
-use crate::{Problem, Value, Witness};
+use crate::syntax::{Fault, Operand, Span, quote_smtlib};
+use crate::{SolveError, Value};
 
 /// No symbol of SMT-LIB has a bar in it.
 const RESULT: &str = "|result|";
 
-fn spell(value: &Value, sort: Sort) -> String {
+pub(super) fn spell(value: &Value, sort: Sort) -> String {
     let decimal = |integer: &num_bigint::BigInt| match integer.sign() {
         num_bigint::Sign::Minus => format!("(- {}.0)", integer.magnitude()),
         _ => format!("{integer}.0"),
@@ -26,93 +29,156 @@ fn spell(value: &Value, sort: Sort) -> String {
     }
 }
 
-/// The formula that gives a variable a value.
-fn pin(var: Var, value: &Value, symbols: &Symbols) -> Formula {
-    let compare = |value: &Value, comparison| {
-        let (numerator, denominator) = match value {
-            Value::Int(integer) => (integer.clone().into(), Int::ONE),
-            Value::Ratio(numerator, denominator) => {
-                (numerator.clone().into(), denominator.clone().into())
-            }
-            _ => unreachable!("the value is rational"),
+/// A division by zero as z3 shows it in a model, if the model says anything of it.
+fn define_division(by_zero: &[ByZero], function: Division) -> Option<String> {
+    let (sort, mut entries) = (
+        function.sort(),
+        by_zero
+            .iter()
+            .filter(|it| it.function == function)
+            .peekable(),
+    );
+    entries.peek()?;
+    let body = entries.fold(spell(&Value::default_of(sort), sort), |otherwise, entry| {
+        let value = spell(&entry.value, sort);
+        let argument = if function == Division::Power {
+            "x!1"
+        } else {
+            "x!0"
         };
-        let difference = -Linear::new([(var, -denominator)], numerator);
-        symbols.compare((&difference).into(), comparison)
-    };
-    match value {
-        Value::Bool(truth) => Formula::from(Atom::Bool(var)).negate_if(!truth),
-        Value::Int(_) | Value::Ratio(..) => compare(value, Comparison::Equal),
-        Value::Irrational(root) => {
-            let monomial =
-                |exponent: u32| Vec::from_iter((exponent > 0).then_some((var, exponent)));
-            let terms = (0..)
-                .zip(&root.polynomial)
-                .map(|(e, c)| (monomial(e), c.clone().into()));
-            let (low, high) = root.interval();
-            Formula::and([
-                Formula::compare_real(terms.collect(), Comparison::Equal),
-                compare(&low, Comparison::Greater),
-                compare(&high, Comparison::Less),
-            ])
+        match &entry.dividend {
+            Some(dividend) => format!(
+                "(ite (= {argument} {}) {value} {otherwise})",
+                spell(dividend, sort)
+            ),
+            None => value,
         }
+    });
+    let name = match function {
+        Division::Real => "/0",
+        Division::Div => "div0",
+        Division::Mod => "mod0",
+        Division::Power => "^0",
+    };
+    Some(format!(
+        "  (define-fun {name} ((x!0 {sort:?}) (x!1 {sort:?})) {sort:?} {body})\n"
+    ))
+}
+
+impl Check {
+    /// A variable that was declared after the check may have any value.
+    fn value(&self, name: &str, sort: Sort) -> Value {
+        self.model
+            .get(name)
+            .cloned()
+            .unwrap_or(Value::default_of(sort))
+    }
+
+    fn by_zero(&self) -> &[ByZero] {
+        self.outcome
+            .as_ref()
+            .map_or(&[], |decision| &decision.by_zero)
     }
 }
 
 impl Session<'_> {
-    fn witness(&self, command: Sexpr<'_>) -> Result<Witness, Fault> {
-        let witness = self
+    fn satisfied(&self, span: Span) -> Result<&Check, Fault> {
+        let check = self
             .last
             .as_ref()
-            .and_then(|check| check.outcome.as_ref().ok()?.witness());
-        witness
-            .cloned()
-            .ok_or_else(|| command.span().fault("the last check did not answer `sat`"))
+            .filter(|check| check.outcome.as_ref().is_ok_and(|it| it.is_sat()));
+        check.ok_or_else(|| span.fault("the last check did not answer `sat`"))
     }
 
-    pub(super) fn model(&mut self, command: Sexpr<'_>) -> Result<String, Fault> {
-        let (witness, problem) = (self.witness(command)?, self.script.problem(Formula::TRUE));
-        let lines =
-            problem
-                .symbols
-                .free()
-                .zip(witness.iter())
-                .map(|((_, symbol), (name, value))| {
-                    format!(
-                        "  (define-fun {} () {:?} {})\n",
-                        quote_smtlib(name),
-                        symbol.sort,
-                        spell(value, symbol.sort)
-                    )
-                });
-        Ok(format!("(\n{})", lines.collect::<String>()))
+    pub(super) fn model(&self, span: Span) -> Result<String, Fault> {
+        let check = self.satisfied(span)?;
+        let lines = self.script.variables().map(|(name, sort)| {
+            let value = spell(&check.value(name, sort), sort);
+            format!(
+                "  (define-fun {} () {sort:?} {value})\n",
+                quote_smtlib(name)
+            )
+        });
+        let functions = [
+            Division::Real,
+            Division::Div,
+            Division::Mod,
+            Division::Power,
+        ];
+        let divisions = functions
+            .into_iter()
+            .filter_map(|it| define_division(check.by_zero(), it));
+        Ok(format!(
+            "(\n{})",
+            lines.chain(divisions).collect::<String>()
+        ))
+    }
+
+    pub(super) fn values(&mut self, tree: &Arc<Tree>, terms: Sexpr<'_>) -> Result<String, Fault> {
+        self.satisfied(tree.root().span())?;
+        let terms = terms.list("a list of terms")?.into_iter();
+        let pairs = terms.map(|term| Ok(format!("({} {})", term.text(), self.value(tree, term)?)));
+        Ok(format!(
+            "({})",
+            pairs.collect::<Result<Vec<_>, Fault>>()?.join("\n ")
+        ))
+    }
+
+    pub(super) fn value(&mut self, tree: &Arc<Tree>, term: Sexpr<'_>) -> Result<String, Fault> {
+        let sort = self.script.sort_of(term, &[])?;
+        let check = self.satisfied(tree.root().span())?;
+        let value = match term.symbol().ok().and_then(|name| check.model.get(name)) {
+            Some(value) => value.clone(),
+            None => {
+                let operand = self.script.evaluate(tree, term.index)?;
+                self.evaluate(operand, term.span())?
+            }
+        };
+        Ok(spell(&value, sort))
+    }
+
+    pub(super) fn assignment(&mut self, span: Span) -> Result<String, Fault> {
+        self.satisfied(span)?;
+        let labels = self.script.labels().into_iter();
+        let pairs = labels.map(|(name, formula)| {
+            Ok(format!(
+                "({} {})",
+                quote_smtlib(&name),
+                self.evaluate(formula, span)?
+            ))
+        });
+        Ok(format!(
+            "({})",
+            pairs.collect::<Result<Vec<_>, Fault>>()?.join(" ")
+        ))
     }
 
     /// A term's value is the solution of an equation in which the variables have theirs.
-    pub(super) fn values(&mut self, tree: &Arc<Tree>, terms: Sexpr<'_>) -> Result<String, Fault> {
-        let (witness, mut pairs) = (self.witness(tree.root())?, Vec::new());
-        for term in terms.list("a list of terms")? {
-            let (equation, sort) = self.script.equation(tree, term, RESULT)?;
-            let mentioned =
-                Formula::and([equation.formula.clone(), equation.definitions()]).variables();
-            let variables = equation
-                .symbols
-                .free()
-                .zip(witness.iter())
-                .filter(|((var, _), _)| mentioned.contains(var));
-            let pins = variables.filter(|((_, symbol), _)| symbol.name != RESULT);
-            let pins = pins.map(|((var, _), (_, value))| pin(var, value, &equation.symbols));
-            let problem = Problem {
-                assumption: Formula::and(pins),
-                ..equation.clone()
-            };
-            let decision = self.run(|cx| self.solver.decide_in(cx, &problem));
-            let decision = decision.map_err(|error| term.span().fault(error.to_string()))?;
-            let value = decision
-                .witness()
-                .and_then(|witness| witness.get(RESULT))
-                .expect("a term has a value");
-            pairs.push(format!("({} {})", term.text(), spell(value, sort)));
+    fn evaluate(&mut self, term: Operand, span: Span) -> Result<Value, Fault> {
+        let (equation, check) = (self.script.equation(term, RESULT)?, self.satisfied(span)?);
+        let failed = |error: SolveError| span.fault(error.to_string());
+        let mut problem = interpret(&equation, check.by_zero()).map_err(failed)?;
+        let mentioned = Formula::and([problem.formula.clone(), problem.definitions()]).variables();
+        let (mut conjuncts, mut constants) = (Vec::new(), FxHashMap::default());
+        for (var, symbol) in mentioned
+            .into_iter()
+            .map(|var| (var, &problem.symbols[var]))
+        {
+            if symbol.role == Role::Free && symbol.name != RESULT {
+                let value = check.value(&symbol.name, symbol.sort);
+                conjuncts.push(value.pin(var, &problem.symbols));
+                constants.extend(value.to_rational().map(|constant| (var, constant.into())));
+            }
         }
-        Ok(format!("({})", pairs.join("\n ")))
+        conjuncts
+            .push(Arc::make_mut(&mut problem.symbols).instantiate(&problem.formula, &constants));
+        problem.formula = Formula::and(conjuncts);
+        let decision = self
+            .run(|cx| self.solver.decide_in(cx, &problem))
+            .map_err(failed)?;
+        let value = decision.witness().and_then(|witness| witness.get(RESULT));
+        value
+            .cloned()
+            .ok_or_else(|| span.fault("this term has no value, which is a bug"))
     }
 }

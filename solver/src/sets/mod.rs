@@ -18,8 +18,12 @@ use crate::syntax::Span;
 use crate::{Domain, InputError, Problem};
 
 impl Problem {
-    /// The domain of the free variables, if there are some and they share one.
+    /// The domain of the free variables, if there are some and they share one. An isl set
+    /// needs none to be a set of integer points.
     pub fn domain(&self) -> Option<Domain> {
+        if self.symbols.tuple.is_some() && self.symbols.iter().all(|(_, it)| it.sort == Sort::Int) {
+            return Some(Domain::Int);
+        }
         let all = |sort| self.symbols.free().all(|(_, symbol)| symbol.sort == sort);
         [(Sort::Int, Domain::Int), (Sort::Real, Domain::Real)]
             .into_iter()

@@ -28,6 +28,7 @@ impl Solver {
 
     /// [`explain`](Self::explain), as part of a run.
     pub fn explain_in(&self, cx: &Context<'_>, problem: &Problem) -> Result<String, SolveError> {
+        let problem = &*self.specified(Meter::unlimited(cx), problem)?;
         let (kind, automatic, figures) = if self.takes_polynomials(problem) {
             let automatic = "coverings in several orders race, after several preprocessors, \
                              since no heuristic tells which is fastest";

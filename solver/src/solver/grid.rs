@@ -1,7 +1,6 @@
 //! The solver on a grid. Every node cuts the problem into the same numbered pieces, so only a number
 //! goes out and only results come back.
 
-use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 use samara_runtime::grid::Node;
 use samara_runtime::{Cancelled, Context};
@@ -10,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::pieces::Pieces;
 use super::{Method, SolveError, Solver, existential_closure, witness_variables};
 use crate::algebra::{Algebraic, Grid, Meter};
-use crate::formula::{Sort, Var};
+use crate::formula::Var;
 use crate::number::{Int, Rational};
 use crate::presburger::Enumeration;
 use crate::{Decision, Decomposition, Problem, Value, Witness};
@@ -44,6 +43,8 @@ impl Solver {
     ) -> Result<Option<Decision>, SolveError> {
         let vars = witness_variables(problem);
         let pieces = match self.method {
+            // Parts that share no variable still share the function that division by zero is.
+            _ if !problem.unspecified().is_empty() => None,
             Method::Enumerate => Some(Pieces::copies(
                 problem,
                 &vars,
@@ -173,11 +174,7 @@ fn witness(problem: &Problem, vars: &[Var], values: Vec<(u32, Portable)>) -> Wit
     let mut values = FxHashMap::from_iter(values);
     let entry = |var: &Var| {
         let symbol = &problem.symbols[*var];
-        let value = match values.remove(&var.0) {
-            Some(value) => value.into(),
-            None if symbol.sort == Sort::Bool => Value::Bool(false),
-            None => Value::Int(BigInt::ZERO),
-        };
+        let value = (values.remove(&var.0)).map_or(Value::default_of(symbol.sort), Value::from);
         (symbol.name.clone(), value)
     };
     Witness(vars.iter().map(entry).collect())

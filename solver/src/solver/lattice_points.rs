@@ -163,6 +163,7 @@ impl Solver {
     }
 
     pub(super) fn union(&self, cx: &Context<'_>, problem: &Problem) -> Result<Union, SolveError> {
+        let problem = &*self.specified(Meter::unlimited(cx), problem)?;
         if let Some((_, symbol)) = problem
             .symbols
             .free()

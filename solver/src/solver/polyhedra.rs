@@ -76,7 +76,8 @@ impl Solver {
         cx: &Context<'_>,
         problem: &Problem,
     ) -> Result<Polyhedron, SolveError> {
-        let (system, variables) = closed_system(problem)?;
+        let problem = self.specified(Meter::unlimited(cx), problem)?;
+        let (system, variables) = closed_system(&problem)?;
         let rows = self
             .projector()?
             .project(system, variables.len() + 1, Meter::unlimited(cx))?;
@@ -92,6 +93,7 @@ impl Solver {
         problem: &Problem,
         distribution: crate::Distribution,
     ) -> Result<Option<Polyhedron>, SolveError> {
+        let problem = &*node.run(|cx| self.specified(Meter::unlimited(cx), problem))?;
         if distribution == crate::Distribution::Columns && self.redundancy != Redundancy::None {
             return Err(unsuitable(
                 "a distribution by columns cannot remove redundancy",
@@ -204,8 +206,8 @@ impl Solver {
             )
         });
         Ok(Some(Decision {
-            witness: None,
             certificate: lines.collect(),
+            ..Decision::new(None)
         }))
     }
 }

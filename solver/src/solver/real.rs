@@ -68,6 +68,7 @@ impl Solver {
         if !matches!(self.method, Method::Auto | Method::Cad) {
             return Err(unsuitable("only the method `cad` lists cells"));
         }
+        let problem = &*self.specified(meter, problem)?;
         let mut free: Vec<Var> = problem.symbols.free().map(|(var, _)| var).collect();
         let mut formula = problem.formula.clone();
         let (is_sentence, negated) = (free.is_empty(), formula.is_negated());

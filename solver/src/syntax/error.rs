@@ -41,14 +41,6 @@ impl Span {
         }
     }
 
-    /// A fault that no solver would accept.
-    pub(crate) fn mistake(self, message: impl Into<String>) -> Fault {
-        Fault {
-            kind: Kind::Mistake,
-            ..self.fault(message)
-        }
-    }
-
     pub(super) fn too_deep(self) -> Fault {
         self.fault(format!("nesting may be at most {MAX_DEPTH} deep"))
     }
@@ -63,6 +55,10 @@ pub(crate) struct Place {
 }
 
 impl Place {
+    pub(super) fn line_and_column(self) -> (usize, usize) {
+        (self.line, self.column)
+    }
+
     pub(crate) const START: Place = Place {
         offset: 0,
         line: 1,
@@ -89,9 +85,9 @@ impl Place {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Kind {
-    Mistake,
-    /// The input may well have a meaning.
     Refusal,
+    /// It would be read if the variables were real.
+    NeedsReals,
     Undecidable,
 }
 
@@ -114,8 +110,14 @@ impl Fault {
         self.kind == Kind::Undecidable
     }
 
-    pub(crate) fn is_mistake(&self) -> bool {
-        self.kind == Kind::Mistake
+    /// Marks the input as one that real variables would mend.
+    pub(super) fn needing_reals(mut self) -> Fault {
+        self.kind = Kind::NeedsReals;
+        self
+    }
+
+    pub(super) fn needs_reals(&self) -> bool {
+        self.kind == Kind::NeedsReals
     }
 
     /// The same fault in a text that has so many more bytes before it.
@@ -126,7 +128,7 @@ impl Fault {
 
     pub(crate) fn locate(self, text: &str, known: Place) -> InputError {
         let place = known.moved_to(self.span.start, text);
-        let position = Some((place.line, place.column));
+        let position = Some(place.line_and_column());
         InputError {
             fault: self,
             position,
@@ -165,8 +167,8 @@ impl InputError {
         (self.position).map(|_| self.fault.span.start..self.fault.span.end)
     }
 
-    /// Whether the input is well formed and its answer is `unknown`, as when it divides by a term
-    /// that may be zero.
+    /// Whether the input is well formed and its answer is `unknown`, as when an isl set divides by
+    /// a term that may be zero.
     pub fn is_undecidable(&self) -> bool {
         self.fault.is_undecidable()
     }

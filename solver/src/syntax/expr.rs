@@ -6,7 +6,7 @@ use std::{fmt, mem, ops};
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
-use super::elaborate::{Binder, Elaborator, Operand, Operator, Value};
+use super::elaborate::{Binder, ByZero, Elaborator, Operand, Operator, Value};
 use super::{Fault, InputError, Span};
 use crate::Problem;
 use crate::formula::{Comparison, Formula, Sort, Var};
@@ -15,7 +15,7 @@ use crate::number::{Int, Rational};
 /// A term or a formula, to be [built](Problem::build) into a problem. Cloning is cheap, and what is
 /// shared stays shared.
 ///
-/// `+`, `-`, `*` and `/` are exact; `&`, `|`, `^` and `!` are the connectives. Variables with the
+/// `+`, `-`, `*` and `/` are exact, and a comparison is false where a divisor in it is zero. `&`, `|`, `^` and `!` are the connectives. Variables with the
 /// same name are the same variable, unless a quantifier stands between them.
 ///
 /// ```
@@ -215,7 +215,8 @@ impl Problem {
     /// The problem that a formula states. It fails where text would: on a number in the place of a
     /// formula, a product of integer variables, or a name with two sorts.
     pub fn build(formula: &Expr) -> Result<Problem, InputError> {
-        let (mut elaborator, mut free) = (Elaborator::new(0), FxHashMap::default());
+        let (mut elaborator, mut free) =
+            (Elaborator::new(0, ByZero::Undefined), FxHashMap::default());
         let declare = |elaborator: &mut Elaborator, name: &str, sort| {
             Ok(*free
                 .entry(name.to_owned())

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::characters::{MINUS_SIGNS, is_blank};
-use super::{Domain, Fault, Span, numeral};
+use super::{Domain, Fault, Span, Warnings, numeral};
 use crate::Problem;
 use crate::formula::{Comparison, Formula, Role, Symbol, Symbols, Term, Var};
 use crate::number::Rational;
@@ -84,7 +84,7 @@ pub(super) fn recognizes(text: &str) -> bool {
     header(text).nth(1).is_some_and(Word::is_count)
 }
 
-pub(super) fn read(text: &str, domain: Domain) -> Result<Problem, Fault> {
+pub(super) fn read(text: &str, domain: Domain, warnings: &mut Warnings) -> Result<Problem, Fault> {
     // Before the rest of a long file is read.
     for (word, (most, what)) in header(text).zip([(MAX_ROWS, "rows"), (MAX_COLUMNS, "columns")]) {
         if word.is_count() && !word.count(what).is_ok_and(|count| count <= most) {
@@ -109,6 +109,7 @@ pub(super) fn read(text: &str, domain: Domain) -> Result<Problem, Fault> {
             .fault("a second matrix starts here, and only one can be read"));
     }
     let (width, entries) = matrix(&words[begin + 1..end], words[end].span)?;
+    check_lines(entries, width, warnings);
 
     let mut symbols = Symbols::default();
     let symbol = |column| Symbol {
@@ -122,6 +123,7 @@ pub(super) fn read(text: &str, domain: Domain) -> Result<Problem, Fault> {
     let options = Options::read(
         &[&words[..begin], &words[end..]].concat(),
         entries.len() / width,
+        warnings,
     )?;
     let mut atoms = Vec::new();
     for (index, row) in entries.chunks(width).enumerate() {
@@ -189,6 +191,29 @@ fn matrix<'a>(words: &'a [Word<'a>], end: Span) -> Result<(usize, &'a [Word<'a>]
     Ok((width, entries))
 }
 
+/// Rows may wrap, so a number that is missing from one line is taken from the next.
+fn check_lines(entries: &[Word<'_>], width: usize, warnings: &mut Warnings) {
+    let mut lines = entries.chunk_by(|_, next| !next.first_in_line);
+    if lines.clone().count() == entries.len() / width
+        && let Some(line) = lines.find(|line| line.len() != width)
+    {
+        let count = line.len();
+        warnings.add(
+            line[0].span.to(line[count - 1].span),
+            format!("this line has {count} numbers and a row has {width}, so rows run across lines: put each row on a line of its own"),
+        );
+    }
+}
+
+/// Whether a word is a keyword but for two neighbouring letters at most.
+fn is_misspelt(word: &str, keyword: &str) -> bool {
+    let word = word.to_ascii_lowercase();
+    let same = |(a, b): &(u8, u8)| a == b;
+    let prefix = word.bytes().zip(keyword.bytes()).take_while(same).count();
+    let suffix = (word.bytes().rev().zip(keyword.bytes().rev())).take_while(same);
+    prefix + suffix.count() + 2 >= word.len().max(keyword.len())
+}
+
 /// The options that change what the matrix means. All others steer cdd or lrs.
 #[derive(Default)]
 struct Options {
@@ -198,7 +223,7 @@ struct Options {
 }
 
 impl Options {
-    fn read(words: &[Word<'_>], rows: usize) -> Result<Options, Fault> {
+    fn read(words: &[Word<'_>], rows: usize, warnings: &mut Warnings) -> Result<Options, Fault> {
         let mut options = Options::default();
         for (place, word) in words
             .iter()
@@ -238,6 +263,11 @@ impl Options {
                 return Err(word
                     .span
                     .fault("expected the number of equations after this, and then their rows"));
+            } else if is_misspelt(word.text, "linearity") && !numbers.is_empty() {
+                warnings.add(
+                    word.span,
+                    "this line is passed over: to make rows equations, write `linearity`",
+                );
             }
         }
         Ok(options)

@@ -2,39 +2,37 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
-
-use super::elaborate::{Operand, Operator};
+use super::elaborate::{Operand, Operator, Value};
 use super::infix::{Dialect, Lexer, Parser, Token};
-use super::{Domain, Fault};
+use super::{Domain, Fault, Span};
 use crate::Problem;
 use crate::formula::{Comparison, Formula, Sort, Var};
 
 const ARROW: Token<'static> = Token::Operator(Operator::Implies);
 const EQUALS: Operator = Operator::Compare(Comparison::Equal);
 
-/// The names of the parameters. Leaves the lexer after the opening brace.
-fn opening<'a>(lexer: &mut Lexer<'a>) -> Result<Vec<&'a str>, Fault> {
-    let (mut names, mut seen) = (Vec::new(), FxHashSet::default());
-    if lexer.accept(&Token::Open(']'))? {
-        while !lexer.accept(&Token::Close(']'))? {
-            if !names.is_empty() {
-                lexer.expect(&Token::Comma, "`,` or `]`")?;
-            }
-            let (name, span) = lexer.name()?;
-            if !seen.insert(name) {
-                return Err(span.fault(format!("`{name}` is listed twice")));
-            }
-            names.push(name);
-        }
-        lexer.expect(&ARROW, "`->`")?;
-    }
-    lexer.expect(&Token::Open('}'), "`{`")?;
-    Ok(names)
-}
-
+/// Whether a brace starts the text, or follows a list and an arrow.
 pub(super) fn recognizes(text: &str) -> bool {
-    opening(&mut Lexer::new(text, Dialect::Isl)).is_ok()
+    let mut lexer = Lexer::new(text, Dialect::Isl);
+    let (mut tokens, mut depth) = (std::iter::from_fn(|| Some(lexer.next().ok()?.0)), 0);
+    loop {
+        match tokens.next() {
+            Some(Token::Open('}')) if depth == 0 => return true,
+            Some(Token::Open(']')) => depth += 1,
+            Some(Token::Close(']')) if depth == 1 => {
+                return tokens.next() == Some(ARROW) && tokens.next() == Some(Token::Open('}'));
+            }
+            Some(Token::Close(']')) if depth > 1 => depth -= 1,
+            // A formula in brackets before an arrow is infix text.
+            Some(Token::Operator(Operator::Compare(comparison)))
+                if comparison != Comparison::Equal =>
+            {
+                return false;
+            }
+            Some(token) if depth > 0 && token != Token::End => {}
+            _ => return false,
+        }
+    }
 }
 
 struct Reader<'a> {
@@ -46,22 +44,15 @@ struct Reader<'a> {
 }
 
 pub(super) fn read(text: &str, domain: Domain) -> Result<Problem, Fault> {
-    let mut lexer = Lexer::new(text, Dialect::Isl);
-    let (names, sort) = (opening(&mut lexer)?, domain.into());
+    let sort = domain.into();
     let mut reader = Reader {
-        parser: Parser::new(lexer, sort),
+        parser: Parser::new(Lexer::new(text, Dialect::Isl), sort),
         sort,
         space: None,
         coordinates: Vec::new(),
     };
-    let parameters: Vec<Var> = names
-        .iter()
-        .map(|name| reader.parser.elaborator.declare(name, sort))
-        .collect();
-    for (name, var) in names.into_iter().zip(&parameters) {
-        let value = reader.parser.elaborator.variable(*var);
-        reader.parser.define(name, value);
-    }
+    let (parameters, context) = reader.parameters()?;
+    reader.parser.lexer.expect(&Token::Open('}'), "`{`")?;
     let mut pieces = Vec::new();
     while !reader.parser.lexer.accept(&Token::Close('}'))? {
         pieces.push(reader.piece()?);
@@ -78,12 +69,40 @@ pub(super) fn read(text: &str, domain: Domain) -> Result<Problem, Fault> {
         .parser
         .lexer
         .expect(&Token::End, "nothing after the set")?;
-    let mut problem = reader.parser.elaborator.problem(Formula::or(pieces));
-    Arc::make_mut(&mut problem.symbols).parameters = parameters.into_iter().collect();
+    let formula = Formula::and([context, Formula::or(pieces)]);
+    let mut problem = reader.parser.elaborator.problem(formula);
+    let symbols = Arc::make_mut(&mut problem.symbols);
+    symbols.parameters = parameters.into_iter().collect();
+    symbols.tuple = Some(reader.space.unwrap_or_default().0.to_owned());
     Ok(problem)
 }
 
 impl<'a> Reader<'a> {
+    /// The list before the arrow, and what its ranges say: `[n, m = 0:9] ->`.
+    fn parameters(&mut self) -> Result<(Vec<Var>, Formula), Fault> {
+        let (mut vars, mut ranges) = (Vec::new(), Vec::new());
+        if self.parser.lexer.accept(&Token::Open(']'))? {
+            while !self.parser.lexer.accept(&Token::Close(']'))? {
+                if !vars.is_empty() {
+                    self.parser.lexer.expect(&Token::Comma, "`,` or `]`")?;
+                }
+                let (name, span) = self.parser.lexer.name()?;
+                if self.parser.knows(name) {
+                    return Err(span.fault(format!("`{name}` is listed twice")));
+                }
+                let var = self.parser.elaborator.declare(name, self.sort);
+                let value = self.parser.elaborator.variable(var);
+                self.parser.define(name, value.clone());
+                vars.push(var);
+                if self.parser.lexer.accept(&Token::Operator(EQUALS))? {
+                    ranges.push(self.range(&value)?);
+                }
+            }
+            self.parser.lexer.expect(&ARROW, "`->`")?;
+        }
+        Ok((vars, Formula::and(ranges)))
+    }
+
     /// A tuple and its condition.
     fn piece(&mut self) -> Result<Formula, Fault> {
         let (mut conjuncts, mut names, mut length) = (Vec::new(), Vec::new(), 0);
@@ -93,6 +112,11 @@ impl<'a> Reader<'a> {
         } else {
             ""
         };
+        if label.eq_ignore_ascii_case("rat") && self.parser.lexer.peek()?.0 == Token::Colon {
+            return Err(span.fault(
+                "`rat:` is not supported: for rational points, leave it out and use `--over real`",
+            ));
+        }
         if first != Token::Colon {
             self.parser
                 .lexer
@@ -126,8 +150,18 @@ impl<'a> Reader<'a> {
     /// One entry of a tuple: a new name, a term, a range `low:high`, or a name with `=` and either.
     /// Returns what it says of its coordinate.
     fn entry(&mut self, place: usize, names: &mut Vec<&'a str>) -> Result<Formula, Fault> {
+        if let Some(span) = nested_tuple(self.parser.lexer.clone())? {
+            return Err(
+                span.fault("nested tuples are not supported: list all coordinates in one tuple")
+            );
+        }
         let mut ahead = self.parser.lexer.clone();
         let name = match (ahead.next()?.0, ahead.peek()?.0) {
+            (Token::Name(name), _)
+                if name.eq_ignore_ascii_case("nan") && !self.parser.knows(name) =>
+            {
+                None
+            }
             (Token::Name(name), Token::Comma | Token::Close(']') | Token::Operator(EQUALS))
                 if !self.parser.knows(name) =>
             {
@@ -150,10 +184,25 @@ impl<'a> Reader<'a> {
                 return Ok(Formula::TRUE);
             }
         }
-        let mut bounds = vec![(Comparison::Equal, self.parser.term()?)];
+        self.range(&value)
+    }
+
+    /// What a term, or a range `low:high` with either end left out, says of a value.
+    fn range(&mut self, value: &Value) -> Result<Formula, Fault> {
+        let mut bounds = Vec::new();
+        if self.parser.lexer.peek()?.0 != Token::Colon {
+            bounds.push((Comparison::Equal, self.parser.term()?));
+        }
         if self.parser.lexer.accept(&Token::Colon)? {
-            bounds[0].0 = Comparison::AtLeast;
-            bounds.push((Comparison::AtMost, self.parser.term()?));
+            bounds
+                .iter_mut()
+                .for_each(|low| low.0 = Comparison::AtLeast);
+            if !matches!(
+                self.parser.lexer.peek()?.0,
+                Token::Comma | Token::Close(']')
+            ) {
+                bounds.push((Comparison::AtMost, self.parser.term()?));
+            }
         }
         let (elaborator, mut atoms) = (&mut self.parser.elaborator, Vec::new());
         for (comparison, term) in bounds {
@@ -164,4 +213,24 @@ impl<'a> Reader<'a> {
         }
         Ok(Formula::and(atoms))
     }
+}
+
+/// Where an entry starts that is a tuple itself, and not a floor such as `[x/2]`.
+fn nested_tuple(mut lexer: Lexer<'_>) -> Result<Option<Span>, Fault> {
+    let (first, span) = lexer.next()?;
+    let mut depth = 1;
+    match first {
+        Token::Name(_) => return Ok((lexer.peek()?.0 == Token::Open(']')).then_some(span)),
+        Token::Open(']') => {}
+        _ => return Ok(None),
+    }
+    while depth > 0 {
+        match lexer.next()?.0 {
+            Token::Open(_) => depth += 1,
+            Token::Close(_) => depth -= 1,
+            Token::End => break,
+            _ => {}
+        }
+    }
+    Ok((lexer.peek()?.0 == ARROW).then_some(span))
 }

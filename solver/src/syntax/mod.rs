@@ -18,13 +18,17 @@ pub(crate) mod smtlib;
 #[cfg(test)]
 mod tests;
 pub(crate) mod title;
+mod warning;
 
 pub use decode::decode;
+pub(crate) use elaborate::{Operand, Value as Meaning};
 pub use error::InputError;
 pub(crate) use error::{Fault, Place, Span};
 pub use expr::Expr;
 pub use format::{Domain, Format};
 pub(crate) use print::quote_smtlib;
+pub use warning::Warning;
+use warning::Warnings;
 
 use crate::Problem;
 
@@ -46,28 +50,47 @@ impl Problem {
     /// # Ok::<(), samara_solver::InputError>(())
     /// ```
     pub fn parse(text: &str, format: Format) -> Result<Problem, InputError> {
-        let domain = match format {
-            Format::Qepcad | Format::Ine => Domain::Real,
-            _ => Domain::Int,
-        };
-        Problem::parse_over(text, format, domain)
+        Ok(Problem::parse_with_warnings(text, format, None)?.0)
     }
 
     /// Reads a problem whose variables range over `domain`, unless the text declares their sorts.
     pub fn parse_over(text: &str, format: Format, domain: Domain) -> Result<Problem, InputError> {
-        let title = title::length(text);
+        Ok(Problem::parse_with_warnings(text, format, Some(domain))?.0)
+    }
+
+    /// Reads a problem as [`parse_over`](Self::parse_over) does, or without a domain as
+    /// [`parse`](Self::parse) does, and says where the text probably means something else. There
+    /// are at most 20 warnings. Use this for text that a person has typed.
+    ///
+    /// ```
+    /// use samara_solver::{Format, Problem};
+    ///
+    /// let (_, warnings) = Problem::parse_with_warnings("0.1 < x < 0.9", Format::Infix, None)?;
+    /// assert!(warnings[0].message().contains("integers"));
+    /// assert_eq!(warnings[0].line_and_column(), (1, 1));
+    /// # Ok::<(), samara_solver::InputError>(())
+    /// ```
+    pub fn parse_with_warnings(
+        text: &str,
+        format: Format,
+        domain: Option<Domain>,
+    ) -> Result<(Problem, Vec<Warning>), InputError> {
+        let (title, mut warnings) = (title::length(text), Warnings::default());
         let body = &text[title..];
         let shifted = |fault: Fault| fault.shifted(title);
         let problem = match format {
             _ if text.chars().all(characters::is_blank) => {
                 Err(Span::default().fault("the input is empty"))
             }
-            Format::Infix => infix::read(text, title, domain),
+            Format::Infix => infix::read(text, title, domain, &mut warnings),
             Format::SmtLib => smtlib::read(body).map_err(shifted),
-            Format::Qepcad => qepcad::read(body, domain).map_err(shifted),
-            Format::Ine => ine::read(text, domain),
-            Format::Isl => isl::read(body, domain).map_err(shifted),
+            Format::Qepcad => qepcad::read(body, domain.unwrap_or(Domain::Real)).map_err(shifted),
+            Format::Ine => ine::read(text, domain.unwrap_or(Domain::Real), &mut warnings),
+            Format::Isl => isl::read(body, domain.unwrap_or(Domain::Int)).map_err(shifted),
         };
-        problem.map_err(|fault| fault.locate(text, Place::START))
+        match problem {
+            Ok(problem) => Ok((problem, warnings.locate(text))),
+            Err(fault) => Err(fault.locate(text, Place::START)),
+        }
     }
 }

@@ -132,7 +132,7 @@ fn errors_name_the_place_and_the_cause() {
         ("sin(x) > 0", "sin", "function `sin`"),
         ("2^x > 0", "x", "variable exponent"),
         ("x > 0,5", ",", "decimals with a point"),
-        ("1 < x y", "y", "expected an operator"),
+        ("1 < x yard", "yard", "expected an operator"),
         ("x + 1", "x + 1", "expected a formula"),
         ("(not p) and p > 0", "p", "expected a number"),
         ("x > 0x10", "0x10", "decimal"),
@@ -178,6 +178,26 @@ fn errors_name_the_place_and_the_cause() {
         ("[] (x,y) 1 (E x)[ x > 0 ].", "x", "expected `y`"),
         ("[] (x) 1 [ xx > 0 ].", "xx", "neither declared"),
         ("{ [i] -> [j] : i = j }", "->", "a map"),
+        ("{ rat: [i] }", "rat", "`rat:`"),
+        ("{ [i] : i < NaN }", "NaN", "finite"),
+        ("{ [[i] -> [j]] }", "[", "nested tuples"),
+        ("{ [A[i] -> B[j]] }", "A", "nested tuples"),
+        (
+            "(declare-const a (Array Int Int))",
+            "(Array Int Int)",
+            "arrays",
+        ),
+        (
+            "(declare-const a (_ BitVec 8))",
+            "(_ BitVec 8)",
+            "bit vectors",
+        ),
+        ("(assert (> (to_real 1 2) 0))", "(to_real 1 2)", "1 operand"),
+        (
+            "(assert (> (root-obj (+ (^ x 2) 1) 1) 0))",
+            "(+ (^ x 2) 1)",
+            "0 real roots",
+        ),
         ("{ A[i]; B[i] }", "B", "one space"),
         ("[n] -> { [i] : 0 <= i < m }", "m", "neither declared"),
         (
@@ -207,7 +227,7 @@ fn errors_name_the_place_and_the_cause() {
         assert_eq!(&text[error.span().unwrap()], offending, "{text}");
         assert!(!error.is_undecidable());
     }
-    let error = Problem::parse("x > 0 and\r\n  é / x > 1", Format::Infix).unwrap_err();
+    let error = Problem::parse("{ [x, é] :\r\n  é / x > 1 }", Format::Isl).unwrap_err();
     assert!(error.is_undecidable());
     assert_eq!(error.line_and_column(), Some((2, 7)));
 }
@@ -246,7 +266,7 @@ fn isl_sets_read_as_isl_reads_them() {
     for (text, meaning) in [
         (
             "[n] -> { S[i, j] : 0 <= i, j < n }",
-            "[n] -> { [i, j] : i >= 0 and j >= 0 and n > i and n > j }",
+            "[n] -> { S[i, j] : i >= 0 and j >= 0 and n > i and n > j }",
         ),
         (
             "{ [i] : exists (e1 : i = 2e1) }",
@@ -269,6 +289,10 @@ fn isl_sets_read_as_isl_reads_them() {
         ("{ [i] : -i % 3 = -1 }", "{ [i] : (i - 1) mod 3 = 0 }"),
         ("{ [i] : i = -7 mod 3 + 2*-7//2 }", "{ [i] : i = -4 }"),
         ("[n] -> { : n > 0 }", "[n] -> { [] : n >= 1 }"),
+        (
+            "[n = 0:9, m = :n] -> { [1:] }",
+            "[n, m] -> { [i0'] : ((n >= 0 and n <= 9) and n >= m) and i0' >= 1 }",
+        ),
         ("{ }", "{ [] : false }"),
     ] {
         assert_eq!(Format::detect(text), Format::Isl);

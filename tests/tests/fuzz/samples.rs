@@ -5,6 +5,9 @@ pub(crate) const INFIX: &[&str] = &[
     "let t = abs(x - 1) in ite(t > 0.5, min(t, y), x mod -3) != floor(x/2) div 2; `a b` ≥ 1e2 # c",
     "∃x: real. x² − 2(x + y′) ≤ 1/3 <=> exists p: bool. not p iff distinct(x, y, 2**3) % 2 = ceil(.5)",
     "0 <= x <= 9 and -3 < y < 2*x + 1 and 3*z = x + 2*y and (z mod 2 = 1 or x != 4)",
+    "(∀e > 0)(∃d ∈ ℝ)[ |x - 1| < d → 2|y| ≤ e ] ∧ x ≡ 2 (mod 3), all(u, ex(v, a u ≠ ⌊v⌋))",
+    "x, y >= 0\n-x + y <= 4\nexists n in N, m > 1.\n  n = 2m + x\n  x ≢ y mod 2; y in Z",
+    "1/x > 2 or sqrt(y - 1) < x^(1/3) + y^-1 and x div ite(p, 2, 0) = 1",
     "exists z. (x - 1)^2 + z*z <= 4 and (z > 2*x - 1 or z*y = 1)",
     "exists a. forall b. (3*a < b + x => 2 | b + y or max(a, b) > 5) and -4 <= x <= 4 and 0 <= y < 7",
 ];
@@ -16,6 +19,10 @@ pub(crate) const SMTLIB: &[&str] = &[
      (get-value (r)) (get-unsat-core) (pop 1) (echo \"a\"\"b\") (get-qe (exists ((z Real)) (= z r))) (reset) (exit)",
     "(declare-const x Int) (declare-const r Real) (define-sort N () Int) (define-const c N 3) \
      (assert (exists ((y N)) (let ((t (- y c))) (or (= (+ x 1) (* 2 t)) (>= r (ite (< t 0) 1.5 x)))))) (check-sat) (get-value (x (+ r 1) (> x 0)))",
+    "(set-option :global-declarations true) (define-sort I (X) X) (declare-const x (I Int)) (declare-const r Real) \
+     (assert (! (distinct (/ r (as x Int)) (/ 1 0) (div x 0) (rem x 2)) :named a)) (check-sat a) (get-assignment) \
+     (eval (/ r (root-obj (+ (^ x 2) (- 2)) 1))) (reset-assertions) (assert (forall ((z Real)) (> (/ z r) x))) \
+     (apply (then simplify qe)) (simplify (+ r x)) (get-assertions) (check-sat) (get-model)",
     "(declare-const r Real) (declare-const s Real) (assert (! (= (* r r) 2) :named a)) \
      (assert (! (< (* r s) 1 s) :named b)) (check-sat) (get-value ((* r s) (abs r))) (get-model) (get-unsat-core)",
 ];
@@ -32,6 +39,7 @@ pub(crate) const INE: &[&str] = &[
 pub(crate) const ISL: &[&str] = &[
     "[n, m] -> { S[i, j] : 0 <= i, j < n and exists (a = [i/3], e1 : 2e1 = a + m) or not i % 2 = 0; S[k, 2k + 1] : k != floord(n, 2) }",
     "{ [x = 1, y] : min(x, y) mod 4 >= max(1, floor(y/2)) and forall z : z > y implies z > x; }",
+    "[n = 0:5] -> { T[i = :n, 1:] : i > -3 }",
     "{ [i, j] : 0 <= i < 9 and -2 <= 3j <= 2i + 5 and (i + j) mod 3 < 2 }",
     "[n] -> { [i, j] : 0 <= 2j < i <= n and exists (k : i = 3k + j) }",
 ];

@@ -109,7 +109,7 @@ impl Sweep {
         output::print(match self.output {
             Table::Text => report.text,
             Table::Csv => csv(&report.json["rows"]),
-            Table::Json => report.json.to_string(),
+            Table::Json => output::json(report.json).to_string(),
         })?;
         self.svg.as_ref().map_or(Ok(()), |path| {
             output::save(path, |file| file.write_all(report.plot.to_svg().as_bytes()))

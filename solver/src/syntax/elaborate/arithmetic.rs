@@ -1,10 +1,11 @@
-//! Products, powers and quotients, with what they refuse.
+//! Sums, products and powers, with what they refuse.
 
 use std::sync::Arc;
 
 use super::allowance::weight;
-use super::{Elaborator, Operand};
-use crate::formula::{Sort, Term};
+use super::definition::Function;
+use super::{Definition, Elaborator, Operand};
+use crate::formula::{Division, Sort, Term};
 use crate::number::{Int, Rational};
 use crate::syntax::{Fault, Span};
 
@@ -13,7 +14,8 @@ pub(super) const MAX_DEGREE: u64 = 10_000;
 const MAX_PRODUCT_WORDS: u64 = 1 << 22;
 const MAX_COEFFICIENT_BITS: u64 = 1 << 20;
 /// The most `ite`s over which one product of integers is distributed.
-const MAX_DISTRIBUTIONS: u32 = 256;
+pub(super) const MAX_DISTRIBUTIONS: u32 = 256;
+pub(super) const NONLINEAR: &str = "nonlinear integer arithmetic is not supported";
 
 pub(super) fn scaled(mut term: Arc<Term>, factor: &Rational) -> Arc<Term> {
     Arc::make_mut(&mut term).scale(factor);
@@ -62,8 +64,8 @@ impl Elaborator {
         }
         let work = |a: &Term, b: &Term| weight(a) * b.monomial_count() as u64;
         self.allowance.spend(work(a, b) + work(b, a), span)?;
-        let integer = (a.variables().chain(b.variables())).any(|var| self.sort(var) == Sort::Int);
-        if degrees.contains(&0) || !integer {
+        let integers = [a, b].map(|term| term.variables().any(|var| self.sort(var) == Sort::Int));
+        if degrees.contains(&0) || integers == [false; 2] {
             return Ok(Arc::new(a.product(b)));
         }
         let (a, b) = if self.is_finite(a) { (a, b) } else { (b, a) };
@@ -72,9 +74,12 @@ impl Elaborator {
             .filter(|_| self.is_finite(a) && *budget > 0);
         let Some((var, choice)) = var.and_then(|var| Some((var, self.choice_of(var)?.clone())))
         else {
-            return Err(span.fault(
-                "nonlinear integer arithmetic is not supported: one factor must be a constant",
-            ));
+            return match integers {
+                [true, true] => Err(span
+                    .fault(format!("{NONLINEAR}: one factor must be a constant"))
+                    .needing_reals()),
+                _ => Ok(Arc::new(a.product(b))),
+            };
         };
         *budget -= 1;
         let [then, otherwise] = (choice.branches)
@@ -93,29 +98,30 @@ impl Elaborator {
         let exponent =
             exponent.ok_or_else(|| place.fault("a variable exponent is not supported"))?;
         if !exponent.is_integer() {
-            return Err(place.fault("a fractional exponent is not supported"));
+            base = self.radical(base, exponent.denom(), place)?;
         }
-        if exponent.signum() < 0 {
-            base = Arc::new((&Rational::ONE / &nonzero_constant(&base, span)?).into());
-        }
-        let exponent = exponent.numer().abs().to_u64();
-        let mut exponent = exponent.ok_or_else(|| place.fault("this exponent is too large"))?;
-        let mut power = Arc::new(Term::from(Rational::ONE));
-        while exponent > 0 {
-            if exponent % 2 == 1 {
+        let count = exponent.numer().abs().to_u64();
+        let mut count = count.ok_or_else(|| place.fault("this exponent is too large"))?;
+        let one = Arc::new(Term::from(Rational::ONE));
+        let mut power = Arc::clone(&one);
+        while count > 0 {
+            if count % 2 == 1 {
                 power = self.product(&power, &base, span)?;
             }
-            exponent /= 2;
-            if exponent > 0 {
+            count /= 2;
+            if count > 0 {
                 base = self.product(&base, &base, span)?;
             }
         }
-        Ok(power)
-    }
-
-    pub(super) fn divisor(&mut self, operand: Operand) -> Result<Rational, Fault> {
-        let span = operand.span;
-        nonzero_constant(&*self.number(operand)?, span)
+        match exponent.signum() < 0 {
+            true => self.fraction(
+                &one,
+                &power,
+                (Division::Power, &Arc::new(exponent.into())),
+                span,
+            ),
+            false => Ok(power),
+        }
     }
 
     pub(crate) fn integer(&mut self, operand: Operand) -> Result<Arc<Term>, Fault> {
@@ -129,43 +135,22 @@ impl Elaborator {
 
     pub(super) fn integer_constant(&mut self, operand: Operand) -> Result<Int, Fault> {
         let span = operand.span;
-        let constant = self.integer(operand)?.as_constant().ok_or_else(|| {
-            span.fault("nonlinear integer arithmetic is not supported: a divisor must be constant")
-        })?;
+        let constant = self
+            .integer(operand)?
+            .as_constant()
+            .ok_or_else(|| span.fault(format!("{NONLINEAR}: a divisor must be constant")))?;
         Ok(constant.numer().clone())
-    }
-
-    /// SMT-LIB's `div` and `mod`: the remainder is never negative.
-    pub(super) fn euclidean_division(
-        &mut self,
-        dividend: Operand,
-        divisor: Operand,
-    ) -> Result<[Arc<Term>; 2], Fault> {
-        let (span, dividend) = (divisor.span, self.integer(dividend)?);
-        let divisor = Rational::from(self.integer_constant(divisor)?);
-        nonzero_constant(&divisor.clone().into(), span)?;
-        let fraction = scaled(
-            dividend.clone(),
-            &Rational::new(Int::ONE, divisor.numer().abs()),
-        );
-        let floor = self.floor_of(&fraction, span)?;
-        let quotient = scaled(floor, &Int::from(divisor.signum()).into());
-        let remainder = self.sum(dividend, scaled(quotient.clone(), &-divisor));
-        Ok([quotient, remainder])
     }
 
     pub(super) fn floor_of(&mut self, term: &Term, span: Span) -> Result<Arc<Term>, Fault> {
         self.allowance.spend(4 * weight(term), span)?;
-        let floor = self.floor(term).map(Arc::new);
-        floor.ok_or_else(|| span.fault("the floor of a nonlinear term is not supported"))
+        if term.degree() <= 1 {
+            return Ok(Arc::new(self.floor(term).expect("the term is linear")));
+        }
+        // A first root is a variable that equals the term.
+        let term = Arc::new(term.clone());
+        let define = |_: &mut Elaborator| Definition::Radical(Arc::clone(&term), 1);
+        let alias = self.function_of(Function::Radical(1), &term, define);
+        self.floor_of(&alias.into(), span)
     }
-}
-
-fn nonzero_constant(divisor: &Term, span: Span) -> Result<Rational, Fault> {
-    let reason = match divisor.as_constant() {
-        Some(constant) if !constant.is_zero() => return Ok(constant),
-        Some(_) => "division by zero has no fixed value",
-        None => "this divisor may be zero, where the quotient has no fixed value",
-    };
-    Err(span.fault(reason).undecidable())
 }

@@ -1,10 +1,12 @@
-//! Variables that stand for an `ite` or a quotient.
+//! Variables that stand for an `ite`, a quotient, a root or a division by zero.
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::Elaborator;
 use super::table::Table;
-use crate::formula::{Comparison, Formula, Linear, Role, Sort, Term, Var};
+use crate::formula::{Comparison, Division, Formula, Linear, Role, Sort, Term, Var};
 use crate::number::{Int, Rational};
 
 /// Free quotients nest at most so deep, since the solvers recurse on them. Deeper ones are bound.
@@ -15,6 +17,23 @@ pub(super) enum Definition {
     Choice(Choice),
     /// The floor of a dividend over a positive divisor.
     Quotient(Linear, Int),
+    /// One over a divisor, and the formulas for its being positive and negative. It occurs only
+    /// in a branch that is taken where the divisor is not zero, and is cleared from every atom.
+    Reciprocal(Arc<Term>, [Formula; 2]),
+    /// The real root of this degree, which is not negative if the degree is even.
+    Radical(Arc<Term>, u32),
+    /// The one number that satisfies the formula.
+    Algebraic(Formula),
+    /// A division by zero of this dividend.
+    Unspecified(Arc<Term>),
+}
+
+/// A function whose value at one term has one variable, however often it is written.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Function {
+    Reciprocal,
+    Radical(u32),
+    ByZero(Division),
 }
 
 #[derive(Clone)]
@@ -107,7 +126,8 @@ impl Elaborator {
             .map(|var| self.usage[var.index()].nesting);
         let nesting = 1 + nestings.max().unwrap_or(0);
         let free = nesting <= MAX_NESTING
-            && (dividend.variables()).all(|var| self.symbols[var].role != Role::Bound);
+            && (dividend.variables())
+                .all(|var| matches!(self.symbols[var].role, Role::Free | Role::Quotient { .. }));
         let role = match free {
             true => Role::Quotient {
                 dividend: dividend.clone(),
@@ -127,15 +147,55 @@ impl Elaborator {
         var
     }
 
+    /// The variable for a function of a term, in the outermost scope that has the term's variables.
+    pub(super) fn function_of(
+        &mut self,
+        function: Function,
+        term: &Arc<Term>,
+        define: impl FnOnce(&mut Elaborator) -> Definition,
+    ) -> Var {
+        if let Some(var) = self.functions.get(&(function, Arc::clone(term))) {
+            return *var;
+        }
+        let (sort, role) = match function {
+            Function::ByZero(function) => {
+                let dividend = Term::clone(term);
+                (function.sort(), Role::Unspecified { function, dividend })
+            }
+            _ => (Sort::Real, Role::Bound),
+        };
+        self.has_integers |= sort == Sort::Int;
+        self.allowance.note(10 + 4 * term.monomial_count() as u64);
+        let depths = term.variables().map(|var| self.usage[var.index()].depth);
+        let (depth, definition) = (depths.max().unwrap_or(0), define(self));
+        let var = self.introduce("", sort, role, depth);
+        self.usage[var.index()].definition = Some(definition);
+        self.scopes[depth].defined.push(var);
+        self.functions.insert((function, Arc::clone(term)), var);
+        var
+    }
+
+    pub(super) fn mark_formula(&mut self, formula: &Formula, seen: &mut FxHashSet<Formula>) {
+        formula.walk(|part| {
+            let is_new = seen.insert(part.positive());
+            if let Some(atom) = part.atom().filter(|_| is_new) {
+                self.mark_used(atom.variables());
+            }
+            is_new
+        });
+    }
+
     pub(super) fn mark_used(&mut self, vars: impl Iterator<Item = Var>) {
         vars.for_each(|var| self.usage[var.index()].used = true);
     }
 
-    /// Those of `defined` that an atom mentions, and `body` with their definitions.
+    /// Those of `defined` that an atom mentions, and `body` with their definitions. With `seen`,
+    /// the atoms of conditions are looked at again.
     pub(super) fn with_definitions(
         &mut self,
         defined: &[Var],
         body: Formula,
+        mut seen: Option<&mut FxHashSet<Formula>>,
     ) -> (Vec<Var>, Formula) {
         let (mut vars, mut conjuncts) = (Vec::new(), vec![body]);
         // Backwards, since a definition mentions only earlier variables.
@@ -144,17 +204,25 @@ impl Elaborator {
             let Some(definition) = usage.definition.clone().filter(|_| usage.used) else {
                 continue;
             };
-            vars.push(var);
+            vars.extend((!matches!(definition, Definition::Unspecified(_))).then_some(var));
             conjuncts.push(match definition {
+                Definition::Reciprocal(..) => unreachable!("no atom has a reciprocal"),
+                Definition::Radical(radicand, degree) => self.is_radical(var, &radicand, degree),
+                Definition::Algebraic(formula) => formula,
+                Definition::Unspecified(dividend) => self.keep_alive(&dividend),
                 Definition::Quotient(dividend, divisor) => {
                     self.mark_used(dividend.variables());
                     self.symbols.is_quotient(var, &dividend, &divisor)
                 }
                 Definition::Choice(choice) => {
+                    if let Some(seen) = &mut seen {
+                        self.mark_formula(&choice.condition, seen);
+                    }
                     let [then, otherwise] = choice.branches.map(|branch| {
-                        self.mark_used(branch.variables());
                         let mut difference = Term::from(var);
                         difference.add_multiple(&-Rational::ONE, &branch);
+                        let difference = self.without_reciprocal(difference);
+                        self.mark_used(difference.variables());
                         self.symbols.compare(difference, Comparison::Equal)
                     });
                     Formula::and([

@@ -6,7 +6,9 @@
 mod allowance;
 mod arithmetic;
 mod definition;
+mod division;
 mod operator;
+mod radical;
 mod relation;
 mod table;
 
@@ -15,6 +17,7 @@ use std::sync::Arc;
 
 pub(crate) use allowance::Allowance;
 use definition::Definition;
+pub(crate) use division::ByZero;
 pub(crate) use operator::Operator;
 use relation::Relation;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -28,6 +31,8 @@ use crate::number::{Int, Rational};
 pub(crate) enum Value {
     Formula(Formula),
     Number(Arc<Term>),
+    /// A term that is defined only where the formula holds.
+    Partial(Arc<Term>, Formula),
     /// A variable whose first use tells whether it is Boolean.
     Unsorted(Var),
 }
@@ -85,12 +90,21 @@ struct Scope {
 
 pub(crate) struct Elaborator {
     pub(crate) allowance: Allowance,
+    pub(crate) by_zero: ByZero,
+    /// Where the result of the operator that is being applied is defined.
+    domain: Vec<Formula>,
+    /// Conditions that hold wherever the relation that is being split matters.
+    given: Vec<Formula>,
+    /// Clearing a denominator has multiplied integer variables, during the present operator.
+    has_integer_product: bool,
     symbols: Symbols,
     usage: Vec<Usage>,
     /// The free variables' scope, and one for each open quantifier.
     scopes: Vec<Scope>,
     has_integers: bool,
     quotients: FxHashMap<(Linear, Int), Var>,
+    /// The variables that stand for some other function of a term.
+    functions: FxHashMap<(definition::Function, Arc<Term>), Var>,
     /// For a side of a constant: when each table is on that side.
     tabulated: FxHashMap<(Ordering, Rational), FxHashMap<Var, table::Case>>,
     /// The tables that have been tested for a value.
@@ -101,9 +115,14 @@ pub(crate) struct Elaborator {
 
 impl Elaborator {
     /// For an input of so many bytes.
-    pub(crate) fn new(bytes: usize) -> Elaborator {
+    pub(crate) fn new(bytes: usize, by_zero: ByZero) -> Elaborator {
         Elaborator {
             allowance: Allowance::new(bytes),
+            by_zero,
+            domain: Vec::new(),
+            given: Vec::new(),
+            has_integer_product: false,
+            functions: FxHashMap::default(),
             symbols: Symbols::default(),
             usage: Vec::new(),
             scopes: vec![Scope::default()],
@@ -141,6 +160,7 @@ impl Elaborator {
             .for_each(|index| self.symbols.get_mut(Var(index as u32)).role = Role::Bound);
         self.scopes[0].defined.retain(|var| var.index() < mark);
         self.quotients.retain(|_, var| var.index() < mark);
+        self.functions.retain(|_, var| var.index() < mark);
     }
 
     /// Opens a quantifier's scope, to be ended by [`close`](Self::close).
@@ -178,7 +198,7 @@ impl Elaborator {
     pub(crate) fn close(&mut self, binder: Binder, body: Formula) -> Formula {
         let scope = self.scopes.pop().expect("a quantifier is open");
         let dual = matches!(binder, Binder::Forall | Binder::AlmostAll);
-        let (defined, body) = self.with_definitions(&scope.defined, body.negate_if(dual));
+        let (defined, body) = self.with_definitions(&scope.defined, body.negate_if(dual), None);
         let quantifier = match binder {
             Binder::Exists | Binder::Forall => Quantifier::Exists,
             Binder::AlmostAll => Quantifier::InfinitelyMany,
@@ -198,7 +218,15 @@ impl Elaborator {
 
     /// A formula of the outermost scope, as a problem.
     pub(crate) fn problem(&mut self, formula: Formula) -> Problem {
-        let (defined, body) = self.with_definitions(&self.scopes[0].defined.clone(), formula);
+        // Other formulas of a script may have used definitions that this one does not need.
+        let (defined, mut seen) = (self.scopes[0].defined.clone(), FxHashSet::default());
+        defined
+            .iter()
+            .for_each(|var| self.usage[var.index()].used = false);
+        if !defined.is_empty() {
+            self.mark_formula(&formula, &mut seen);
+        }
+        let (defined, body) = self.with_definitions(&defined, formula, Some(&mut seen));
         Problem {
             symbols: Arc::new(self.symbols.clone()),
             formula: Formula::quantified(Quantifier::Exists, defined, body),
@@ -215,8 +243,22 @@ impl Elaborator {
         }
     }
 
+    pub(crate) fn symbols(&self) -> &Symbols {
+        &self.symbols
+    }
+
     pub(crate) fn sort(&self, var: Var) -> Sort {
         self.symbols[var].sort
+    }
+
+    /// Whether a value means the same outside all open quantifiers.
+    pub(crate) fn is_closed(&self, value: &Value) -> bool {
+        let is_outermost = |var: Var| self.usage[var.index()].depth == 0;
+        match value {
+            Value::Formula(formula) => formula.variables().into_iter().all(is_outermost),
+            Value::Number(term) => term.variables().all(is_outermost),
+            Value::Partial(..) | Value::Unsorted(_) => false,
+        }
     }
 
     /// Whether a value is a formula, if that is settled.
@@ -238,7 +280,7 @@ impl Elaborator {
                 self.usage[var.index()].sorted = true;
                 Ok(Atom::Bool(var).into())
             }
-            _ => Err(span.mistake("expected a formula here, but this is a number")),
+            _ => Err(span.fault("expected a formula here, but this is a number")),
         }
     }
 
@@ -249,6 +291,7 @@ impl Elaborator {
         };
         match value {
             Value::Number(term) => Ok(term),
+            Value::Partial(..) => Err(operand.span.fault("expected a polynomial here")),
             _ => Err((operand.span).fault("expected a number here, but this is true or false")),
         }
     }

@@ -1,13 +1,17 @@
 //! What each operator means.
 
+use std::mem;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::allowance::weight;
-use super::arithmetic::scaled;
-use super::{Elaborator, Operand, Relation, Value};
-use crate::formula::{Comparison, Formula, Term};
-use crate::number::Rational;
+use super::arithmetic::{NONLINEAR, scaled};
+use super::relation::MAX_CASES;
+use super::{ByZero, Elaborator, Operand, Relation, Value};
+use crate::formula::{Comparison, Division, Formula, Term};
+use crate::number::{Int, Rational};
 use crate::syntax::{Fault, Span};
 
 /// With more than two operands, each associates or chains as in SMT-LIB.
@@ -33,6 +37,10 @@ pub(crate) enum Operator {
     Power,
     Div,
     Mod,
+    /// z3's remainder, which has the sign of the divisor.
+    Rem,
+    ToReal,
+    Sqrt,
     Abs,
     Min,
     Max,
@@ -47,10 +55,26 @@ impl Operator {
             And | Or => 0..=usize::MAX,
             Add | Subtract | Multiply | Min | Max => 1..=usize::MAX,
             Xor | Implies | Iff | Compare(_) | Distinct | Divide | Div => 2..=usize::MAX,
-            Not | IsInt | Abs | Floor | Ceil => 1..=1,
-            Divides | Power | Mod => 2..=2,
+            Not | IsInt | ToReal | Sqrt | Abs | Floor | Ceil => 1..=1,
+            Divides | Power | Mod | Rem => 2..=2,
             Ite => 3..=3,
         }
+    }
+
+    pub(crate) fn check_arity(self, given: usize, span: Span) -> Result<(), Fault> {
+        let arity = self.arity();
+        if arity.contains(&given) {
+            return Ok(());
+        }
+        let least = if arity.start() < arity.end() {
+            "at least "
+        } else {
+            ""
+        };
+        let (wanted, plural) = (arity.start(), if *arity.start() == 1 { "" } else { "s" });
+        Err(span.fault(format!(
+            "this takes {least}{wanted} operand{plural}, not {given}"
+        )))
     }
 }
 
@@ -59,30 +83,76 @@ impl Elaborator {
     pub(crate) fn apply(
         &mut self,
         operator: Operator,
-        operands: Vec<Operand>,
+        mut operands: Vec<Operand>,
         span: Span,
     ) -> Result<Operand, Fault> {
-        let (arity, given) = (operator.arity(), operands.len());
-        if !arity.contains(&given) {
-            let least = if arity.start() < arity.end() {
-                "at least "
-            } else {
-                ""
-            };
-            let (wanted, plural) = (arity.start(), if *arity.start() == 1 { "" } else { "s" });
-            return Err(span.mistake(format!(
-                "this takes {least}{wanted} operand{plural}, not {given}"
-            )));
-        }
+        let given = operands.len();
+        operator.check_arity(given, span)?;
+        self.open_domain(operator, &mut operands)?;
         use Operator::*;
         let value = match operator {
             Not | And | Or | Xor | Implies | Iff => self.connect(operator, operands)?.into(),
-            Compare(_) | Distinct | Divides | IsInt => self.test(operator, operands, span)?.into(),
+            Compare(_) | Distinct | Divides | IsInt => {
+                self.test_where_defined(operator, operands, span)?.into()
+            }
             Ite => self.ite(operands)?,
             _ => Value::Number(self.calculate(operator, operands, span)?),
         };
         self.allowance.spend(given as u64, span)?;
+        // SMT-LIB's `/` is on reals, so a script gets what the methods for those can find.
+        if mem::take(&mut self.has_integer_product) && self.by_zero == ByZero::Undefined {
+            let message = format!("{NONLINEAR}: without its fractions, this multiplies variables");
+            return Err(span.fault(message).needing_reals());
+        }
+        let value = match (value, Formula::and(self.domain.drain(..))) {
+            (Value::Number(term), domain) if domain != Formula::TRUE => {
+                Value::Partial(term, domain)
+            }
+            (value, _) => value,
+        };
         Ok(Operand { value, span })
+    }
+
+    /// Starts the result's domain with those of the operands, and leaves their bare terms.
+    fn open_domain(&mut self, operator: Operator, operands: &mut [Operand]) -> Result<(), Fault> {
+        self.domain.clear();
+        for index in 0..operands.len() {
+            if let Value::Partial(term, domain) = operands[index].value.clone() {
+                operands[index].value = Value::Number(term);
+                // The branch of an `ite` that is not taken need not be defined.
+                let is_idle = match (operator, index) {
+                    (Operator::Ite, 1 | 2) => {
+                        self.formula(operands[0].clone())?.negate_if(index == 1)
+                    }
+                    _ => Formula::FALSE,
+                };
+                self.domain.push(Formula::or([is_idle, domain]));
+            }
+        }
+        Ok(())
+    }
+
+    /// A test is false where one of its terms is undefined.
+    fn test_where_defined(
+        &mut self,
+        operator: Operator,
+        operands: Vec<Operand>,
+        span: Span,
+    ) -> Result<Formula, Fault> {
+        if self.domain.is_empty() {
+            return self.test(operator, operands, span);
+        }
+        let (mut conjuncts, mut seen) = (
+            Formula::and(self.domain.drain(..)).conjuncts(),
+            FxHashSet::default(),
+        );
+        self.allowance.spend(conjuncts.len() as u64, span)?;
+        conjuncts.retain(|conjunct| seen.insert(conjunct.clone()));
+        self.given.extend(conjuncts.iter().take(MAX_CASES).cloned());
+        let test = self.test(operator, operands, span);
+        self.given.clear();
+        conjuncts.push(test?);
+        Ok(Formula::and(conjuncts))
     }
 
     fn connect(&mut self, operator: Operator, operands: Vec<Operand>) -> Result<Formula, Fault> {
@@ -196,6 +266,7 @@ impl Elaborator {
                     let positive = self.compare(&term, Comparison::AtLeast, &Term::default());
                     self.choose(positive, [term.clone(), minus(term)])
                 }
+                Operator::Sqrt => self.radical(term, &Int::from(2), span)?,
                 Operator::Floor => self.floor_of(&term, span)?,
                 Operator::Ceil => minus(self.floor_of(&minus(term), span)?),
                 _ => term,
@@ -204,18 +275,18 @@ impl Elaborator {
         for right in rest {
             let term = match operator {
                 Operator::Power => self.power(left, right, span)?,
-                Operator::Div | Operator::Mod => {
-                    let [quotient, remainder] = self.euclidean_division(left, right)?;
-                    if operator == Operator::Div {
-                        quotient
-                    } else {
-                        remainder
-                    }
+                Operator::Div => self.euclidean(Division::Div, left, right)?,
+                Operator::Mod => self.euclidean(Division::Mod, left, right)?,
+                Operator::Rem => {
+                    let divisor = self.number(right.clone())?;
+                    let remainder = self.euclidean(Division::Mod, left, right)?;
+                    let is_negative = self.compare(&divisor, Comparison::Less, &Term::default());
+                    self.choose(is_negative, [minus(remainder.clone()), remainder])
                 }
                 Operator::Divide => {
-                    let dividend = self.number(left)?;
-                    let inverse = Term::from(&Rational::ONE / &self.divisor(right)?);
-                    self.product(&dividend, &inverse, span)?
+                    let (place, dividend, divisor) =
+                        (right.span, self.number(left)?, self.number(right)?);
+                    self.fraction(&dividend, &divisor, (Division::Real, &dividend), place)?
                 }
                 _ => match (operator, self.number(left)?, self.number(right)?) {
                     (Operator::Add, a, b) => self.sum(a, b),

@@ -4,13 +4,16 @@ use std::cmp::Ordering;
 
 use super::allowance::weight;
 use super::arithmetic::{MAX_DEGREE, height};
+use super::division::{cleared, degree_in};
 use super::{Definition, Elaborator, Operand};
 use crate::formula::{Atom, Comparison, Formula, Sort, Term, Var};
 use crate::number::{Int, Rational};
 use crate::syntax::{Fault, Span};
 
 /// The most cases into which one atom is split. Beyond it, an `ite` stays a defined variable.
-const MAX_CASES: usize = 64;
+pub(super) const MAX_CASES: usize = 64;
+/// The most monomials that a case may get by multiplying out.
+const MAX_MONOMIALS: u64 = 1 << 14;
 
 /// What is said of one term.
 pub(super) enum Relation {
@@ -21,12 +24,10 @@ pub(super) enum Relation {
 
 /// Whether the powers of a value stay small that take the place of those of a variable.
 fn is_cheap_to_substitute(term: &Term, var: Var, value: &Term) -> bool {
-    let factors = term.iter().flat_map(|(monomial, _)| monomial);
-    let exponents = factors.filter(|(other, _)| *other == var).map(|(_, e)| *e);
-    let exponent = exponents.max().unwrap_or(0);
+    let exponent = degree_in(term, var);
     let monomials = (value.monomial_count().max(2) as u64).saturating_pow(exponent);
     exponent <= 1
-        || monomials.saturating_mul(term.monomial_count() as u64) <= 1 << 14
+        || monomials.saturating_mul(term.monomial_count() as u64) <= MAX_MONOMIALS
             && u64::from(exponent) * value.degree().max(height(value)) <= MAX_DEGREE
 }
 
@@ -78,6 +79,12 @@ impl Elaborator {
     fn atom(&mut self, term: Term, relation: &Relation) -> Formula {
         self.allowance.note(2 + weight(&term));
         self.mark_used(term.variables());
+        self.has_integer_product |= term.iter().any(|(monomial, _)| {
+            let integers = monomial
+                .iter()
+                .filter(|(var, _)| self.sort(*var) == Sort::Int);
+            integers.map(|(_, exponent)| exponent).sum::<u32>() > 1
+        });
         match relation {
             Relation::ToZero(comparison) => self.symbols.compare(term, *comparison),
             Relation::MultipleOf(modulus) => {
@@ -96,8 +103,17 @@ impl Elaborator {
 
     /// Splits a relation on the conditions of its term, unless there are too many cases.
     fn split(&mut self, term: &Term, relation: &Relation, budget: &mut usize) -> Option<Formula> {
-        let Some(var) = self.last_choice(term) else {
-            return Some(self.atom(term.clone(), relation));
+        let choice = self.last_choice(term);
+        let reciprocal = term
+            .variables()
+            .filter(|var| self.reciprocal_of(*var).is_some())
+            .max();
+        let var = match (choice, reciprocal) {
+            (None, None) => return Some(self.atom(term.clone(), relation)),
+            (_, Some(var)) if reciprocal > choice => {
+                return self.clear(term, var, relation, budget);
+            }
+            _ => choice?,
         };
         if let Relation::ToZero(comparison) = relation
             && let Some(cases) = self.compare_table(term, *comparison)
@@ -110,9 +126,69 @@ impl Elaborator {
             return None;
         }
         self.allowance.note(4 * weight(term));
-        let then = self.split(&term.substitute(var, &choice.branches[0]), relation, budget)?;
-        let otherwise = self.split(&term.substitute(var, &choice.branches[1]), relation, budget)?;
-        Some(Formula::ite(choice.condition, then, otherwise))
+        let conditions = [choice.condition.clone(), !choice.condition];
+        self.by_cases(conditions, |elaborator, holds| {
+            let branch = &choice.branches[usize::from(!holds)];
+            elaborator.split(&term.substitute(var, branch), relation, budget)
+        })
+    }
+
+    /// Multiplies a relation through by a power of the divisor whose reciprocal is `var`.
+    fn clear(
+        &mut self,
+        term: &Term,
+        var: Var,
+        relation: &Relation,
+        budget: &mut usize,
+    ) -> Option<Formula> {
+        let ((divisor, signs), Relation::ToZero(comparison)) = (self.reciprocal_of(var)?, relation)
+        else {
+            return None;
+        };
+        *budget = budget.checked_sub(1)?;
+        let is_small = term.monomial_count() * divisor.monomial_count() <= MAX_MONOMIALS as usize
+            && term.degree() + divisor.degree() <= MAX_DEGREE;
+        if !is_small || !is_cheap_to_substitute(term, var, &divisor) {
+            return None;
+        }
+        let (product, (side, negated)) = (cleared(term, var, &divisor), comparison.parts());
+        self.allowance.note(4 * weight(&product));
+        if side.is_eq() || degree_in(term, var).is_multiple_of(2) {
+            return self.split(&product, relation, budget);
+        }
+        self.by_cases(signs, |elaborator, holds| {
+            let comparison = Comparison::new(if holds { side } else { side.reverse() }, negated);
+            elaborator.split(&product, &Relation::ToZero(comparison), budget)
+        })
+    }
+
+    /// The cases where a condition holds and where its opposite does, unless one is given.
+    fn by_cases(
+        &mut self,
+        [condition, opposite]: [Formula; 2],
+        mut case: impl FnMut(&mut Elaborator, bool) -> Option<Formula>,
+    ) -> Option<Formula> {
+        if let Some(given) = self
+            .given
+            .iter()
+            .find(|it| it.positive() == condition.positive())
+        {
+            return case(self, *given == condition);
+        }
+        let mut assuming = |holds: bool| {
+            self.given.push(condition.clone().negate_if(!holds));
+            let formula = case(self, holds);
+            self.given.pop();
+            formula
+        };
+        let (then, otherwise) = (assuming(true)?, assuming(false)?);
+        Some(match opposite == !condition.clone() {
+            true => Formula::ite(condition, then, otherwise),
+            false => Formula::or([
+                Formula::and([condition, then]),
+                Formula::and([opposite, otherwise]),
+            ]),
+        })
     }
 
     /// QEPCAD's comparison of a variable with a numbered root of a polynomial in it.

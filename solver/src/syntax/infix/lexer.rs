@@ -1,5 +1,6 @@
 //! The tokens of infix text and of QEPCAD's formulas.
 
+use super::advice;
 use crate::formula::Comparison;
 use crate::number::{Int, Rational};
 use crate::syntax::characters::{MINUS_SIGNS, is_blank, name_length, plain};
@@ -25,8 +26,10 @@ pub(crate) enum Token<'a> {
     Operator(Operator),
     /// The arrow from conclusion to premise.
     ImpliedBy,
-    /// Divisibility after a number, and "or" after a formula.
+    /// Divisibility after a number, "or" after a formula, and one side of an absolute value.
     Bar,
+    /// `≡` or its negation, as the comparison that it is modulo some number.
+    Congruent(Comparison),
     Quantifier(Binder),
     Root(i32),
     Let,
@@ -39,6 +42,38 @@ pub(crate) enum Token<'a> {
     Colon,
     Semicolon,
     End,
+}
+
+impl Token<'_> {
+    /// Whether it can begin an operand, and cannot stand between two.
+    pub(super) fn only_begins(&self) -> bool {
+        use Token::*;
+        matches!(
+            self,
+            Number(_) | Name(_) | Truth(_) | Quantifier(_) | Let | Open(_)
+        ) || matches!(self, Operator(self::Operator::Not | self::Operator::Sqrt))
+    }
+
+    pub(super) fn is_sign(&self) -> bool {
+        matches!(self, Token::Operator(Operator::Add | Operator::Subtract))
+    }
+
+    /// Whether it makes a larger term of the one before it.
+    pub(super) fn is_arithmetic(&self) -> bool {
+        use Operator::*;
+        matches!(
+            self,
+            Token::Superscript(_)
+                | Token::Operator(Add | Subtract | Multiply | Divide | Div | Mod | Power)
+        )
+    }
+
+    pub(super) fn can_end_term(&self) -> bool {
+        matches!(
+            self,
+            Token::Number(_) | Token::Name(_) | Token::Superscript(_) | Token::Close(_)
+        )
+    }
 }
 
 const fn compare(comparison: Comparison) -> Token<'static> {
@@ -76,6 +111,14 @@ const SYMBOLS: &[(&[&str], Token<'static>)] = &[
     (&["/", "÷"], Token::Operator(Operator::Divide)),
     (&["%"], Token::Operator(Operator::Mod)),
     (&["|", "∣"], Token::Bar),
+    (&["≡"], Token::Congruent(Comparison::Equal)),
+    (&["≢"], Token::Congruent(Comparison::Unequal)),
+    (&["√"], Token::Operator(Operator::Sqrt)),
+    (&["∈", "∊"], Token::In),
+    (&["⌊"], Token::Open('⌋')),
+    (&["⌋"], Token::Close('⌋')),
+    (&["⌈"], Token::Open('⌉')),
+    (&["⌉"], Token::Close('⌉')),
     (&["∃"], Token::Quantifier(Binder::Exists)),
     (&["∀"], Token::Quantifier(Binder::Forall)),
     (&["⊤"], Token::Truth(true)),
@@ -146,6 +189,30 @@ impl<'a> Lexer<'a> {
         self.clone().next()
     }
 
+    /// The tokens to come, up to the first that is malformed or ends the text.
+    pub(super) fn ahead(&self) -> impl Iterator<Item = (Token<'a>, Span)> + use<'a> {
+        let mut lexer = self.clone();
+        std::iter::from_fn(move || lexer.next().ok().filter(|(token, _)| *token != Token::End))
+    }
+
+    pub(super) fn slice(&self, span: Span) -> &'a str {
+        &self.text[span.start..span.end]
+    }
+
+    /// Whether a line ends between two places, and no backslash continues it.
+    pub(super) fn breaks_line(&self, from: usize, to: usize) -> bool {
+        let gap = &self.text[from..to];
+        gap.contains(['\n', '\r']) && !gap.trim_start_matches([' ', '\t']).starts_with('\\')
+    }
+
+    pub(super) fn is_blank_before(&self, span: Span) -> bool {
+        self.text[..span.start].ends_with(is_blank)
+    }
+
+    pub(super) fn is_blank_after(&self, span: Span) -> bool {
+        self.text[span.end..].starts_with(is_blank)
+    }
+
     /// Takes the next token if it is this one.
     pub(crate) fn accept(&mut self, wanted: &Token<'_>) -> Result<bool, Fault> {
         let (token, span) = self.peek()?;
@@ -188,7 +255,8 @@ impl<'a> Lexer<'a> {
         let (token, length) = if first.is_ascii_digit() || self.starts_fraction(start) {
             let length = self.numeral_length(rest);
             if first == '0' && rest[1..].starts_with(['x', 'X']) && digits(&rest[2..]) > 0 {
-                return Err(span(name_length(&rest[1..]) + 1).fault("write numbers in decimal"));
+                return Err(span(name_length(&rest[1..]) + 1)
+                    .fault("hexadecimal is not supported: write numbers in decimal"));
             }
             if self.dialect != Dialect::Text
                 && rest[length..].starts_with('.')
@@ -239,14 +307,13 @@ impl<'a> Lexer<'a> {
                     .find(|spelling| rest.starts_with(**spelling))?;
                 Some((token.clone(), spelling.len()))
             });
-            let message = || format!("the character {first:?} has no meaning here");
-            symbol.ok_or_else(|| span(first.len_utf8()).fault(message()))?
+            symbol.ok_or_else(|| advice::strange_character(rest, start))?
         };
         self.position = start + length;
         Ok((token, span(length)))
     }
 
-    fn is_between_digits(&self, span: Span) -> bool {
+    pub(super) fn is_between_digits(&self, span: Span) -> bool {
         self.text[..span.start].ends_with(|c: char| c.is_ascii_digit())
             && digits(&self.text[span.end..]) > 0
     }

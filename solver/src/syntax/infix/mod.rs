@@ -1,34 +1,57 @@
 //! The reader of infix text. The formulas of QEPCAD and of isl are dialects of it.
 
+mod advice;
+mod bars;
 mod binders;
 mod lexer;
+mod lists;
 mod names;
 mod parser;
 mod pending;
+mod relations;
+mod suspicions;
 
 pub(super) use lexer::{Dialect, Lexer, Token, keyword};
 pub(super) use names::factors;
+use parser::Free;
 pub(super) use parser::Parser;
 
 use rustc_hash::FxHashSet;
 
-use super::{Domain, Fault, Span, numeral, title};
+use super::{Domain, Fault, Span, Warnings, title};
 use crate::Problem;
 use crate::formula::{Formula, Sort};
 
 /// Reads a text whose first `title` bytes may be a title. They are one only if they cannot begin
 /// the formula, and name none of its variables: "For all x" must not be passed over.
-pub(super) fn read(text: &str, title: usize, domain: Domain) -> Result<Problem, Fault> {
+pub(super) fn read(
+    text: &str,
+    title: usize,
+    domain: Option<Domain>,
+    warnings: &mut Warnings,
+) -> Result<Problem, Fault> {
     let (line, body) = text.split_at(title);
     let start = text.len() - Lexer::new(body, Dialect::Text).rest().len();
     let is_heading = title::words(line)
         .next()
         .is_some_and(|word| word.starts_with(char::is_uppercase));
+    let heading = Span::new(title - line.trim_start().len(), title);
     match formulas(text, domain) {
         Err(fault) if is_heading && fault.span.start <= start && start < text.len() => {}
-        outcome => return outcome,
+        Err(fault) => return Err(fault),
+        Ok((problem, found)) => {
+            let is_word = line.trim().len() > 3 && line.trim().chars().all(char::is_alphabetic);
+            let goes_on = Lexer::new(body, Dialect::Text).peek()?.0.is_sign();
+            if is_heading && is_word && goes_on {
+                warnings.add(heading, "this is a variable, and the next line goes on with it: if it is a title, start it with `#`");
+            }
+            warnings.extend(found, 0);
+            return Ok(problem);
+        }
     }
-    let problem = formulas(body, domain).map_err(|fault| fault.shifted(title))?;
+    let (problem, found) = formulas(body, domain).map_err(|fault| fault.shifted(title))?;
+    warnings.add(heading, "this line is passed over as a title, and says nothing about the problem: start it with `#`");
+    warnings.extend(found, title);
     let names: FxHashSet<&str> = title::words(line).collect();
     let is_named = |name: &&str| names.contains(name);
     if let Some(name) = (problem
@@ -45,24 +68,30 @@ pub(super) fn read(text: &str, title: usize, domain: Domain) -> Result<Problem, 
 }
 
 /// Formulas that `;` separates hold together. The last may end with `;` or `.`.
-fn formulas(text: &str, domain: Domain) -> Result<Problem, Fault> {
-    let mut parser = Parser::new(Lexer::new(text, Dialect::Text), domain.into());
-    let mut formulas = vec![parser.formula()?];
-    while parser.lexer.accept(&Token::Semicolon)? && !parser.lexer.rest().is_empty() {
-        formulas.push(parser.formula()?);
+fn formulas(text: &str, domain: Option<Domain>) -> Result<(Problem, Warnings), Fault> {
+    let sort = domain.unwrap_or(Domain::Int).into();
+    let mut parser = Parser::new(Lexer::new(text, Dialect::Text), sort);
+    let mut formulas = Vec::new();
+    while formulas.is_empty()
+        || parser.lexer.accept(&Token::Semicolon)? && !parser.lexer.rest().is_empty()
+    {
+        formulas.push(parser.formula().map_err(|mut fault| {
+            if fault.needs_reals() {
+                fault
+                    .message
+                    .push_str("; for real variables, use `--over real`");
+            }
+            fault
+        })?);
     }
     parser.lexer.accept(&Token::Dot)?;
-    match parser.lexer.next()? {
-        (Token::End, _) => unambiguous(parser.elaborator.problem(Formula::and(formulas)), &parser),
-        (Token::Close(_), span) => Err(span.fault("this bracket closes nothing")),
-        (Token::Comma, span) => Err(span.fault(format!(
-            "{}, and join formulas with `and`",
-            numeral::DECIMAL_COMMA
-        ))),
-        (_, span) => Err(parser
-            .lexer
-            .unexpected(span, "an operator such as `*` or `and`")),
+    match parser.lexer.peek()? {
+        (Token::End, _) => {}
+        (Token::Close(_), span) => return Err(span.fault("this bracket closes nothing")),
+        _ => return Err(advice::after_operand(&parser.lexer, "an operator")),
     }
+    let problem = unambiguous(parser.elaborator.problem(Formula::and(formulas)), &parser)?;
+    Ok((problem, parser.final_warnings(domain.is_some())))
 }
 
 /// Refuses a free variable `xy` beside `x` and `y`, and `2e+1` beside `e`.
@@ -82,10 +111,23 @@ fn unambiguous(problem: Problem, parser: &Parser<'_>) -> Result<Problem, Fault> 
             )));
         }
     }
-    for (var, span) in &parser.implicit {
+    for (
+        var,
+        Free {
+            span,
+            is_quoted,
+            is_declared,
+        },
+    ) in &parser.free
+    {
         let name = problem.symbols[*var].name.as_str();
-        if let Some(factors) =
-            factors(name, |part| known.contains(part)).filter(|_| known.contains(name))
+        if *is_declared == Some(false) {
+            return Err(span.fault(format!(
+                "`{name}` is free here, and it is unclear whether a later or earlier `in` means this variable: rename one of the two"
+            )));
+        }
+        if let Some(factors) = factors(name, |part| known.contains(part))
+            .filter(|_| known.contains(name) && !is_quoted)
         {
             let product = factors.join("*");
             return Err(span.fault(format!(

@@ -22,3 +22,9 @@ pub(crate) fn factors(name: &str, is_variable: impl Fn(&str) -> bool) -> Option<
         .filter(|(end, _)| *end == name.len() && *end > 0)
         .map(|(_, factors)| factors)
 }
+
+/// Whether a name is one letter, perhaps with a subscript or primes, as in print: `x`, `a_1`, `y′`.
+pub(super) fn is_letter(name: &str) -> bool {
+    let (stem, subscript) = name.split_once('_').unwrap_or((name, ""));
+    stem.chars().filter(|c| c.is_alphabetic()).count() == 1 && subscript.len() <= 3
+}

@@ -1,15 +1,18 @@
 //! Constructs that have begun and wait for their last operand.
 
+use super::binders::Head;
+use super::relations::Chain;
 use crate::formula::Comparison;
-use crate::syntax::elaborate::{Binder, Operator};
+use crate::syntax::elaborate::Operator;
 
 /// How tightly an operator binds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Level {
     /// Brackets, which only their closing ends.
     Bracket,
-    /// Quantifiers and `let`, which reach as far right as they can.
+    /// Quantifiers and `let`, which reach as far right as they can, and lines.
     Binder,
+    Comma,
     Iff,
     Implies,
     Or,
@@ -50,16 +53,23 @@ pub(super) enum Pending<'a> {
     /// An operator and its number of operands.
     Operator(Operator, usize, Level),
     ImpliedBy,
-    /// Comparisons in a row, and the length of each list of terms before, between and after them.
-    Chain(Vec<Comparison>, Vec<usize>),
+    Chain(Chain),
     Root(Comparison, i32),
-    Quantifier(Binder, Vec<&'a str>),
+    /// So many formulas between commas.
+    Commas(usize),
+    /// So many formulas on lines of their own.
+    Lines(usize),
+    Quantifier(Box<Head<'a>>),
+    /// The term that bounds the latest variables of a quantifier, as in `∀ε > 0`.
+    Bound(Box<Head<'a>>, Comparison),
     /// The value of a `let`, which `in` ends.
     Definition(&'a str),
-    /// The body of a `let`.
-    Let(&'a str),
+    /// The body of a `let`, and whether it takes in further lines.
+    Let(&'a str, bool),
     /// A bracket, with the character that closes it.
     Group(char),
+    /// The `n` of `(mod n)`.
+    Modulus,
     /// The arguments of a function, how many there are so far, and the character that ends them.
     Call(Function, usize, char),
 }
@@ -70,8 +80,23 @@ impl Pending<'_> {
             Pending::Operator(_, _, level) => *level,
             Pending::ImpliedBy => Level::Implies,
             Pending::Chain(..) | Pending::Root(..) => Level::Relation,
-            Pending::Quantifier(..) | Pending::Let(_) => Level::Binder,
-            Pending::Definition(_) | Pending::Group(_) | Pending::Call(..) => Level::Bracket,
+            Pending::Commas(_) => Level::Comma,
+            Pending::Quantifier(..) | Pending::Let(..) | Pending::Lines(_) => Level::Binder,
+            Pending::Bound(..)
+            | Pending::Definition(_)
+            | Pending::Group(_)
+            | Pending::Modulus
+            | Pending::Call(..) => Level::Bracket,
+        }
+    }
+
+    /// Whether it stays open when a line ends with a whole formula.
+    pub(super) fn spans_lines(&self) -> bool {
+        match self {
+            Pending::Quantifier(head) => head.spans_lines,
+            Pending::Let(_, spans_lines) => *spans_lines,
+            Pending::Lines(_) => true,
+            other => other.level() == Level::Bracket,
         }
     }
 }

@@ -28,6 +28,14 @@ pub(super) fn sum(term: &Term) -> Sum {
     sum
 }
 
+/// Any term, as such a sum over a positive denominator.
+pub(super) fn fraction(term: &Term) -> (Sum, Int) {
+    let denominator = term.iter().fold(Int::ONE, |lcm, (_, c)| lcm.lcm(c.denom()));
+    let mut whole = term.clone();
+    whole.clear_denominators();
+    (sum(&whole), denominator)
+}
+
 pub(super) struct Equation {
     pub(super) left: Sum,
     pub(super) comparison: Comparison,

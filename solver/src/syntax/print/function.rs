@@ -1,10 +1,9 @@
 //! Piecewise quasi-polynomials in isl's notation.
 
-use super::equation::sum;
+use super::equation::fraction;
 use super::{Item, Printer, infix};
 use crate::Problem;
 use crate::formula::{Formula, Quotients, Term, Var};
-use crate::number::Int;
 
 impl Problem {
     /// A function of the parameters, from each piece's condition and its term, or `None` for infinity.
@@ -21,10 +20,8 @@ impl Problem {
                 .chain(term.into_iter().flat_map(Term::variables));
             vars.for_each(|var| printer.spell_quotient(var, quotients));
             let mut text = term.map_or("infty".to_owned(), |term| {
-                let denominator = term.iter().fold(Int::ONE, |lcm, (_, c)| lcm.lcm(c.denom()));
-                let mut whole = term.clone();
-                whole.clear_denominators();
-                let polynomial = infix::ISL.sum(&sum(&whole), &printer.names);
+                let (sum, denominator) = fraction(term);
+                let polynomial = infix::ISL.sum(&sum, &printer.names);
                 if denominator.is_one() {
                     polynomial
                 } else {

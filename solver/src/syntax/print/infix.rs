@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::equation::{Equation, Sum, sum};
 use super::{Binding, Frame, Names, Notation, sort_name};
-use crate::formula::{Atom, Comparison, Linear, Quantifier};
+use crate::formula::{Atom, Comparison, Division, Linear, Quantifier};
 use crate::number::Int;
 use crate::syntax::characters::name_length;
 use crate::syntax::infix::{Dialect, keyword};
@@ -165,6 +165,36 @@ impl Notation for Infix {
             (_, text) if divisor.is_one() => format!("floor({text})"),
             (1, text) => format!("floor({text}/{divisor})"),
             (_, text) => format!("floor(({text})/{divisor})"),
+        }
+    }
+
+    fn by_zero(
+        &self,
+        function: Division,
+        dividend: &Sum,
+        denominator: &Int,
+        names: &Names<'_>,
+    ) -> String {
+        let mut dividend = format!("({})", self.sum(dividend, names));
+        if !denominator.is_one() {
+            _ = write!(dividend, "/{denominator}");
+        }
+        match function {
+            Division::Real => format!("({dividend}/0)"),
+            Division::Div => format!("({dividend} div 0)"),
+            Division::Mod => format!("({dividend} mod 0)"),
+            Division::Power => format!("(0^{dividend})"),
+        }
+    }
+
+    fn term_definition(&self, name: &str) -> Option<Frame> {
+        match self.dialect {
+            Dialect::Isl => Some(Frame {
+                open: format!("exists ({name} = "),
+                separator: " : ",
+                close: ")".to_owned(),
+            }),
+            _ => self.definition(name),
         }
     }
 

@@ -9,14 +9,16 @@ mod smtlib;
 
 use std::fmt;
 
-use equation::Equation;
+use equation::{Equation, Sum};
 use names::Names;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) use smtlib::quote as quote_smtlib;
 
 use super::Format;
 use crate::Problem;
-use crate::formula::{Atom, Formula, Kind, Linear, Quantifier, Role, Sort, Var, Visit};
+use crate::formula::{
+    Atom, Division, Formula, Kind, Linear, Quantifier, Role, Sort, Term, Var, Visit,
+};
 use crate::number::Int;
 
 /// Up to this many atoms, a formula reads better with its shared parts repeated.
@@ -44,12 +46,24 @@ trait Notation {
     fn divisibility(&self, modulus: &Int, term: &Linear, holds: bool, names: &Names<'_>) -> String;
     fn root(&self, atom: &Atom, holds: bool, names: &Names<'_>) -> String;
     fn quotient(&self, dividend: &Linear, divisor: &Int, names: &Names<'_>) -> String;
+    /// A division by zero of `dividend / denominator`.
+    fn by_zero(
+        &self,
+        function: Division,
+        dividend: &Sum,
+        denominator: &Int,
+        names: &Names<'_>,
+    ) -> String;
     /// A `nested` part is an operand of a connective.
     fn junction(&self, conjunction: bool, nested: bool) -> Frame;
     /// A `negated` existential is written as a universal of the negated body.
     fn quantifier(&self, binding: Binding<'_>, nested: bool, names: &Names<'_>) -> Frame;
     /// The frame of a value and then of the formula that uses its name, if the notation has one.
     fn definition(&self, name: &str) -> Option<Frame>;
+    /// The same for a term.
+    fn term_definition(&self, name: &str) -> Option<Frame> {
+        self.definition(name)
+    }
 }
 
 struct Binding<'a> {
@@ -83,6 +97,7 @@ impl Problem {
     ///
     /// QEPCAD has no divisibility, quotients or Boolean variables, and only QEPCAD has `_root_` and
     /// the quantifiers `F`, `G`, `C` and `X`. These keep their own spelling in any notation.
+    /// Only SMT-LIB gives a division by zero a value, so use no other notation for one.
     /// isl and QEPCAD do not show sorts, so use neither for quantifiers over both integers and reals.
     pub fn to_text(&self, format: Format) -> String {
         let notation: &dyn Notation = match format {
@@ -114,10 +129,22 @@ impl Problem {
             .filter(|list| !list.is_empty())
             .map(|list| format!("[{list}] -> "));
         format!(
-            "{}{{ [{}] : {text} }}",
+            "{}{{ {}[{}] : {text} }}",
             parameters.unwrap_or_default(),
+            (self
+                .symbols
+                .tuple
+                .as_deref()
+                .and_then(|name| notation.name(name)))
+            .unwrap_or_default(),
             list(false)
         )
+    }
+
+    /// A polynomial in the problem's free variables, as an SMT-LIB term of this sort.
+    pub(crate) fn polynomial_to_smtlib(&self, term: &Term, sort: Sort) -> String {
+        let (sum, denominator) = equation::fraction(term);
+        smtlib::fraction(&sum, &denominator, sort, &Names::new(self, &smtlib::SmtLib))
     }
 
     /// A term in the problem's variables, as infix text.
@@ -163,19 +190,60 @@ impl<'a> Printer<'a> {
         let (mut opening, mut closing) = (String::new(), String::new());
         for var in problem.definitions().variables() {
             if let Role::Quotient { dividend, divisor } = &problem.symbols[var].role {
-                let mut text = self.notation.quotient(dividend, divisor, &self.names);
-                if text.len() > MAX_INLINE_QUOTIENT {
-                    let name = self.names.fresh("q");
-                    if let Some(frame) = self.notation.definition(&name) {
-                        opening.extend([&frame.open, &text, frame.separator]);
-                        closing.push_str(&frame.close);
-                        text = name;
-                    }
-                }
-                self.names.set(var, text);
+                let text = self.notation.quotient(dividend, divisor, &self.names);
+                self.name_term(var, text, &mut opening, &mut closing);
             }
         }
+        self.define_unspecified(problem, &mut opening, &mut closing);
         (opening, closing)
+    }
+
+    /// Spells the divisions by zero. A long one is named, unless it has a bound variable.
+    fn define_unspecified(
+        &mut self,
+        problem: &Problem,
+        opening: &mut String,
+        closing: &mut String,
+    ) {
+        let mut ground = FxHashSet::default();
+        for (var, function, dividend) in problem.unspecified() {
+            let is_ground = |inner: Var| match problem.symbols[inner].role {
+                Role::Bound => false,
+                Role::Unspecified { .. } => ground.contains(&inner),
+                _ => true,
+            };
+            let is_ground = dividend.variables().all(is_ground);
+            ground.extend(is_ground.then_some(var));
+            dividend
+                .variables()
+                .for_each(|inner| self.names.bind(inner));
+            let (sum, denominator) = equation::fraction(dividend);
+            let text = self
+                .notation
+                .by_zero(function, &sum, &denominator, &self.names);
+            match is_ground {
+                true => self.name_term(var, text, opening, closing),
+                false => self.names.set(var, text),
+            }
+        }
+    }
+
+    fn name_term(
+        &mut self,
+        var: Var,
+        mut text: String,
+        opening: &mut String,
+        closing: &mut String,
+    ) {
+        if text.len() > MAX_INLINE_QUOTIENT {
+            let name = self.names.fresh("q");
+            if let Some(frame) = self.notation.term_definition(&name) {
+                opening.extend([&frame.open, &text, frame.separator]);
+                closing.push_str(&frame.close);
+                text = name;
+            }
+        }
+        self.names.set(var, text);
     }
 
     fn print(&mut self, item: Item, text: &mut String) {

@@ -4,7 +4,7 @@ use std::iter;
 
 use super::equation::{Equation, Sum, sum};
 use super::{Binding, Frame, Names, Notation, infix, sort_name};
-use crate::formula::{Atom, Comparison, Linear, Quantifier, Sort};
+use crate::formula::{Atom, Comparison, Division, Linear, Quantifier, Sort};
 use crate::number::Int;
 
 pub(super) struct SmtLib;
@@ -79,6 +79,13 @@ fn spell(sum: &Sum, real: bool, names: &Names<'_>) -> String {
     apply("+", terms.collect(), "0")
 }
 
+pub(super) fn fraction(sum: &Sum, denominator: &Int, sort: Sort, names: &Names<'_>) -> String {
+    match spell(sum, sort == Sort::Real, names) {
+        numerator if denominator.is_one() => numerator,
+        numerator => format!("(/ {numerator} {denominator})"),
+    }
+}
+
 impl Notation for SmtLib {
     fn name(&self, name: &str) -> Option<String> {
         Some(quote(name))
@@ -125,6 +132,22 @@ impl Notation for SmtLib {
             true if divisor.is_one() => format!("(to_int {})", spell(&dividend, true, names)),
             true => format!("(to_int (/ {} {divisor}))", spell(&dividend, true, names)),
             false => format!("(div {} {divisor})", spell(&dividend, false, names)),
+        }
+    }
+
+    fn by_zero(
+        &self,
+        function: Division,
+        dividend: &Sum,
+        denominator: &Int,
+        names: &Names<'_>,
+    ) -> String {
+        let dividend = fraction(dividend, denominator, function.sort(), names);
+        match function {
+            Division::Real => format!("(/ {dividend} 0.0)"),
+            Division::Div => format!("(div {dividend} 0)"),
+            Division::Mod => format!("(mod {dividend} 0)"),
+            Division::Power => format!("(^ 0.0 {dividend})"),
         }
     }
 

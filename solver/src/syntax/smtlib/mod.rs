@@ -2,6 +2,7 @@
 
 mod script;
 mod sexpr;
+mod sorts;
 mod term;
 
 pub(crate) use script::{Assertion, Script, command, unsupported};
@@ -46,10 +47,10 @@ pub(super) fn read(text: &str) -> Result<Problem, Fault> {
         let (name, arguments) = command(tree.root())?;
         let asked = match (name, &arguments[..]) {
             ("exit", _) => break,
-            ("check-sat", []) | ("check-sat-using" | "apply", _) => script.conjunction(),
-            ("check-sat-assuming", [assumptions]) => {
+            ("check-sat-using" | "apply", _) => script.conjunction(),
+            ("check-sat", _) | ("check-sat-assuming", [_]) => {
                 let mut conjuncts = vec![script.conjunction()];
-                for assumption in assumptions.list("a list of assumptions")? {
+                for assumption in assumptions(name, arguments)? {
                     conjuncts.push(script.formula(&tree, assumption)?);
                 }
                 Formula::and(conjuncts)
@@ -59,7 +60,11 @@ pub(super) fn read(text: &str) -> Result<Problem, Fault> {
                 return Err(second(span));
             }
             _ if script.execute(&tree)? => continue,
-            ("set-logic" | "set-info" | "set-option" | "echo", _) => continue,
+            ("set-option", [key, value]) if is_global_declarations(key.text()) => {
+                script.set_global(value.text() == "true");
+                continue;
+            }
+            ("set-logic" | "set-info" | "set-option" | "echo" | "eval" | "simplify", _) => continue,
             _ if name.starts_with("get-") && name != "get-qe" => continue,
             _ => return Err(unsupported(tree.root())),
         };
@@ -73,6 +78,22 @@ pub(super) fn read(text: &str) -> Result<Problem, Fault> {
         None => Err(Span::new(scanner.position, scanner.position)
             .fault("the script asserts and asks nothing")),
     }
+}
+
+/// The assumptions of `check-sat-assuming`, or of z3's `check-sat` with arguments.
+pub(crate) fn assumptions<'a>(
+    command: &str,
+    arguments: Vec<Sexpr<'a>>,
+) -> Result<Vec<Sexpr<'a>>, Fault> {
+    match (command, &arguments[..]) {
+        ("check-sat-assuming", [list]) => list.list("a list of assumptions"),
+        _ => Ok(arguments),
+    }
+}
+
+/// The second spelling is z3's.
+pub(crate) fn is_global_declarations(option: &str) -> bool {
+    matches!(option, ":global-declarations" | ":global-decls")
 }
 
 fn second(span: Span) -> Fault {

@@ -5,9 +5,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::sexpr::{Sexpr, Tree};
+use super::sorts::Alias;
+use super::term::operator;
 use crate::Problem;
 use crate::formula::{Comparison, Formula, Sort, Var};
-use crate::syntax::elaborate::{Allowance, Elaborator, Operand, Operator, Value};
+use crate::syntax::elaborate::{Allowance, ByZero, Elaborator, Operand, Operator, Value};
 use crate::syntax::{Expr, Fault, Span, expr};
 
 pub(super) struct Function {
@@ -21,8 +23,15 @@ pub(super) struct Function {
 #[derive(Clone)]
 pub(super) enum Global {
     Variable(Var),
-    Constant(Value),
+    Constant(Value, Sort),
+    /// A term that `:named` has labelled.
+    Label(Value, Sort),
     Function(Arc<Function>),
+    /// A name whose declaration was refused. What it means is not known, even if it is built in.
+    Refused {
+        /// It had a meaning before.
+        is_taken: bool,
+    },
 }
 
 /// The lengths to which a `pop` returns, for a run of equal levels.
@@ -41,6 +50,8 @@ pub(crate) struct Assertion {
     pub(crate) name: Option<String>,
     /// Why the formula is weaker than what was asserted, if it is.
     pub(crate) doubt: Option<String>,
+    /// The term as it was written, if it was.
+    pub(crate) source: Option<Arc<str>>,
 }
 
 impl Assertion {
@@ -49,6 +60,7 @@ impl Assertion {
             formula,
             name,
             doubt: None,
+            source: None,
         }
     }
 }
@@ -56,12 +68,16 @@ impl Assertion {
 pub(crate) struct Script {
     pub(super) elaborator: Elaborator,
     pub(super) globals: FxHashMap<String, Global>,
-    /// The keys of `globals`, oldest first.
-    names: Vec<String>,
+    /// The keys of `globals`, oldest first, each with what it hides.
+    names: Vec<(String, Option<Global>)>,
     /// The variables before `reset-assertions`, which z3 lets a script go on using.
     former: FxHashMap<String, Sort>,
     /// Oldest first.
-    aliases: Vec<(String, Sort)>,
+    pub(super) aliases: Vec<(String, Alias)>,
+    /// Whether declarations outlive their level: the option `:global-declarations`.
+    is_global: bool,
+    /// The sort of `1`, which is real in a logic without integers.
+    pub(super) numerals: Sort,
     pub(crate) assertions: Vec<Assertion>,
     marks: Vec<Mark>,
     levels: u64,
@@ -77,9 +93,11 @@ pub(crate) fn command(root: Sexpr<'_>) -> Result<(&str, Vec<Sexpr<'_>>), Fault> 
 
 pub(crate) fn unsupported(root: Sexpr<'_>) -> Fault {
     let name = root.items().first().copied().unwrap_or(root);
-    let hint = match name.text().contains(char::is_uppercase) {
-        true => ": SMT-LIB is written in lower case",
-        false => "",
+    let hint = match name.text() {
+        text if text.contains(char::is_uppercase) => ": SMT-LIB is written in lower case",
+        "declare-sort" => ": there are no uninterpreted sorts, only Bool, Int and Real",
+        "define-fun-rec" | "define-funs-rec" => ": there are no recursive functions",
+        _ => "",
     };
     (name.span()).fault(format!(
         "the command `{}` is not supported{hint}",
@@ -90,11 +108,13 @@ pub(crate) fn unsupported(root: Sexpr<'_>) -> Fault {
 impl Script {
     pub(crate) fn new() -> Script {
         Script {
-            elaborator: Elaborator::new(0),
+            elaborator: Elaborator::new(0, ByZero::Unspecified),
             globals: FxHashMap::default(),
             names: Vec::new(),
             former: FxHashMap::default(),
             aliases: Vec::new(),
+            is_global: false,
+            numerals: Sort::Int,
             assertions: Vec::new(),
             marks: Vec::new(),
             levels: 0,
@@ -107,14 +127,23 @@ impl Script {
     }
 
     fn reset(&mut self, keeps_variables: bool) {
+        if keeps_variables && self.is_global {
+            self.pop(self.levels);
+            return self.assertions.clear();
+        }
         let mut old = std::mem::replace(self, Script::new());
         self.elaborator.allowance = old.elaborator.allowance;
         if keeps_variables {
             old.pop(old.levels);
-            self.former = old.former;
+            (self.former, self.numerals) = (old.former, old.numerals);
             for (name, global) in old.globals {
-                if let Global::Variable(var) = global {
-                    self.former.insert(name, old.elaborator.sort(var));
+                match global {
+                    Global::Variable(var) => _ = self.former.insert(name, old.elaborator.sort(var)),
+                    // Solvers differ on whether it still hides the operator.
+                    _ if operator(&name).is_some() => {
+                        self.insert(&name, Global::Refused { is_taken: false })
+                    }
+                    _ => _ = self.former.remove(&name),
                 }
             }
         }
@@ -124,8 +153,7 @@ impl Script {
     pub(super) fn global(&mut self, name: &str) -> Option<Global> {
         if let (None, Some(sort)) = (self.globals.get(name), self.former.get(name)) {
             let var = self.elaborator.declare(name, *sort);
-            self.globals.insert(name.to_owned(), Global::Variable(var));
-            self.names.push(name.to_owned());
+            self.insert(name, Global::Variable(var));
         }
         self.globals.get(name).cloned()
     }
@@ -141,9 +169,10 @@ impl Script {
     /// The formula of an expression. Variables that are new are declared at this level.
     pub(crate) fn lower(&mut self, expr: &Expr) -> Result<Formula, Fault> {
         self.allow(0);
+        self.elaborator.by_zero = ByZero::Undefined;
         let formula = expr::lower(expr, &mut self.elaborator, |elaborator, name, sort| {
             let global = self.globals.entry(name.to_owned()).or_insert_with(|| {
-                self.names.push(name.to_owned());
+                self.names.push((name.to_owned(), None));
                 Global::Variable(elaborator.declare(name, sort))
             });
             match global {
@@ -151,17 +180,12 @@ impl Script {
                 _ => Err(Span::default().fault(format!("`{name}` is defined, and no variable"))),
             }
         });
+        self.elaborator.by_zero = ByZero::Unspecified;
         formula.inspect_err(|_| self.elaborator.unwind())
     }
 
-    /// A problem that says that a term equals a new variable called `name`, and that one's sort.
-    pub(crate) fn equation(
-        &mut self,
-        tree: &Arc<Tree>,
-        term: Sexpr<'_>,
-        name: &str,
-    ) -> Result<(Problem, Sort), Fault> {
-        let operand = self.evaluate(tree, term.index)?;
+    /// A problem that says that a term equals a new variable called `name`.
+    pub(crate) fn equation(&mut self, operand: Operand, name: &str) -> Result<Problem, Fault> {
         let sort = match &operand.value {
             Value::Number(number) if self.elaborator.is_integral(number) => Sort::Int,
             Value::Number(_) => Sort::Real,
@@ -180,7 +204,7 @@ impl Script {
             .elaborator
             .apply(Operator::Compare(Comparison::Equal), operands, span);
         let equation = equation.and_then(|equation| self.elaborator.formula(equation));
-        let problem = equation.map(|equation| (self.problem(equation), sort));
+        let problem = equation.map(|equation| self.problem(equation));
         self.elaborator.retire(mark);
         problem
     }
@@ -226,7 +250,11 @@ impl Script {
                 let name = named
                     .and_then(|pair| pair[1].symbol().ok())
                     .map(str::to_owned);
-                self.assertions.push(Assertion::new(formula, name));
+                let source = Some(term.text().into());
+                self.assertions.push(Assertion {
+                    source,
+                    ..Assertion::new(formula, name)
+                });
             }
             "declare-const" => {
                 let [_, name, sort] = root.tuple("`(declare-const name sort)`")?;
@@ -251,9 +279,9 @@ impl Script {
                 self.define(tree, name, self.sorted_names(parameters)?, sort, body)?;
             }
             "define-sort" => {
-                let [_, name, parameters, sort] = root.tuple("`(define-sort name () sort)`")?;
-                let [] = parameters.tuple("`()`: sort parameters are not supported")?;
-                (self.aliases).push((name.symbol()?.to_owned(), self.sort(sort)?));
+                let [_, name, parameters, sort] =
+                    root.tuple("`(define-sort name (parameters) sort)`")?;
+                (self.aliases).push((name.symbol()?.to_owned(), self.alias(parameters, sort)?));
             }
             "push" => self.push(level_count(root)?),
             "pop" if self.pop(level_count(root)?) => {}
@@ -262,19 +290,6 @@ impl Script {
             _ => return Ok(false),
         }
         Ok(true)
-    }
-
-    pub(super) fn sort(&self, sort: Sexpr<'_>) -> Result<Sort, Fault> {
-        match sort.symbol().unwrap_or_default() {
-            "Bool" => Ok(Sort::Bool),
-            "Int" => Ok(Sort::Int),
-            "Real" => Ok(Sort::Real),
-            name => (self.aliases.iter().rfind(|(alias, _)| alias == name))
-                .map(|(_, sort)| *sort)
-                .ok_or_else(|| {
-                    (sort.span()).fault("this sort is not supported: use Bool, Int or Real")
-                }),
-        }
     }
 
     pub(super) fn sorted_names(&self, list: Sexpr<'_>) -> Result<Vec<(String, Sort)>, Fault> {
@@ -290,7 +305,8 @@ impl Script {
 
     fn unused<'a>(&self, name: Sexpr<'a>) -> Result<&'a str, Fault> {
         let symbol = name.symbol()?;
-        match self.globals.contains_key(symbol) || matches!(symbol, "true" | "false") {
+        let is_taken = |global: &Global| !matches!(global, Global::Refused { is_taken: false });
+        match self.globals.get(symbol).is_some_and(is_taken) || matches!(symbol, "true" | "false") {
             true => Err(name.span().fault(format!("`{symbol}` is already declared"))),
             false => Ok(symbol),
         }
@@ -298,9 +314,74 @@ impl Script {
 
     pub(super) fn add(&mut self, name: Sexpr<'_>, global: Global) -> Result<(), Fault> {
         let name = self.unused(name)?;
-        self.globals.insert(name.to_owned(), global);
-        self.names.push(name.to_owned());
+        self.insert(name, global);
         Ok(())
+    }
+
+    pub(super) fn insert(&mut self, name: &str, global: Global) {
+        let hidden = self.globals.insert(name.to_owned(), global);
+        self.names.push((name.to_owned(), hidden));
+    }
+
+    /// Makes every later use of the names that a refused command declares an error too.
+    pub(crate) fn refuse(&mut self, root: Sexpr<'_>) {
+        let items = root.items();
+        let [command, declared, ..] = items[..] else {
+            return;
+        };
+        let heads = declared
+            .items()
+            .into_iter()
+            .filter_map(|entry| entry.items().first().copied());
+        for name in heads
+            .chain([declared])
+            .filter_map(|name| name.symbol().ok())
+        {
+            let previous = self.globals.get(name);
+            let is_repeated = matches!(previous, Some(Global::Variable(var))
+                if command.text().starts_with("declare-")
+                    && (items.len() == 3 || items[2].items().is_empty())
+                    && self.sort(items[items.len() - 1]).ok() == Some(self.elaborator.sort(*var)));
+            if command.text().contains("-sort") || command.text().contains("-datatype") {
+                self.aliases.push((name.to_owned(), Alias::Refused));
+            } else if !is_repeated {
+                let is_taken =
+                    previous.is_some_and(|it| !matches!(it, Global::Refused { is_taken: false }));
+                self.insert(name, Global::Refused { is_taken });
+            }
+        }
+    }
+
+    /// The formulas that `:named` has labelled, oldest first.
+    pub(crate) fn labels(&self) -> Vec<(String, Operand)> {
+        let labels = self
+            .names
+            .iter()
+            .filter_map(|(name, _)| match &self.globals[name] {
+                Global::Label(value, Sort::Bool) => {
+                    let (value, span) = (value.clone(), Span::default());
+                    Some((name.clone(), Operand { value, span }))
+                }
+                _ => None,
+            });
+        labels.collect()
+    }
+
+    /// The declared variables, oldest first.
+    pub(crate) fn variables(&self) -> impl Iterator<Item = (&str, Sort)> {
+        let symbols = self.elaborator.symbols().free();
+        symbols.map(|(_, symbol)| (symbol.name.as_str(), symbol.sort))
+    }
+
+    pub(crate) fn set_global(&mut self, is_global: bool) {
+        self.is_global = is_global;
+    }
+
+    pub(crate) fn set_logic(&mut self, logic: &str) {
+        let is_real = ["LRA", "NRA", "RDL"]
+            .iter()
+            .any(|theory| logic.ends_with(theory));
+        self.numerals = if is_real { Sort::Real } else { Sort::Int };
     }
 
     fn declare(&mut self, name: Sexpr<'_>, sort: Sexpr<'_>) -> Result<(), Fault> {
@@ -321,7 +402,7 @@ impl Script {
         let (result, body) = (self.sort(result)?, body.index);
         let global = if parameters.is_empty() {
             let operand = self.evaluate(tree, body)?;
-            Global::Constant(self.of_sort(operand, result)?)
+            Global::Constant(self.of_sort(operand, result)?, result)
         } else {
             let tree = Arc::clone(tree);
             Global::Function(Arc::new(Function {
@@ -354,11 +435,16 @@ impl Script {
         self.levels -= count;
         while let Some(mut mark) = self.marks.pop_if(|_| count > 0) {
             self.assertions.truncate(mark.assertions);
-            self.aliases.truncate(mark.aliases);
-            for name in self.names.drain(mark.names..) {
-                self.globals.remove(&name);
+            if !self.is_global {
+                self.aliases.truncate(mark.aliases);
+                for (name, hidden) in self.names.drain(mark.names..).rev() {
+                    match hidden {
+                        Some(global) => self.globals.insert(name, global),
+                        None => self.globals.remove(&name),
+                    };
+                }
+                self.elaborator.retire(mark.variables);
             }
-            self.elaborator.retire(mark.variables);
             let popped = count.min(mark.levels);
             (count, mark.levels) = (count - popped, mark.levels - popped);
             self.marks.extend((mark.levels > 0).then_some(mark));

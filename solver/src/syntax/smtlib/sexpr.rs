@@ -192,6 +192,6 @@ impl<'a> Sexpr<'a> {
     }
 
     pub(crate) fn expected(self, what: &str) -> Fault {
-        self.span().mistake(format!("expected {what}"))
+        self.span().fault(format!("expected {what}"))
     }
 }

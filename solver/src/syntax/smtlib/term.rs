@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::script::{Function, Global, Script};
 use super::sexpr::{Sexpr, Token, Tree};
-use crate::formula::{Comparison, Formula};
+use crate::formula::{Comparison, Formula, Sort, Var};
 use crate::syntax::characters::MINUS_SIGNS;
 use crate::syntax::elaborate::{Binder, Operand, Operator, Value};
 use crate::syntax::{Fault, Span, numeral};
@@ -14,7 +14,7 @@ use crate::syntax::{Fault, Span, numeral};
 /// The work of a call, in the units of the allowance.
 const CALL_WORK: u64 = 24;
 
-fn operator(name: &str) -> Option<Operator> {
+pub(super) fn operator(name: &str) -> Option<Operator> {
     Some(match name {
         "not" => Operator::Not,
         "and" => Operator::And,
@@ -29,7 +29,9 @@ fn operator(name: &str) -> Option<Operator> {
         ">" => Operator::Compare(Comparison::Greater),
         ">=" => Operator::Compare(Comparison::AtLeast),
         "distinct" => Operator::Distinct,
-        "+" | "to_real" => Operator::Add,
+        "+" => Operator::Add,
+        "to_real" => Operator::ToReal,
+        "rem" => Operator::Rem,
         _ if name.strip_prefix(MINUS_SIGNS) == Some("") => Operator::Subtract,
         "*" => Operator::Multiply,
         "/" => Operator::Divide,
@@ -40,6 +42,31 @@ fn operator(name: &str) -> Option<Operator> {
         "to_int" => Operator::Floor,
         "is_int" => Operator::IsInt,
         _ => return None,
+    })
+}
+
+/// Not in the standard, but many tools write `-1`.
+pub(super) fn is_negative_numeral(leaf: Sexpr<'_>) -> bool {
+    let magnitude = leaf.text().strip_prefix(MINUS_SIGNS);
+    magnitude.is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
+}
+
+/// Why the head of a term cannot be applied to its arguments.
+pub(super) fn unknown_function(head: Sexpr<'_>, global: Option<&Global>) -> Fault {
+    let name = head.text();
+    let is_of_bits = ["bv", "concat", "int2bv", "(_ extract", "(_ int2bv"]
+        .iter()
+        .any(|it| name.starts_with(it));
+    head.span().fault(match global {
+        Some(Global::Refused { .. }) => format!("the declaration of `{name}` was refused"),
+        Some(Global::Function(function)) => format!(
+            "expected {} arguments to `{name}`",
+            function.parameters.len()
+        ),
+        Some(_) => format!("`{name}` takes no arguments"),
+        None if matches!(name, "select" | "store") => "arrays are not supported".to_owned(),
+        None if is_of_bits => "bit vectors are not supported".to_owned(),
+        None => format!("the function `{name}` is neither supported nor defined"),
     })
 }
 
@@ -56,6 +83,10 @@ enum Step {
     Close(Binder, Span),
     /// Gives the value on top a global name.
     Name(usize),
+    /// Checks the sort of the value on top.
+    As(Sort),
+    /// Makes a variable the root with this index of the polynomial on top.
+    Root(Var, i32, Span),
     Call(Arc<Function>, Span),
     Return(Arc<Function>, Call, Span),
 }
@@ -86,6 +117,35 @@ impl Script {
             (machine.step(step)).inspect_err(|_| machine.script.elaborator.unwind())?;
         }
         Ok(machine.pop())
+    }
+
+    /// The value and the sort of a global name. `None` for a truth value or a negative numeral.
+    pub(super) fn constant(&mut self, leaf: Sexpr<'_>) -> Result<Option<(Value, Sort)>, Fault> {
+        let fault = |message: String| Err(leaf.span().fault(message));
+        let name = match leaf.symbol() {
+            Ok(name) => name,
+            Err(_) if leaf.text().starts_with('#') => {
+                return fault(
+                    "bit vectors are not supported: write a number in decimal".to_owned(),
+                );
+            }
+            Err(_) => return Err(leaf.expected("a term of sort Bool, Int or Real")),
+        };
+        match self.global(name) {
+            Some(Global::Variable(var)) => Ok(Some((
+                self.elaborator.variable(var),
+                self.elaborator.sort(var),
+            ))),
+            Some(Global::Constant(value, sort) | Global::Label(value, sort)) => {
+                Ok(Some((value, sort)))
+            }
+            Some(Global::Function(_)) => fault(format!("`{name}` needs arguments")),
+            Some(Global::Refused { .. }) => {
+                fault(format!("the declaration of `{name}` was refused"))
+            }
+            None if matches!(name, "true" | "false") || is_negative_numeral(leaf) => Ok(None),
+            None => fault(format!("`{name}` is not declared")),
+        }
     }
 }
 
@@ -136,11 +196,19 @@ impl Machine<'_> {
                 self.calls.pop();
                 self.values.push(Operand { value, span });
             }
-            Step::Name(index) if self.script.elaborator.depth() == 0 && self.frames.len() == 1 => {
-                let value = self.values[self.values.len() - 1].value.clone();
-                (self.script).add(self.tree().at(index), Global::Constant(value))?;
+            Step::Name(index) => self.label(self.tree().at(index))?,
+            Step::As(sort) => {
+                let operand = self.pop();
+                let span = operand.span;
+                let value = self.script.of_sort(operand, sort)?;
+                self.values.push(Operand { value, span });
             }
-            Step::Name(_) => {}
+            Step::Root(var, index, span) => {
+                let polynomial = self.pop();
+                self.script.elaborator.algebraic(var, polynomial, index)?;
+                let value = self.script.elaborator.variable(var);
+                self.values.push(Operand { value, span });
+            }
             Step::Call(function, span) => self.call(function, span)?,
             Step::Return(function, call, span) => {
                 let result = self.pop();
@@ -157,28 +225,44 @@ impl Machine<'_> {
         if leaf.is_numeral() {
             return Ok(numeral::read(leaf.text(), leaf.span())?.into());
         }
-        let name = leaf.symbol().map_err(|_| {
-            leaf.span()
-                .fault("expected a term of sort Bool, Int or Real")
-        })?;
-        let local = self.locals.get(name).and_then(|bindings| bindings.last());
+        let local = leaf
+            .symbol()
+            .ok()
+            .and_then(|name| self.locals.get(name)?.last());
         if let Some((_, value)) = local.filter(|(frame, _)| *frame == self.frames.len()) {
             return Ok(value.clone());
         }
-        let negative = name.strip_prefix(MINUS_SIGNS).filter(|rest| {
-            leaf.token() == Token::Word && rest.starts_with(|c: char| c.is_ascii_digit())
-        });
-        match (self.script.global(name), name, negative) {
-            (Some(Global::Variable(var)), ..) => Ok(self.script.elaborator.variable(var)),
-            (Some(Global::Constant(value)), ..) => Ok(value),
-            (Some(Global::Function(_)), ..) => {
-                Err(leaf.span().mistake(format!("`{name}` needs arguments")))
-            }
-            (None, "true" | "false", _) => Ok(Formula::from(name == "true").into()),
-            // Not in the standard, but many tools write `-1`.
-            (None, _, Some(magnitude)) => Ok((-numeral::read(magnitude, leaf.span())?).into()),
-            (None, _, None) => Err(leaf.span().mistake(format!("`{name}` is not declared"))),
+        Ok(
+            match (
+                self.script.constant(leaf)?,
+                leaf.text().strip_prefix(MINUS_SIGNS),
+            ) {
+                (Some((value, _)), _) => value,
+                (None, Some(magnitude)) => (-numeral::read(magnitude, leaf.span())?).into(),
+                (None, None) => Formula::from(leaf.symbol()? == "true").into(),
+            },
+        )
+    }
+
+    /// Gives the value on top a global name. One that depends on a binder has no meaning outside.
+    fn label(&mut self, name: Sexpr<'_>) -> Result<(), Fault> {
+        let (value, elaborator) = (
+            self.values[self.values.len() - 1].value.clone(),
+            &self.script.elaborator,
+        );
+        let sort = match &value {
+            Value::Number(term) if elaborator.is_whole(term) => Sort::Int,
+            Value::Number(_) => Sort::Real,
+            _ => Sort::Bool,
+        };
+        if self.frames.len() == 1 && elaborator.depth() == 0 {
+            return self.script.add(name, Global::Label(value, sort));
         }
+        let is_closed = self.frames.len() == 1 && elaborator.is_closed(&value);
+        if is_closed && !self.script.globals.contains_key(name.symbol()?) {
+            self.script.add(name, Global::Label(value, sort))?;
+        }
+        Ok(())
     }
 
     /// Schedules terms so that their values come out in order.
@@ -196,7 +280,7 @@ impl Machine<'_> {
                     self.evaluate_all(&[&[modulus], arguments].concat());
                     Ok(())
                 }
-                _ => Err(head.span().fault("this operator is not supported")),
+                _ => Err(unknown_function(*head, None)),
             };
         }
         match (head.symbol()?, arguments) {
@@ -211,19 +295,37 @@ impl Machine<'_> {
                     .extend(named.map(|pair| Step::Name(pair[1].index)));
                 self.evaluate_all(&[*term]);
             }
+            ("as", [name, sort]) if !self.script.globals.contains_key("as") => {
+                self.steps.push(Step::As(self.script.sort(*sort)?));
+                self.evaluate_all(&[*name]);
+            }
+            ("root-obj", [polynomial, index]) if !self.script.globals.contains_key("root-obj") => {
+                let number = index.text().parse().ok().filter(|index| *index > 0);
+                let number =
+                    number.ok_or_else(|| index.expected("the index of a root, from 1 up"))?;
+                let var = self.script.elaborator.indeterminate();
+                let value = self.script.elaborator.variable(var);
+                self.bind("x".to_owned(), value);
+                (self.steps).extend([
+                    Step::Root(var, number, span),
+                    Step::Unbind(vec!["x".to_owned()]),
+                ]);
+                self.evaluate_all(&[*polynomial]);
+            }
             (name, _) => {
-                self.steps.push(match (self.script.globals.get(name), operator(name)) {
-                    (Some(Global::Function(function)), _) => match function.parameters.len() {
-                        count if count == arguments.len() => Step::Call(Arc::clone(function), span),
-                        count => return Err(list.expected(&format!("{count} arguments to `{name}`"))),
-                    },
-                    (_, Some(operator)) => Step::Apply(operator, arguments.len(), span),
-                    (Some(_), None) => return Err(head.span().fault(format!("`{name}` takes no arguments"))),
-                    (None, None) => {
-                        let message = format!("the function `{name}` is neither supported nor defined");
-                        return Err(head.span().fault(message));
-                    }
-                });
+                self.steps
+                    .push(match (self.script.globals.get(name), operator(name)) {
+                        (Some(Global::Function(function)), _)
+                            if function.parameters.len() == arguments.len() =>
+                        {
+                            Step::Call(Arc::clone(function), span)
+                        }
+                        (global @ Some(Global::Function(_) | Global::Refused { .. }), _)
+                        | (global, None) => {
+                            return Err(unknown_function(*head, global));
+                        }
+                        (_, Some(operator)) => Step::Apply(operator, arguments.len(), span),
+                    });
                 self.evaluate_all(arguments);
             }
         }
