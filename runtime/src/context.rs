@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use crate::cancel::{Limits, ScopeRef};
+use crate::cancel::{Limits, Scope};
 use crate::grain::Grain;
-use crate::scheduler::{RunRef, Signal, Worker};
+use crate::scheduler::{Region, Signal, Worker};
 use crate::task::Seal;
 use crate::watch::Watch;
 use crate::{Cancelled, Root, Task, Threshold};
@@ -21,10 +21,10 @@ pub struct Context<'a> {
     /// The worker's signal, one load closer.
     pub(crate) signal: &'a Signal,
     pub(crate) limits: &'a Limits<'a>,
-    /// The innermost scope around the running task. Whoever sets it keeps it alive.
-    pub(crate) scope: ScopeRef,
-    /// The innermost shared run around the running task.
-    pub(crate) run: Option<RunRef>,
+    /// The innermost scope around the running task.
+    pub(crate) scope: &'a Scope,
+    /// The innermost region around it.
+    pub(crate) region: Option<&'a Region>,
     pub(crate) serial: bool,
     pub(crate) grain: Grain<'a>,
     /// The step in progress, in a watched run.
@@ -35,15 +35,15 @@ impl<'a> Context<'a> {
     pub(crate) fn new(
         worker: &'a Worker,
         limits: &'a Limits<'a>,
-        scope: ScopeRef,
-        run: Option<RunRef>,
+        scope: &'a Scope,
+        region: Option<&'a Region>,
     ) -> Self {
         Self {
             worker,
-            signal: &worker.seat.signal,
+            signal: &worker.remote.signal,
             limits,
             scope,
-            run,
+            region,
             serial: limits.options.threshold == Threshold::Serial,
             grain: Grain::outermost(limits.options.threshold),
             watch: None,
@@ -57,8 +57,8 @@ impl<'a> Context<'a> {
     /// too, and pass the error on with `?`.
     #[inline]
     pub fn check(&self) -> Result<(), Cancelled> {
-        if self.signal.is_raised(Signal::DOUBT) {
-            self.verify()
+        if self.scope.is_flagged() {
+            self.check_closely()
         } else {
             Ok(())
         }
@@ -112,17 +112,16 @@ impl<'a> Context<'a> {
         if self.serial { None } else { task.work() }
     }
 
-    /// Settles the doubt. It stays raised as long as the task is cancelled.
     #[cold]
-    pub(crate) fn verify(&self) -> Result<(), Cancelled> {
-        self.signal.clear(Signal::DOUBT);
-        let epoch = self.worker.registry.epoch();
-        // SAFETY: the scope of a context is alive while the context is in use.
-        let verdict = unsafe { self.scope.verdict(epoch, self.limits) };
-        if verdict.is_err() || self.limits.untimed {
-            self.signal.raise(Signal::DOUBT);
+    fn check_closely(&self) -> Result<(), Cancelled> {
+        if let Some(simulation) = &self.worker.registry.simulation {
+            simulation.perhaps_switch();
         }
-        verdict
+        match self.scope.reason() {
+            Some(reason) => Err(reason),
+            None if self.limits.untimed => self.limits.options.check(),
+            None => Ok(()),
+        }
     }
 }
 

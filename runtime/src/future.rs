@@ -12,6 +12,9 @@ use crate::{CancelToken, Cancelled, Context, Options, Pool};
 /// Begins a run on one of tokio's blocking threads, with the pool's help. Awaiting it blocks no
 /// executor thread, and dropping it cancels the run.
 ///
+/// At most as many spawned runs as the pool has threads compute at once. The others wait in order,
+/// asleep on their blocking threads, and their deadlines and tokens hold meanwhile.
+///
 /// `pool` is [`Pool::global()`] or an `Arc<Pool>`.
 ///
 /// ```
@@ -36,7 +39,9 @@ pub fn spawn<T: Send + 'static, E: From<Cancelled> + Send + 'static>(
     options: Options,
     body: impl FnOnce(&Context<'_>) -> Result<T, E> + Send + 'static,
 ) -> RunFuture<T, E> {
-    let (future, run) = RunFuture::new(pool, options, body);
+    let (future, run) = RunFuture::of(options, move |options| {
+        pool.run_with(options, |cx| pool.admission.admit(cx, body))
+    });
     drop(tokio::task::spawn_blocking(run));
     future
 }
@@ -63,6 +68,13 @@ impl<T: Send + 'static, E: From<Cancelled> + Send + 'static> RunFuture<T, E> {
         options: Options,
         body: impl FnOnce(&Context<'_>) -> Result<T, E> + Send + 'static,
     ) -> (Self, impl FnOnce() + Send + 'static) {
+        Self::of(options, move |options| pool.run_with(options, body))
+    }
+
+    fn of(
+        options: Options,
+        run: impl FnOnce(&Options) -> Result<T, E> + Send + 'static,
+    ) -> (Self, impl FnOnce() + Send + 'static) {
         let state = Arc::new(Mutex::new(State::Running(None)));
         let token = CancelToken::new();
         let options = options.token(token.clone());
@@ -72,7 +84,7 @@ impl<T: Send + 'static, E: From<Cancelled> + Send + 'static> RunFuture<T, E> {
         };
         let span = tracing::Span::current();
         let run = move || {
-            let run = || span.in_scope(|| pool.run_with(&options, body));
+            let run = || span.in_scope(|| run(&options));
             promise.keep(panic::catch_unwind(AssertUnwindSafe(run)));
         };
         (Self { state, token }, run)

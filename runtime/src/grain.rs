@@ -49,6 +49,7 @@ impl<'a> Grain<'a> {
     #[inline]
     pub(crate) fn of<T: Task>(root: &T, cx: &Context<'a>) -> Self {
         match cx.limits.options.threshold {
+            Threshold::Auto if cx.worker.registry.is_exhaustive() => Self::Fixed(0),
             Threshold::Auto => {
                 let lesson = cx.worker.registry.lessons.about::<T>();
                 // Where not every task has an estimate, splitting may never reach one to time.
@@ -79,14 +80,6 @@ impl<'a> Grain<'a> {
         match self {
             Self::Fixed(work) => work,
             Self::Learned(lesson) => lesson.piece.load(Relaxed),
-        }
-    }
-
-    /// The work below which siblings are drawn together. Untimed estimates are not trusted so far.
-    pub(crate) fn batch_threshold(self) -> u64 {
-        match self {
-            Self::Learned(lesson) if lesson.samples.load(Relaxed) == 0 => 0,
-            _ => self.threshold(),
         }
     }
 }

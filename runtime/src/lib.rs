@@ -35,11 +35,14 @@ mod grain;
 #[cfg(feature = "grid")]
 pub mod grid;
 mod job;
+mod join;
 mod lab;
+mod loops;
 mod options;
 mod pool;
-mod range;
+mod recurse;
 mod scheduler;
+mod shared;
 mod sync;
 mod task;
 mod threshold;
@@ -53,9 +56,11 @@ pub use future::spawn;
 pub use job::{Job, Jobs};
 pub use lab::{Phase, Profiler, Recording, Stats, WorkerStats, steal_cost};
 pub use lab::{Sweep, SweepError, SweepReport, SweepRow};
+pub use loops::{Chunks, Indices, IntoItems, Items, Loop, Zip};
 pub use options::Options;
 pub use pool::{Pool, PoolBuilder};
-pub use range::Indices;
+pub use recurse::{Next, Subproblems};
+pub use shared::{Cycle, Graph, GraphError, Memo, NodeId, Shared};
 pub use task::{Continuation, Root, Step, Task};
 pub use threshold::{ParseThresholdError, Threshold};
 

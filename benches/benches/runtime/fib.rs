@@ -2,11 +2,11 @@
 
 use std::hint::black_box;
 
-use samara_benches::Race;
-use samara_runtime::{Cancelled, Context, Job, Step, Task};
+use samara_runtime::{Cancelled, Context, Job, Next, Step, Task};
 
 use crate::common::Sum;
 use crate::pools::Pools;
+use crate::programs::Program;
 
 pub(crate) fn race(pools: &Pools) -> Vec<f64> {
     let n = || black_box(35);
@@ -19,14 +19,39 @@ pub(crate) fn race(pools: &Pools) -> Vec<f64> {
     )
 }
 
-/// What the convenience of closures costs.
+/// Each way to write it, as time over that of rayon's `join`.
 pub(crate) fn race_closures(pools: &Pools) {
-    let n = || black_box(28);
-    Race::new("closures", pools.threads)
-        .entry("job", || pools.samara.start(job(n())).unwrap())
-        .entry("task", || pools.samara.start(Fib(n())).unwrap())
-        .entry("rayon", || pools.rayon.install(|| with_rayon(n())))
+    let n = || black_box(30);
+    Program::new("closures", pools, || with_rayon(n()))
+        .form("join", |cx| Ok(with_join(n(), cx)))
+        .form("try-join", |cx| with_try_join(n(), cx))
+        .form("recurse", |cx| {
+            cx.recurse(n(), |n, _| {
+                Ok(match n {
+                    0 | 1 => Next::done(n),
+                    _ => Next::fork([n - 1, n - 2], |[a, b]| a + b),
+                })
+            })
+        })
+        .form("job", |cx| cx.start(job(n())))
+        .form("typed", |cx| cx.start(Fib(n())))
         .run();
+}
+
+fn with_join(n: u64, cx: &Context<'_>) -> u64 {
+    if n < 2 {
+        return n;
+    }
+    let (a, b) = cx.join(|cx| with_join(n - 1, cx), |cx| with_join(n - 2, cx));
+    a + b
+}
+
+fn with_try_join(n: u64, cx: &Context<'_>) -> Result<u64, Cancelled> {
+    if n < 2 {
+        return Ok(n);
+    }
+    let (a, b) = cx.try_join(|cx| with_try_join(n - 1, cx), |cx| with_try_join(n - 2, cx))?;
+    Ok(a + b)
 }
 
 pub(crate) struct Fib(pub(crate) u64);

@@ -12,6 +12,7 @@ use samara_runtime::{Cancelled, Context, Pool, Step, Task};
 use crate::common::{Sum, scramble};
 use crate::fib::{self, Fib};
 use crate::pools::{Pools, rayon_pool, samara_pool};
+use crate::programs;
 
 const WIDTH: u64 = 10_000_000;
 const DEPTH: u64 = 1_000_000;
@@ -84,7 +85,8 @@ pub(crate) fn race(pools: &Pools) {
 }
 
 pub(crate) fn measure() {
-    let lines: [(_, &[_]); 3] = [
+    let lines: [(_, &[_]); 4] = [
+        ("grid-bytes-a-node", &["graph", "memo"]),
         ("wide-fork-megabytes", &["samara", "rayon"]),
         ("deep-chain-megabytes", &["samara"]),
         ("idle-percent-of-a-core", &["samara", "rayon"]),
@@ -112,6 +114,9 @@ pub(crate) fn serve_child() -> bool {
     };
     let (samara, rayon) = (|| samara_pool(THREADS), || rayon_pool(THREADS));
     let figure = match probe.as_str() {
+        // There are a million nodes.
+        "grid-bytes-a-node graph" => peak_after(programs::with_graph(&samara())),
+        "grid-bytes-a-node memo" => peak_after(programs::with_memo(&samara())),
         "wide-fork-megabytes samara" => peak_after(sum(&samara(), Shape::Wide(None))),
         "wide-fork-megabytes rayon" => peak_after(rayon().install(bridge)),
         "deep-chain-megabytes samara" => peak_after(sum(&samara(), Shape::Deep(DEPTH))),

@@ -2,12 +2,14 @@
 //! says otherwise.
 
 mod common;
+mod crowd;
 mod early_exit;
 mod fib;
 mod footprint;
 mod latency;
 mod nqueens;
 mod pools;
+mod programs;
 mod skynet;
 mod uts;
 
@@ -37,8 +39,12 @@ fn main() {
             samara_benches::report("geometric-mean", threads, &means);
         }
         fib::race_closures(&pools);
+        programs::race(&pools);
+        crowd::deep_cancellations(&pools);
         latency::race(&pools);
         footprint::race(&pools);
     }
+    programs::race_wide_fork();
+    crowd::busy_pool();
     footprint::measure();
 }

@@ -77,3 +77,15 @@ fn token_against_completion_gives_the_answer_or_an_error() {
         canceller.join().unwrap();
     });
 }
+
+/// The last child never ends by itself, and may be in one batch with the hit before it.
+#[test]
+fn hit_in_a_batch_stops_its_neighbour() {
+    model(|| {
+        let child = |i| leaf(move |cx| Ok((i == 2 || i == 3 && until_cancelled(cx)?).then_some(i)));
+        assert_eq!(
+            pool(2).start(Job::find_first((0..4).map(child))),
+            Ok(Some(2))
+        );
+    });
+}

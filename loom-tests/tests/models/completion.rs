@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use modelled::{Cancelled, Context, Continuation, Job, Step, Task};
 
-use crate::support::{Plain, leaf, model, pool};
+use crate::support::{Gate, Plain, leaf, model, pool};
 
 #[test]
 fn each_task_runs_once() {
@@ -73,7 +73,6 @@ impl<'a> Continuation<Flat<'a>> for Collect<'a> {
     }
 }
 
-/// Three children also overrun the window of results, which holds two in a model.
 #[test]
 fn continuation_runs_once_and_sees_its_children() {
     model(|| {
@@ -108,5 +107,25 @@ fn panic_reaches_the_caller_and_drops_every_value() {
         assert_eq!(payload.downcast_ref(), Some(&7_u8));
         assert_eq!(Arc::strong_count(&value), 1);
         assert_eq!(pool.start(Job::<_>::done(1)), Ok(1));
+    });
+}
+
+/// In a model a batch has two children, from the third on. Here the iterator blocks until the first
+/// of such a batch has run, which only the other thread can do.
+#[test]
+fn batch_is_stolen_while_it_is_drawn() {
+    model(|| {
+        let (runs, gate) = &<([Plain; 4], Gate)>::default();
+        let child = |i: usize| {
+            if i == 3 {
+                gate.pass();
+            }
+            leaf(move |_| {
+                runs[i].bump();
+                Ok((i == 2).then(|| gate.open()))
+            })
+        };
+        assert_eq!(pool(2).start(Job::each((0..4).map(child))), Ok(()));
+        assert_eq!(runs.each_ref().map(Plain::get), [1; 4]);
     });
 }

@@ -3,5 +3,7 @@
 mod cancellation;
 mod completion;
 mod future;
+mod join;
+mod shared;
 mod support;
 mod wake_up;

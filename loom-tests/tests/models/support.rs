@@ -6,16 +6,19 @@ use modelled::{Cancelled, Context, Job, Pool};
 
 /// Explores `body` with two preemptions, or as many as `LOOM_MAX_PREEMPTIONS` says.
 pub(crate) fn model(body: impl Fn() + Send + Sync + 'static) {
+    bounded_model(2, body);
+}
+
+/// For models with three threads, where two preemptions take minutes.
+pub(crate) fn bounded_model(preemptions: usize, body: impl Fn() + Send + Sync + 'static) {
     let mut builder = loom::model::Builder::new();
-    builder.preemption_bound.get_or_insert(2);
+    builder.preemption_bound.get_or_insert(preemptions);
     builder.max_branches = 10_000;
     builder.check(body);
 }
 
 pub(crate) fn pool(threads: usize) -> Pool {
-    // Loom's default stack is too small to unwind on.
-    let builder = Pool::builder().threads(threads).stack_size(1 << 14);
-    builder.build().unwrap()
+    Pool::builder().threads(threads).build().unwrap()
 }
 
 /// A job that makes one call.

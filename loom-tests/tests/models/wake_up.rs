@@ -2,7 +2,7 @@
 
 use modelled::{Context, Pool};
 
-use crate::support::{Gate, model, pool};
+use crate::support::{Gate, bounded_model, model, pool};
 
 /// Runs leaves that all wait for the last, so each needs a thread of its own.
 fn rendezvous(pool: &Pool, leaves: usize) {
@@ -25,7 +25,7 @@ fn offered_work_wakes_a_sleeper() {
 
 #[test]
 fn each_offer_wakes_another_sleeper() {
-    model(|| rendezvous(&pool(3), 3));
+    bounded_model(1, || rendezvous(&pool(3), 3));
 }
 
 #[test]

@@ -2,16 +2,14 @@
 
 use std::fmt;
 
-use super::{Cancelled, Scope, ScopeRef};
+use super::{Cancelled, Scope};
 use crate::Context;
-use crate::scheduler::Registry;
-use crate::sync::{Arc, Mutex};
+use crate::sync::Mutex;
 
 /// Ends a [`Context::with_return`] block early, from any task inside it.
 pub struct Return<T> {
     value: Mutex<Option<T>>,
     scope: Scope,
-    registry: Arc<Registry>,
 }
 
 impl<T> Return<T> {
@@ -25,7 +23,7 @@ impl<T> Return<T> {
             return false;
         }
         *slot = Some(value);
-        self.scope.cancel(&self.registry);
+        self.scope.cancel(Cancelled::Unneeded);
         true
     }
 }
@@ -56,10 +54,11 @@ impl Context<'_> {
     ) -> Result<T, E> {
         let early = Return {
             value: Mutex::new(None),
-            scope: Scope::new(Some(self.scope)),
-            registry: Arc::clone(&self.worker.registry),
+            scope: Scope::new(),
         };
-        let scope = ScopeRef::new(&early.scope);
+        let scope = &early.scope;
+        // SAFETY: `early` is dropped in place, while this context's scope is borrowed.
+        unsafe { scope.attach(self.scope) };
         let result = body(&early, &Context { scope, ..*self });
         self.check()?;
         let given = early.value.lock().take();

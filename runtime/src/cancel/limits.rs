@@ -1,42 +1,51 @@
-//! A run's tokens and deadline, wired to the pool's alarm for as long as it lasts.
+//! A run's tokens and deadline, wired to its outermost scope for as long as it lasts.
 
-use super::Timer;
+use super::{Scope, Timer};
 use crate::Options;
-use crate::scheduler::Registry;
-use crate::sync::Arc;
 
 pub(crate) struct Limits<'a> {
     pub(crate) options: &'a Options,
     /// There is a deadline but no thread to watch it, so every poll has to read the clock.
     pub(crate) untimed: bool,
-    registry: &'a Arc<Registry>,
+    scope: &'a Scope,
     timer: &'a Timer,
 }
 
 impl<'a> Limits<'a> {
-    pub(crate) fn new(options: &'a Options, registry: &'a Arc<Registry>, timer: &'a Timer) -> Self {
-        for token in &options.tokens {
-            token.subscribe(registry);
-        }
-        let untimed = options
-            .deadline
-            .is_some_and(|deadline| timer.add(deadline, registry).is_err());
-        Self {
+    /// Calls `body` while the limits in `options` cancel `scope`.
+    pub(crate) fn enforce<R>(
+        options: &'a Options,
+        scope: &'a Scope,
+        timer: &'a Timer,
+        body: impl FnOnce(&Self) -> R,
+    ) -> R {
+        let mut limits = Self {
             options,
-            untimed,
-            registry,
+            untimed: true,
+            scope,
             timer,
+        };
+        for token in &options.tokens {
+            // SAFETY: dropping `limits` unsubscribes, while the scope is still borrowed.
+            unsafe { token.subscribe(scope.into()) };
         }
+        // SAFETY: likewise.
+        let is_timed = |deadline| unsafe { timer.add(deadline, scope.into()) };
+        limits.untimed = !options.deadline.is_none_or(is_timed);
+        if limits.untimed {
+            scope.make_vigilant();
+        }
+        body(&limits)
     }
 }
 
 impl Drop for Limits<'_> {
     fn drop(&mut self) {
         for token in &self.options.tokens {
-            token.unsubscribe(self.registry);
+            token.unsubscribe(self.scope.into());
         }
-        if let Some(deadline) = self.options.deadline.filter(|_| !self.untimed) {
-            self.timer.remove(deadline);
+        if self.options.deadline.is_some() && !self.untimed {
+            self.timer.remove(self.scope.into());
         }
     }
 }

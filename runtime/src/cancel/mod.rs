@@ -1,8 +1,7 @@
 //! Cancellation.
 //!
-//! Whoever cancels records the fact (in a scope or a token; a deadline records itself) and then
-//! sounds the pool's alarm, which raises `DOUBT` on every thread. A poll reads only that bit. A
-//! thread in doubt walks up its scopes to learn whether it was meant.
+//! Every task runs in a `scope`, and a poll reads one byte of it. Whatever stops tasks (a token, the
+//! timer, an early return, a short circuit, an error or a panic) cancels a scope.
 
 mod early_return;
 mod limits;

@@ -1,20 +1,21 @@
-//! The thread that sounds a pool's alarm at each deadline, so that polls need not read the clock.
+//! The thread that cancels each run at its deadline, so that polls need not read the clock.
 //!
 //! Loom has no clock, so this file does not go through the `sync` shim.
 
-use std::io;
+use std::process;
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 use std::time::Instant;
 
 use parking_lot::{Condvar, Mutex};
 
-use crate::scheduler::Registry;
+use super::{Cancelled, ScopeRef};
 
 pub(crate) struct Timer {
     shared: Arc<Shared>,
     name: String,
     stack_size: Option<usize>,
+    process: u32,
 }
 
 #[derive(Default)]
@@ -25,8 +26,8 @@ struct Shared {
 
 #[derive(Default)]
 struct State {
-    /// One for each run in progress whose alarm is still to come.
-    deadlines: Vec<Instant>,
+    /// One for each run in progress whose deadline is still to come.
+    deadlines: Vec<(Instant, ScopeRef)>,
     /// When the thread will look again. It outlasts its run, so that a series of short runs with
     /// the same timeout does not wake the thread each time.
     next_look: Option<Instant>,
@@ -41,37 +42,59 @@ impl Timer {
             shared: Arc::default(),
             name,
             stack_size,
+            process: process::id(),
         }
     }
 
-    pub(super) fn add(&self, deadline: Instant, registry: &Arc<Registry>) -> io::Result<()> {
+    /// Whether this is a forked copy of the process, which has none of its threads, and may have
+    /// copied any of their locks while it was held.
+    pub(crate) fn is_forked(&self) -> bool {
+        process::id() != self.process
+    }
+
+    /// Tells whether there is a thread that will cancel `scope` at `deadline`.
+    ///
+    /// # Safety
+    ///
+    /// If so, the scope must stay alive until it is removed.
+    pub(super) unsafe fn add(&self, deadline: Instant, scope: ScopeRef) -> bool {
+        if cfg!(loom) {
+            // A model must repeat exactly, so its deadlines never come.
+            return true;
+        }
+        if self.is_forked() {
+            return false;
+        }
         let mut state = self.shared.state.lock();
         if state.thread.is_none() {
             let mut builder = thread::Builder::new().name(self.name.clone());
             if let Some(bytes) = self.stack_size {
                 builder = builder.stack_size(bytes);
             }
-            let (shared, registry) = (Arc::clone(&self.shared), Arc::clone(registry));
-            state.thread = Some(builder.spawn(move || shared.watch(&registry))?);
+            let shared = Arc::clone(&self.shared);
+            let Ok(thread) = builder.spawn(move || shared.watch()) else {
+                return false;
+            };
+            state.thread = Some(thread);
         }
-        state.deadlines.push(deadline);
+        state.deadlines.push((deadline, scope));
         if state.next_look.is_none_or(|look| deadline < look) {
             state.next_look = Some(deadline);
             self.shared.changed.notify_one();
         }
-        Ok(())
+        true
     }
 
-    pub(super) fn remove(&self, deadline: Instant) {
+    pub(super) fn remove(&self, scope: ScopeRef) {
         let deadlines = &mut self.shared.state.lock().deadlines;
-        if let Some(at) = deadlines.iter().rposition(|&d| d == deadline) {
+        if let Some(at) = deadlines.iter().rposition(|&(_, other)| other == scope) {
             deadlines.swap_remove(at);
         }
     }
 }
 
 impl Shared {
-    fn watch(&self, registry: &Registry) {
+    fn watch(&self) {
         let mut state = self.state.lock();
         while !state.closed {
             let now = Instant::now();
@@ -79,10 +102,11 @@ impl Shared {
                 None => self.changed.wait(&mut state),
                 Some(look) if now < look => _ = self.changed.wait_until(&mut state, look),
                 Some(_) => {
-                    if state.deadlines.extract_if(.., |d| *d <= now).count() > 0 {
-                        registry.alarm();
+                    for (_, scope) in state.deadlines.extract_if(.., |(at, _)| *at <= now) {
+                        // SAFETY: the scope is alive, and cannot be removed while the lock is held.
+                        unsafe { scope.get() }.cancel(Cancelled::Deadline);
                     }
-                    state.next_look = state.deadlines.iter().copied().min();
+                    state.next_look = state.deadlines.iter().map(|&(at, _)| at).min();
                 }
             }
         }
@@ -91,6 +115,10 @@ impl Shared {
 
 impl Drop for Timer {
     fn drop(&mut self) {
+        if self.is_forked() {
+            // The handle is that of a thread in the parent process.
+            return std::mem::forget(Arc::clone(&self.shared));
+        }
         let mut state = self.shared.state.lock();
         state.closed = true;
         let thread = state.thread.take();

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::atomic::Ordering::{Acquire, Release};
 
-use crate::scheduler::Registry;
+use super::{Cancelled, ScopeRef};
 use crate::sync::{Arc, AtomicBool, Mutex};
 
 /// Cancels the runs that were given it or a clone of it, now and in future.
@@ -23,8 +23,8 @@ pub struct CancelToken(Arc<Shared>);
 #[derive(Default)]
 struct Shared {
     cancelled: AtomicBool,
-    /// The pool of each run in progress.
-    subscribers: Mutex<Vec<Arc<Registry>>>,
+    /// The outermost scope of each run in progress.
+    subscribers: Mutex<Vec<ScopeRef>>,
 }
 
 impl CancelToken {
@@ -36,8 +36,9 @@ impl CancelToken {
     /// Cancels the token for good. It takes a lock, so do not call it in a signal handler.
     pub fn cancel(&self) {
         self.0.cancelled.store(true, Release);
-        for registry in self.0.subscribers.lock().iter() {
-            registry.alarm();
+        for scope in self.0.subscribers.lock().iter() {
+            // SAFETY: a subscriber is alive, and cannot leave while the lock is held.
+            unsafe { scope.get() }.cancel(Cancelled::Token);
         }
     }
 
@@ -46,13 +47,16 @@ impl CancelToken {
         self.0.cancelled.load(Acquire)
     }
 
-    pub(super) fn subscribe(&self, registry: &Arc<Registry>) {
-        self.0.subscribers.lock().push(Arc::clone(registry));
+    /// # Safety
+    ///
+    /// The scope must stay alive until it is unsubscribed.
+    pub(super) unsafe fn subscribe(&self, scope: ScopeRef) {
+        self.0.subscribers.lock().push(scope);
     }
 
-    pub(super) fn unsubscribe(&self, registry: &Arc<Registry>) {
+    pub(super) fn unsubscribe(&self, scope: ScopeRef) {
         let mut subscribers = self.0.subscribers.lock();
-        if let Some(at) = subscribers.iter().rposition(|r| Arc::ptr_eq(r, registry)) {
+        if let Some(at) = subscribers.iter().rposition(|&other| other == scope) {
             subscribers.swap_remove(at);
         }
     }

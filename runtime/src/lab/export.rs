@@ -57,11 +57,8 @@ impl Recording {
                 r#"  {at} [label="{kind} {phase}\n{time:.1?}", fillcolor={colour}];"#
             )?;
             // A continuation follows its fork through the children, where there are any.
-            for before in strand
-                .after
-                .iter()
-                .skip(usize::from(strand.after.len() > 1))
-            {
+            let implied = strand.kind == Kind::Continuation && strand.after.len() > 1;
+            for before in &strand.after[usize::from(implied)..] {
                 writeln!(out, "  {before} -> {at};")?;
             }
         }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
@@ -28,6 +29,7 @@ const MAX_STRANDS: usize = 1 << 20;
 pub struct Profiler(Arc<Mutex<Log>>);
 
 struct Log {
+    number: u64,
     stats: Stats,
     recording: Option<Recording>,
     /// When the first run began.
@@ -45,12 +47,16 @@ pub(crate) struct Mark {
     pub(crate) steps: u64,
     /// Its place in the recording, if it has one.
     pub(crate) strand: Option<u32>,
+    /// The number of its profiler.
+    pub(crate) log: u64,
 }
 
 impl Profiler {
     /// A profiler that keeps statistics, in constant memory.
     pub fn new() -> Self {
+        static PROFILERS: AtomicU64 = AtomicU64::new(0);
         Self(Arc::new(Mutex::new(Log {
+            number: PROFILERS.fetch_add(1, Relaxed),
             stats: Stats::default(),
             recording: None,
             origin: None,
@@ -114,10 +120,11 @@ impl Profiler {
         let mut end = Mark {
             time: ready.time + strand.work(),
             steps: ready.steps + is_step,
-            strand: None,
+            ..Mark::default()
         };
 
         let log = &mut *self.0.lock();
+        end.log = log.number;
         let stats = &mut log.stats;
         stats.steps += is_step;
         stats.span = stats.span.max(end.time);

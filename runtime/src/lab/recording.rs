@@ -37,7 +37,7 @@ pub(crate) enum Kind {
     Task,
     Serial,
     Continuation,
-    /// Nothing: its step goes on, after a nested start or in another phase.
+    /// Nothing: its step goes on, after a nested start or a shared task, or in another phase.
     Sequel,
 }
 

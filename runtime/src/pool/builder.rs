@@ -3,10 +3,10 @@
 use std::io;
 use std::num::NonZero;
 
-use super::Pool;
+use super::{Callers, Pool};
 use crate::cancel::Timer;
-use crate::scheduler::{Registry, Worker};
-use crate::sync::{Arc, Mutex, thread};
+use crate::scheduler::{Registry, Simulation, Worker};
+use crate::sync::{Arc, thread, with_stack};
 
 /// Builds a [`Pool`].
 ///
@@ -21,6 +21,7 @@ pub struct PoolBuilder {
     threads: usize,
     stack_size: Option<usize>,
     name: Option<String>,
+    seed: Option<u64>,
 }
 
 impl PoolBuilder {
@@ -43,6 +44,32 @@ impl PoolBuilder {
         self
     }
 
+    /// Makes a pool for tests, whose threads run one at a time and take turns as `seed` decides.
+    /// The same run with the same seed and number of threads has the same schedule.
+    ///
+    /// Turns change between tasks and at [polls](crate::Context::check). So a task must not block
+    /// on another, nor hold a lock that another needs across a poll or a nested start. Every fork
+    /// can be stolen, and [`Threshold::Auto`](crate::Threshold::Auto) runs nothing serially.
+    ///
+    /// ```
+    /// use std::sync::Mutex;
+    /// use samara_runtime::Pool;
+    ///
+    /// let order = |seed| {
+    ///     let pool = Pool::builder().threads(8).seed(seed).build().unwrap();
+    ///     let order = Mutex::new(Vec::new());
+    ///     pool.run(|cx| cx.map(0..20, |i, _| Ok(order.lock().unwrap().push(i)))).unwrap();
+    ///     order.into_inner().unwrap()
+    /// };
+    /// assert_eq!(order(1), order(1));
+    /// assert_ne!(order(1), order(2));
+    /// ```
+    pub fn seed(mut self, seed: u64) -> Self {
+        // Loom chooses the schedules itself.
+        self.seed = Some(seed).filter(|_| !cfg!(loom));
+        self
+    }
+
     /// Spawns the threads.
     ///
     /// # Errors
@@ -54,6 +81,7 @@ impl PoolBuilder {
             return Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
         }
         let threads = match self.threads {
+            0 if cfg!(loom) => 2,
             0 => std::thread::available_parallelism().map_or(1, NonZero::get),
             threads => threads,
         };
@@ -63,8 +91,13 @@ impl PoolBuilder {
             if let Some(bytes) = self.stack_size {
                 builder = builder.stack_size(bytes);
             }
-            let worker = Worker::new(&pool.registry);
-            pool.spawned.push(builder.spawn(move || worker.serve())?);
+            let worker = Worker::new(&pool.registry, index - 1);
+            let spawned = builder.spawn(move || with_stack(|| worker.serve()))?;
+            #[cfg(not(loom))]
+            if let Some(simulation) = &pool.registry.simulation {
+                simulation.enrol(spawned.thread());
+            }
+            pool.spawned.push(spawned);
         }
         Ok(pool)
     }
@@ -72,9 +105,11 @@ impl PoolBuilder {
     /// The pool before any thread is spawned.
     pub(super) fn unstaffed(&self, threads: usize) -> Pool {
         Pool {
-            registry: Arc::new(Registry::new(threads)),
+            registry: Arc::new(Registry::new(threads, self.seed.map(Simulation::new))),
             spawned: Vec::new(),
-            guests: Mutex::default(),
+            callers: Callers::new(threads),
+            #[cfg(feature = "tokio")]
+            admission: Default::default(),
             timer: Timer::new(format!("{}-timer", self.prefix()), self.stack_size),
         }
     }

@@ -1,15 +1,18 @@
 //! The thread pool, and the way into it.
 
+#[cfg(feature = "tokio")]
+mod admission;
 mod builder;
+mod callers;
 
 use std::fmt;
-use std::sync::LazyLock;
 
 pub use builder::PoolBuilder;
+use callers::Callers;
 
-use crate::cancel::{Limits, Scope, ScopeRef, Timer};
-use crate::scheduler::{Registry, Worker};
-use crate::sync::{Arc, Mutex, thread};
+use crate::cancel::{Limits, Scope, Timer};
+use crate::scheduler::{Registry, Simulation};
+use crate::sync::{Arc, thread, with_stack};
 use crate::watch::Watch;
 use crate::{Cancelled, Context, Options, Root};
 
@@ -20,8 +23,9 @@ use crate::{Cancelled, Context, Options, Root};
 pub struct Pool {
     registry: Arc<Registry>,
     spawned: Vec<thread::JoinHandle<()>>,
-    /// Workers for calling threads to borrow.
-    guests: Mutex<Vec<Worker>>,
+    callers: Callers,
+    #[cfg(feature = "tokio")]
+    pub(crate) admission: admission::Admission,
     timer: Timer,
 }
 
@@ -34,10 +38,15 @@ impl Pool {
     /// The default pool, built on first use with a thread for each core. Where threads cannot be
     /// spawned, it runs everything on the calling thread.
     pub fn global() -> &'static Self {
-        static GLOBAL: LazyLock<Pool> = LazyLock::new(|| {
+        fn build() -> Pool {
             let built = Pool::builder().build();
             built.unwrap_or_else(|_| Pool::builder().unstaffed(1))
-        });
+        }
+        #[cfg(not(loom))]
+        static GLOBAL: std::sync::LazyLock<Pool> = std::sync::LazyLock::new(build);
+        // Each execution of a model has its own, and drops it at the end.
+        #[cfg(loom)]
+        loom::lazy_static!(static ref GLOBAL: Pool = build(););
         &GLOBAL
     }
 
@@ -82,23 +91,35 @@ impl Pool {
         options: &Options,
         body: impl FnOnce(&Context<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
-        let guest = Guest::new(self);
-        let limits = Limits::new(options, &self.registry, &self.timer);
-        let scope = Scope::new(None);
-        let cx = Context::new(guest.worker(), &limits, ScopeRef::new(&scope), None);
-        cx.verify()?;
-        let value = if Watch::is_needed(options) {
-            Watch::root(&cx, body)?
-        } else {
-            body(&cx)?
+        let simulation = self.registry.simulation.as_ref();
+        let _turns = simulation.map(Simulation::begin_run);
+        let worker = self.callers.lend(&self.registry);
+        let scope = Scope::new();
+        if simulation.is_some() {
+            scope.make_vigilant();
+        }
+        let run = |limits: &Limits<'_>| {
+            options.check()?;
+            worker.prompt();
+            let cx = Context::new(&worker, limits, &scope, None);
+            let value = if Watch::is_needed(options) {
+                Watch::root(&cx, body)?
+            } else {
+                body(&cx)?
+            };
+            cx.check()?;
+            Ok(value)
         };
-        cx.check()?;
-        Ok(value)
+        with_stack(|| Limits::enforce(options, &scope, &self.timer, run))
     }
 }
 
 impl Drop for Pool {
     fn drop(&mut self) {
+        if self.timer.is_forked() {
+            // The threads are those of the parent process.
+            return std::mem::forget(std::mem::take(&mut self.spawned));
+        }
         self.registry.close();
         for thread in self.spawned.drain(..) {
             // Panics of tasks have gone to their callers, so there is none to pass on.
@@ -112,29 +133,5 @@ impl fmt::Debug for Pool {
         f.debug_struct("Pool")
             .field("threads", &self.threads())
             .finish_non_exhaustive()
-    }
-}
-
-/// A worker on loan to a calling thread. It goes back even if the run panics.
-struct Guest<'a> {
-    pool: &'a Pool,
-    worker: Option<Worker>,
-}
-
-impl<'a> Guest<'a> {
-    fn new(pool: &'a Pool) -> Self {
-        let spare = pool.guests.lock().pop();
-        let worker = spare.or_else(|| Some(Worker::new(&pool.registry)));
-        Self { pool, worker }
-    }
-
-    fn worker(&self) -> &Worker {
-        self.worker.as_ref().expect("only the drop takes it")
-    }
-}
-
-impl Drop for Guest<'_> {
-    fn drop(&mut self) {
-        self.pool.guests.lock().extend(self.worker.take());
     }
 }

@@ -2,13 +2,12 @@
 
 use std::ops::ControlFlow;
 
-use super::lane::Lane;
 use super::{Signal, inline};
 use crate::grain::Stopwatch;
 use crate::{Context, Continuation, Step, Task};
 
-/// The forks that one descent may keep on the thread's stack.
-const MAX_DEPTH: u32 = 64;
+/// The bytes of the thread's stack that one descent may fill with frames.
+const MAX_STACK: usize = 16 << 10;
 
 pub(super) type Children<T> = <<T as Task>::Children as IntoIterator>::IntoIter;
 
@@ -39,41 +38,43 @@ pub(super) struct Descent<'a, T: Task> {
     halt: Option<Halt<T>>,
     /// The signals that concern this descent.
     heeds: u8,
-    /// Where this thread's tickets for the tree are, if it has got as far as having any.
-    lane: Option<&'a Lane<'a>>,
+    /// Where the stack was when the recursion began.
+    base: usize,
 }
 
 impl<'a, T: Task> Descent<'a, T> {
     /// A descent that unwinds only to spare the stack.
     pub(super) fn private(cx: Context<'a>) -> Self {
         Self {
-            heeds: Signal::DOUBT,
-            ..Self::sharing(cx, None)
+            heeds: 0,
+            ..Self::sharing(cx)
         }
     }
 
     /// A descent that also unwinds when its frames should be shared.
-    pub(super) fn sharing(cx: Context<'a>, lane: Option<&'a Lane<'a>>) -> Self {
+    pub(super) fn sharing(cx: Context<'a>) -> Self {
         Self {
             cx,
             frames: Vec::new(),
             alone: true,
             halt: None,
-            heeds: Signal::DOUBT | Signal::SHARE,
-            lane,
+            heeds: Signal::ANY,
+            base: 0,
         }
     }
 
     /// Runs a task.
     #[inline]
     pub(super) fn enter(&mut self, task: T) -> Descended<T> {
-        let result = self.task(task, MAX_DEPTH);
+        self.base = stack_address();
+        let result = self.task(task);
         self.conclude(result)
     }
 
     /// Runs the rest of a fork.
     pub(super) fn proceed(&mut self, frame: Frame<T>) -> Descended<T> {
-        let result = self.fork(frame.children, frame.continuation, MAX_DEPTH);
+        self.base = stack_address();
+        let result = self.fork(frame.children, frame.continuation);
         self.conclude(result)
     }
 
@@ -81,7 +82,8 @@ impl<'a, T: Task> Descent<'a, T> {
     pub(super) fn resume(&mut self, continuation: T::Continuation) -> Descended<T> {
         self.check()?;
         let step = continuation.resume(&self.cx);
-        let result = self.follow(step, MAX_DEPTH);
+        self.base = stack_address();
+        let result = self.follow(step);
         self.conclude(result)
     }
 
@@ -96,7 +98,7 @@ impl<'a, T: Task> Descent<'a, T> {
 
     /// Inlined into `fork`, so that a leaf costs no call.
     #[inline(always)]
-    fn task(&mut self, task: T, room: u32) -> Option<T::Output> {
+    fn task(&mut self, task: T) -> Option<T::Output> {
         let mut stopwatch = None;
         if let Some(work) = self.cx.weigh(&task) {
             let grain = self.cx.grain;
@@ -110,14 +112,14 @@ impl<'a, T: Task> Descent<'a, T> {
         if let (Some(stopwatch), Ok(Step::Done(_))) = (stopwatch, &step) {
             stopwatch.stop(&self.cx);
         }
-        self.follow(step, room)
+        self.follow(step)
     }
 
     #[inline(always)]
-    fn follow(&mut self, step: Result<Step<T>, T::Error>, room: u32) -> Option<T::Output> {
+    fn follow(&mut self, step: Result<Step<T>, T::Error>) -> Option<T::Output> {
         match step.map_err(|e| self.fail(e)).ok()? {
             Step::Done(value) => Some(value),
-            Step::Fork(children, then) => self.fork(children.into_iter(), then, room),
+            Step::Fork(children, then) => self.fork(children.into_iter(), then),
         }
     }
 
@@ -125,16 +127,18 @@ impl<'a, T: Task> Descent<'a, T> {
         &mut self,
         mut children: Children<T>,
         mut continuation: T::Continuation,
-        room: u32,
     ) -> Option<T::Output> {
+        // Where stacks grow upwards this is always true, which is slow but right.
+        let deep = self.base.wrapping_sub(stack_address()) > MAX_STACK;
         loop {
             while let Some(child) = children.next() {
-                if (room == 0 || self.cx.signal.is_raised(self.heeds)) && self.must_halt(room) {
+                let flagged = self.cx.scope.is_flagged() || self.cx.signal.is_raised(self.heeds);
+                if (deep || flagged) && self.must_halt(deep) {
                     self.halt.get_or_insert(Halt::Unwound(child));
                     self.keep(children, continuation);
                     return None;
                 }
-                let Some(result) = self.task(child, room - 1) else {
+                let Some(result) = self.task(child) else {
                     self.keep(children, continuation);
                     return None;
                 };
@@ -154,13 +158,12 @@ impl<'a, T: Task> Descent<'a, T> {
     }
 
     #[cold]
-    fn must_halt(&mut self, room: u32) -> bool {
+    fn must_halt(&mut self, deep: bool) -> bool {
         if let Err(why) = self.cx.check() {
             self.fail(why.into());
             return true;
         }
-        let asked = self.cx.signal.is_raised(self.heeds & Signal::SHARE);
-        room == 0 || asked && self.cx.worker.should_share(self.lane)
+        deep || self.cx.signal.is_raised(self.heeds) && self.cx.worker.should_share()
     }
 
     #[cold]
@@ -183,6 +186,42 @@ impl<'a, T: Task> Descent<'a, T> {
         drop(self.halt.take());
         self.frames.clear();
     }
+}
+
+/// How far a task may go on recursing by itself, before it has to fork for the scheduler to see.
+#[allow(unreachable_pub)] // Named by the sealed trait `Jobs`.
+#[derive(Clone, Copy)]
+pub struct Leash {
+    base: usize,
+    heeds: u8,
+}
+
+impl Leash {
+    #[inline(always)]
+    pub(crate) fn new(cx: &Context<'_>) -> Self {
+        let alone = cx.serial || cx.threads() == 1;
+        Self {
+            // A watched run has to see every task, as if the stack were always full.
+            base: cx.watch.map_or_else(stack_address, |_| 0),
+            heeds: if alone { 0 } else { Signal::ANY },
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_too_deep(self) -> bool {
+        self.base.abs_diff(stack_address()) > MAX_STACK
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_pulled(self, cx: &Context<'_>) -> bool {
+        cx.scope.is_flagged() || cx.signal.is_raised(self.heeds)
+    }
+}
+
+#[inline(always)]
+fn stack_address() -> usize {
+    let marker = std::mem::MaybeUninit::<u8>::uninit();
+    (&raw const marker).addr()
 }
 
 /// Gives a continuation the next result in order. Breaks if it needs no more.

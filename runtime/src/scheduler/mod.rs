@@ -1,39 +1,42 @@
-//! The scheduler: lazy promotion over work-stealing deques.
+//! The scheduler: lazy promotion over work-stealing deques. `docs/scheduler.md` defines its terms
+//! and argues its protocols.
 //!
-//! A thread runs a tree by plain recursion (`descent`), reading one byte (`signal`) before each
-//! child. When the signal asks for work to share, or the recursion gets deep, the descent unwinds
-//! and hands over its frames.
+//! | module | job |
+//! |---|---|
+//! | `descent`, `inline`, `join` | the fast paths: plain recursion that reads a `signal` at each fork |
+//! | `driver`, `fork`, `batch` | the slow path: forks on the heap, which several threads work on |
+//! | `run`, `region` | what a caller waits for, and what it may help with meanwhile |
+//! | `deque`, `registry`, `worker` | offering work, stealing it, sleeping, and when to share |
+//! | `simulation` | the seeded scheduler |
 //!
-//! - A tree that is not to be shared keeps them in a private vector (`inline`).
-//! - Otherwise the `driver` promotes each to a `node` on the heap, and pushes a ticket for it on
-//!   its deque (`lane`). A thief that takes a ticket draws children from that node. Whoever leaves
-//!   a node last resumes its continuation.
-//!
-//! A start that shares anything becomes a `run`, which its caller waits for. A `worker` with
-//! nothing to do looks through the `registry` for a ticket, and failing that goes to `sleep`.
-//!
-//! Lifetimes are erased here, and rest on three facts. A node lives until its last hold is given
-//! up. A node holds its parent. A start returns only after every thread has left its run.
+//! Lifetimes are erased here, and rest on three facts. A node lives until its last reference is
+//! given up. A node has a reference to its parent. A start or a join returns only after every
+//! thread has left its run.
 
+mod batch;
+mod deque;
 mod descent;
 mod driver;
+mod fork;
 mod inline;
-mod lane;
-mod node;
+mod join;
+mod region;
 mod registry;
 mod run;
 mod signal;
-mod sleep;
+mod simulation;
 mod worker;
 
+pub(crate) use descent::Leash;
 pub(crate) use inline::run_serially;
+pub(crate) use region::{Name, Region, RegionId};
 pub(crate) use registry::Registry;
-pub(crate) use run::RunRef;
 pub(crate) use signal::Signal;
-pub(crate) use worker::Worker;
+pub(crate) use simulation::Simulation;
+pub(crate) use worker::{Remote, Worker};
 
 use crate::grain::{Grain, Stopwatch};
-use crate::{Context, Task, watch};
+use crate::{Cancelled, Context, Task, watch};
 use descent::{Descent, Halt};
 
 /// Runs a tree to its end. Until its first fork is shared, this is no more than a function call.
@@ -54,6 +57,26 @@ pub(crate) fn start<T: Task>(task: T, cx: &Context<'_>) -> Result<T::Output, T::
     Ok(value)
 }
 
+impl Context<'_> {
+    /// Helps with the work inside `awaited` until `done`, or until this task is cancelled. Whoever
+    /// makes `done` true must then unpark this thread.
+    pub(crate) fn wait_until(
+        &self,
+        awaited: RegionId,
+        done: impl Fn() -> bool,
+    ) -> Result<(), Cancelled> {
+        let guard = run::AbortOnUnwind;
+        join::promote(self.worker);
+        self.scope.nest(|scope| {
+            scope.wake_on_cancel(&self.worker.remote);
+            let is_over = || done() || self.check().is_err();
+            self.worker.help_until(Some(awaited), is_over);
+        });
+        std::mem::forget(guard);
+        self.check()
+    }
+}
+
 /// Runs a tree that may be shared.
 pub(crate) fn run<T: Task>(task: T, cx: &Context<'_>) -> Result<T::Output, T::Error> {
     let work = task.work();
@@ -64,12 +87,11 @@ pub(crate) fn run<T: Task>(task: T, cx: &Context<'_>) -> Result<T::Output, T::Er
     let value = if cx.threads() == 1 {
         inline::run(task, Context { ..*cx })?
     } else {
-        cx.signal.prompt();
-        let mut descent = Descent::sharing(Context { ..*cx }, None);
+        let mut descent = Descent::sharing(Context { ..*cx });
         match descent.enter(task) {
             Ok(value) => value,
             Err(Halt::Failed(error)) => return Err(error),
-            Err(Halt::Unwound(next)) => run::share(descent.frames, next, cx)?,
+            Err(Halt::Unwound(next)) => driver::share(descent.frames, next, cx)?,
         }
     };
     if let Some(stopwatch) = stopwatch {

@@ -1,20 +1,20 @@
-//! The byte that takes a thread off its fast path.
+//! The byte that takes a thread off its fast path, to think about sharing work.
 
-use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::AtomicU8;
+use std::sync::atomic::Ordering::Relaxed;
 
-use crate::sync::AtomicU8;
-
-/// Anyone may raise a bit, after changing what it stands for. Only the owner clears it, before
-/// looking. So either the owner sees the change, or the bit stays raised.
+/// Anyone may raise a bit, and only the owner clears it. It publishes nothing, and under loom it is
+/// never cleared, so loom need not see it.
 #[derive(Default)]
 #[repr(align(128))] // Read before every task, so it shares its cache lines with nothing.
 pub(crate) struct Signal(AtomicU8);
 
 impl Signal {
-    /// The running task may have been cancelled.
-    pub(crate) const DOUBT: u8 = 1;
-    /// It may be time to share work.
-    pub(super) const SHARE: u8 = 2;
+    /// The owner's reminder to itself.
+    pub(super) const PROMPT: u8 = 1;
+    /// Another thread had nothing to do.
+    pub(super) const DEMAND: u8 = 2;
+    pub(crate) const ANY: u8 = Self::PROMPT | Self::DEMAND;
 
     #[inline]
     pub(crate) fn is_raised(&self, bits: u8) -> bool {
@@ -22,20 +22,13 @@ impl Signal {
     }
 
     #[inline]
-    pub(crate) fn raise(&self, bits: u8) {
-        self.0.fetch_or(bits, Release);
-    }
-
-    #[inline]
-    pub(crate) fn clear(&self, bits: u8) {
-        self.0.fetch_and(!bits, Acquire);
-    }
-
-    /// The owner's reminder to itself to think about sharing at the next fork.
-    #[inline]
-    pub(super) fn prompt(&self) {
-        if !self.is_raised(Self::SHARE) {
-            self.raise(Self::SHARE);
+    pub(super) fn raise(&self, bit: u8) {
+        if !self.is_raised(bit) {
+            self.0.fetch_or(bit, Relaxed);
         }
+    }
+
+    pub(super) fn clear(&self, bit: u8) {
+        self.0.fetch_and(!bit, Relaxed);
     }
 }

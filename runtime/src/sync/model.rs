@@ -9,19 +9,28 @@ use std::time::Duration;
 pub(crate) use loom::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, AtomicUsize, fence};
 pub(crate) use loom::thread;
 
+/// The bytes of stack for each thread of a model. Loom's own 32 kB do not hold an unoptimized run.
+const STACK: usize = 1 << 20;
+
+pub(crate) fn with_stack<R>(body: impl FnOnce() -> R) -> R {
+    stacker::grow(STACK, body)
+}
+
 #[derive(Default)]
 pub(crate) struct Mutex<T>(loom::sync::Mutex<T>);
 
+pub(crate) type SpinMutex<T> = Mutex<T>;
+
 /// Empty only during a wait, since loom's condition variable takes the guard by value.
-pub(crate) struct Guard<'a, T>(Option<loom::sync::MutexGuard<'a, T>>);
+pub(crate) struct MutexGuard<'a, T>(Option<loom::sync::MutexGuard<'a, T>>);
 
 impl<T> Mutex<T> {
     pub(crate) fn new(value: T) -> Self {
         Self(loom::sync::Mutex::new(value))
     }
 
-    pub(crate) fn lock(&self) -> Guard<'_, T> {
-        Guard(Some(self.0.lock().unwrap()))
+    pub(crate) fn lock(&self) -> MutexGuard<'_, T> {
+        MutexGuard(Some(self.0.lock().unwrap()))
     }
 
     pub(crate) fn into_inner(self) -> T {
@@ -29,7 +38,7 @@ impl<T> Mutex<T> {
     }
 }
 
-impl<T> Deref for Guard<'_, T> {
+impl<T> Deref for MutexGuard<'_, T> {
     type Target = T;
 
     fn deref(&self) -> &T {
@@ -37,7 +46,7 @@ impl<T> Deref for Guard<'_, T> {
     }
 }
 
-impl<T> DerefMut for Guard<'_, T> {
+impl<T> DerefMut for MutexGuard<'_, T> {
     fn deref_mut(&mut self) -> &mut T {
         self.0.as_mut().unwrap()
     }
@@ -47,25 +56,12 @@ impl<T> DerefMut for Guard<'_, T> {
 pub(crate) struct Condvar(loom::sync::Condvar);
 
 impl Condvar {
-    pub(crate) fn wait<T>(&self, guard: &mut Guard<'_, T>) {
+    pub(crate) fn wait<T>(&self, guard: &mut MutexGuard<'_, T>) {
         guard.0 = Some(self.0.wait(guard.0.take().unwrap()).unwrap());
     }
 
     pub(crate) fn notify_one(&self) {
         self.0.notify_one();
-    }
-}
-
-#[derive(Default)]
-pub(crate) struct RwLock<T>(loom::sync::RwLock<T>);
-
-impl<T> RwLock<T> {
-    pub(crate) fn read(&self) -> loom::sync::RwLockReadGuard<'_, T> {
-        self.0.read().unwrap()
-    }
-
-    pub(crate) fn write(&self) -> loom::sync::RwLockWriteGuard<'_, T> {
-        self.0.write().unwrap()
     }
 }
 

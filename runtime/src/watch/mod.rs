@@ -135,6 +135,21 @@ impl From<Mark> for Join {
 }
 
 impl Context<'_> {
+    /// In a profiled run, notes that the rest of this step waits for those `marks`, and returns the
+    /// mark of the step so far.
+    #[inline]
+    pub(crate) fn follow(&self, marks: impl IntoIterator<Item = Mark>) -> Option<Mark> {
+        let watch = self.watch?;
+        self.limits.options.profiler.as_ref()?;
+        let so_far = watch.pause(self);
+        let mut after = Join::from(so_far);
+        // A result may have been computed under another profiler.
+        let ours = marks.into_iter().filter(|mark| mark.log == so_far.log);
+        ours.for_each(|mark| after.add(mark));
+        watch.open(Kind::Sequel, after, self);
+        Some(so_far)
+    }
+
     /// Calls `body` as a named phase. The name goes to the run's [`Profiler`](crate::Profiler) and
     /// to a `tracing` span, and holds for all tasks started inside, on any thread.
     pub fn phase<R>(&self, name: &'static str, body: impl FnOnce() -> R) -> R {

@@ -113,6 +113,10 @@ impl<T: Task> Iterator for Children<T> {
         let (task, origin) = (self.0.next()?, self.1.clone());
         Some(Watched { task, origin })
     }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.0.size_hint()
+    }
 }
 
 struct Sequel<T: Task> {

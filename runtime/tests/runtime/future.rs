@@ -1,12 +1,13 @@
 //! Runs as futures on tokio. The tests use the current-thread executor unless they say otherwise.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::time::Duration;
 
 use samara_runtime::{CancelToken, Cancelled, Options, Pool, RunFuture, spawn};
 use tokio::task::yield_now;
 
-use crate::support::{Fib, Flag, pool, until_cancelled};
+use crate::support::{Census, Fib, Flag, pool, until_cancelled, wait_until};
 
 #[tokio::test]
 async fn executor_goes_on_during_a_run() {
@@ -71,4 +72,30 @@ async fn run_that_never_begins_is_cancelled() {
     let (future, run) = RunFuture::new(Pool::global(), Options::new(), |cx| cx.start(Fib(1)));
     drop(run);
     assert_eq!(future.await, Err(Cancelled::Token));
+}
+
+#[tokio::test]
+async fn no_more_runs_compute_than_the_pool_has_threads() {
+    let (pool, state) = (
+        Arc::new(pool(2)),
+        Arc::<(Census, AtomicUsize, Flag)>::default(),
+    );
+    let run = |options| {
+        let state = Arc::clone(&state);
+        spawn(Arc::clone(&pool), options, move |cx| {
+            let _computing = state.0.track();
+            state.1.fetch_add(1, SeqCst);
+            state.2.wait();
+            cx.start(Fib(15))
+        })
+    };
+    let runs: Vec<_> = (0..40).map(|_| run(Options::new())).collect();
+    wait_until(|| state.1.load(SeqCst) >= 2);
+    let late = run(Options::new().timeout(Duration::from_millis(50)));
+    assert_eq!(late.await, Err(Cancelled::Deadline));
+    state.2.set();
+    for run in runs {
+        assert_eq!(run.await, Ok(610));
+    }
+    assert_eq!((state.0.peak(), state.1.load(SeqCst)), (2, 40));
 }

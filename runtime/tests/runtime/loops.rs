@@ -26,7 +26,7 @@ fn range_splits_until_it_is_under_the_threshold() {
 }
 
 #[test]
-fn range_without_an_estimate_splits_to_single_indices() {
+fn short_range_without_an_estimate_splits_to_single_indices() {
     for pool in pools() {
         let split = pieces(&pool, Threshold::default(), (3..6).into());
         assert_eq!(split, [3..4, 4..5, 5..6]);

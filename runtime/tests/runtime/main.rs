@@ -3,6 +3,7 @@
 
 mod cancellation;
 mod failure;
+mod forms;
 mod future;
 mod loops;
 mod model;
@@ -11,6 +12,8 @@ mod policies;
 mod pool;
 mod profiling;
 mod shape;
+mod shared;
+mod sharing;
 mod stress;
 mod support;
 mod sweep;

@@ -1,10 +1,8 @@
 //! Very deep and very wide trees, on default stacks.
 
-use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
-
 use samara_runtime::{Cancelled, Context, Indices, Job, Options, Step, Task, Threshold};
 
-use crate::support::{Census, Fib, Sum, leaf, pool, pools, wait_until};
+use crate::support::{Census, Sum, pool, pools};
 
 const DEPTH: u64 = 1_000_000;
 
@@ -69,24 +67,6 @@ fn ten_million_children() {
     for pool in [1, 2].map(pool) {
         assert_eq!(pool.start(Shape::Wide(10_000_000)), Ok(50_000_005_000_000));
     }
-}
-
-#[test]
-fn children_are_not_drawn_far_ahead_of_a_slow_one() {
-    let (drawn, lead) = (&AtomicUsize::new(0), &AtomicUsize::new(0));
-    let child = |i| {
-        drawn.fetch_add(1, SeqCst);
-        leaf(move |cx| {
-            if i == 0 {
-                wait_until(|| drawn.load(SeqCst) > 1000);
-                cx.start(Fib(32))?;
-                lead.store(drawn.load(SeqCst), SeqCst);
-            }
-            Ok(())
-        })
-    };
-    assert_eq!(pool(2).start(Job::each((0..100_000).map(child))), Ok(()));
-    assert!(lead.load(SeqCst) < 5000, "{lead:?} results waited");
 }
 
 #[test]

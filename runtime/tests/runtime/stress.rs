@@ -9,7 +9,7 @@ use samara_runtime::{
     CancelToken, Cancelled, Context, Continuation, Options, Pool, Profiler, Step, Task, Threshold,
 };
 
-use crate::support::{Census, Fib, Tracked, pool, pools};
+use crate::support::{Census, Fib, Tracked, mix, pool, pools};
 
 const DEPTH: u32 = 7;
 const THRESHOLDS: [Threshold; 7] = [
@@ -21,11 +21,6 @@ const THRESHOLDS: [Threshold; 7] = [
     Threshold::Work(300),
     Threshold::Serial,
 ];
-
-fn mix(a: u64, b: u64) -> u64 {
-    let x = (a ^ b.rotate_left(23) ^ 0xA5A5).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    (x ^ (x >> 29)).wrapping_mul(0xBF58_476D_1CE4_E5B9) >> 8
-}
 
 /// A node's seed decides its degree, and whether it nests, breaks or continues again.
 #[derive(Clone, Copy)]
@@ -208,6 +203,15 @@ fn cancellation_anywhere_drops_every_value_once() {
             })
         });
         assert!(cut_short.count() > 300);
+    }
+}
+
+#[test]
+fn random_trees_on_seeded_schedules() {
+    let trip = || panic::resume_unwind(Box::new(Tripped));
+    for case in 0..60 {
+        let pool = Pool::builder().threads(2 + case as usize % 7).seed(case);
+        completes(&pool.build().unwrap(), case, Options::new(), &trip);
     }
 }
 

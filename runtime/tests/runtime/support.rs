@@ -16,6 +16,11 @@ pub(crate) fn pools() -> [Pool; 3] {
     [1, 2, 5].map(pool)
 }
 
+pub(crate) fn mix(a: u64, b: u64) -> u64 {
+    let x = (a ^ b.rotate_left(23) ^ 0xA5A5).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    (x ^ (x >> 29)).wrapping_mul(0xBF58_476D_1CE4_E5B9) >> 8
+}
+
 /// A job that makes one call.
 pub(crate) fn leaf<'a, T: Send + 'a>(
     call: impl FnOnce(&Context<'_>) -> Result<T, Cancelled> + Send + 'a,

@@ -1,0 +1,272 @@
+//! A shared task: one result, computed at most once.
+//!
+//! ```text
+//!            an input is missing                    the step ends
+//! Waiting <--------------------- Idle --> Running -----------------> Done, Failed or Panicked
+//!    \---------------------------> ^ <-------/
+//!       that input is done             the step is cancelled
+//! ```
+//!
+//! An idle task belongs to nobody, so work that a cancelled caller drops needs no cleaning up: the
+//! next caller finds it. A waiting task watches one missing input at a time, and is linked into that
+//! input's list of waiters. Only a running one occupies a thread.
+
+use std::any::Any;
+use std::panic::{self, AssertUnwindSafe};
+use std::ptr::NonNull;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use super::{Cycle, deadlock};
+use crate::cancel::Scope;
+use crate::lab::Mark;
+use crate::scheduler::{Name, Region, RegionId, Remote};
+use crate::sync::{Arc, Mutex};
+use crate::{Cancelled, Context};
+
+/// The position of a task in its table.
+pub(super) type Id = u32;
+
+/// The end of a list of waiters.
+pub(super) const NONE: Id = Id::MAX;
+
+pub(super) struct Entry<V, E> {
+    /// Set under the lock, and read without it.
+    value: OnceLock<V>,
+    phase: Mutex<Phase<E>>,
+    /// The first task that waits for this one, under this one's lock.
+    first_waiter: AtomicU32,
+    /// The next that waits for the same input as this one, under that input's lock.
+    next_waiter: AtomicU32,
+}
+
+enum Phase<E> {
+    Idle,
+    Waiting(Wait),
+    Running(RunningRef),
+    /// With the end of its step, if that was profiled.
+    Done(Option<Box<Mark>>),
+    Failed(Box<E>),
+    Panicked(Box<str>),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Wait {
+    pub(super) input: Id,
+    /// The position of that input among the task's.
+    pub(super) position: u32,
+    /// The evaluation that goes on with the task once the input is done.
+    pub(super) evaluation: u64,
+}
+
+/// What a caller that needs the result finds.
+pub(super) enum Status {
+    Idle,
+    Waiting(Id),
+    Running,
+    Done,
+}
+
+/// A step in progress, on the stack of its thread.
+struct Running<'a> {
+    region: RegionId,
+    /// Each blocked caller has a shield on it.
+    scope: &'a Scope,
+    runner: &'a Remote,
+    blocked: Mutex<Vec<Arc<Remote>>>,
+}
+
+/// Valid while its entry's phase holds it. Absent if no caller can ever block on the step.
+struct RunningRef(Option<NonNull<Running<'static>>>);
+
+// SAFETY: it stands for a `&Running`, which is `Sync`.
+unsafe impl Send for RunningRef {}
+
+impl<E> Phase<E> {
+    fn running(&self) -> Option<&Running<'_>> {
+        match self {
+            // SAFETY: `Entry::run` changes the phase before the record goes.
+            Self::Running(RunningRef(record)) => record.map(|record| unsafe { record.as_ref() }),
+            _ => None,
+        }
+    }
+}
+
+impl<V, E> Default for Entry<V, E> {
+    fn default() -> Self {
+        Self {
+            value: OnceLock::new(),
+            phase: Mutex::new(Phase::Idle),
+            first_waiter: AtomicU32::new(NONE),
+            next_waiter: AtomicU32::new(NONE),
+        }
+    }
+}
+
+impl<V, E> Entry<V, E> {
+    #[inline]
+    pub(super) fn value(&self) -> Option<&V> {
+        // Loom cannot see the ordering that the cell gives.
+        #[cfg(loom)]
+        let _phase = self.phase.lock();
+        self.value.get()
+    }
+
+    pub(super) fn into_value(self) -> Option<V> {
+        self.value.into_inner()
+    }
+
+    pub(super) fn end_of_step(&self) -> Option<Mark> {
+        match &*self.phase.lock() {
+            Phase::Done(mark) => mark.as_deref().copied(),
+            _ => None,
+        }
+    }
+
+    /// Makes this task, if it is idle, wait for `input`. Says whether it now does.
+    ///
+    /// It is idle again if the input turns out to be done.
+    pub(super) fn watch(&self, id: Id, wait: Wait, input: &Self) -> Option<bool> {
+        match &mut *self.phase.lock() {
+            phase @ Phase::Idle => *phase = Phase::Waiting(wait),
+            _ => return None,
+        }
+        // In a cycle, holding both locks could deadlock.
+        let phase = input.phase.lock();
+        let is_done = matches!(*phase, Phase::Done(_));
+        if !is_done {
+            self.next_waiter
+                .store(input.first_waiter.load(Relaxed), Relaxed);
+            input.first_waiter.store(id, Relaxed);
+        }
+        drop(phase);
+        if is_done {
+            *self.phase.lock() = Phase::Idle;
+        }
+        Some(!is_done)
+    }
+
+    /// Makes a waiter of a task that is done idle. Returns what it waited for, and the next waiter.
+    pub(super) fn release(&self) -> (Wait, Id) {
+        let mut phase = self.phase.lock();
+        let Phase::Waiting(wait) = std::mem::replace(&mut *phase, Phase::Idle) else {
+            unreachable!("a waiter is waiting");
+        };
+        (wait, self.next_waiter.load(Relaxed))
+    }
+}
+
+impl<V, E: From<Cancelled> + From<Cycle> + Clone> Entry<V, E> {
+    /// Passes on the task's error or panic, if it has one.
+    pub(super) fn status(&self) -> Result<Status, E> {
+        let phase = self.phase.lock();
+        Ok(match &*phase {
+            Phase::Idle => Status::Idle,
+            Phase::Waiting(wait) => Status::Waiting(wait.input),
+            Phase::Running(_) => Status::Running,
+            Phase::Done(_) => Status::Done,
+            Phase::Failed(error) => return Err(E::clone(error)),
+            Phase::Panicked(message) => {
+                let payload = Box::new(format!("a shared task panicked: {message}"));
+                drop(phase);
+                panic::resume_unwind(payload)
+            }
+        })
+    }
+
+    /// Runs the step if the task is idle. Returns the first of the waiters to release.
+    ///
+    /// With a `name`, other callers may [block](Self::block) on the step.
+    #[inline]
+    pub(super) fn run(
+        &self,
+        name: Option<&Name<'_>>,
+        cx: &Context<'_>,
+        step: impl FnOnce(&Context<'_>) -> Result<V, E>,
+    ) -> Result<Id, E> {
+        let Some(name) = &name else {
+            return self.run_as(None, cx, step);
+        };
+        // SAFETY: it is dropped here, while `cx` and the name are borrowed.
+        let region = unsafe { Region::inside(cx).named(name) };
+        cx.scope.nest(|scope| {
+            let running = Running {
+                region: region.id(),
+                scope,
+                runner: &cx.worker.remote,
+                blocked: Mutex::default(),
+            };
+            let region = Some(&region);
+            let inner = Context {
+                scope,
+                region,
+                ..*cx
+            };
+            self.run_as(Some(&running), &inner, step)
+        })
+    }
+
+    #[inline]
+    fn run_as(
+        &self,
+        running: Option<&Running<'_>>,
+        cx: &Context<'_>,
+        step: impl FnOnce(&Context<'_>) -> Result<V, E>,
+    ) -> Result<Id, E> {
+        let record = RunningRef(running.map(|running| NonNull::from(running).cast()));
+        match &mut *self.phase.lock() {
+            phase @ Phase::Idle => *phase = Phase::Running(record),
+            _ => return Ok(NONE),
+        }
+        // All user code runs in here, so the phase is sure to change below.
+        let outcome = panic::catch_unwind(AssertUnwindSafe(|| match (step(cx), cx.check()) {
+            // What a cancelled step gives, value or error, is no result.
+            (_, Err(why)) => (Phase::Idle, Err(why.into())),
+            (Err(error), _) => (Phase::Failed(Box::new(error.clone())), Err(error)),
+            (Ok(value), _) => (Phase::Done(cx.follow([]).map(Box::new)), Ok(value)),
+        }));
+        let (next, result) = match outcome {
+            Ok((next, result)) => (next, Ok(result)),
+            Err(payload) => (Phase::Panicked(message(&*payload).into()), Err(payload)),
+        };
+        let mut phase = self.phase.lock();
+        *phase = next;
+        let waiters = result.map(|result| {
+            _ = self.value.set(result?);
+            Ok(self.first_waiter.load(Relaxed))
+        });
+        drop(phase);
+        if let Some(running) = running {
+            running.blocked.lock().iter().for_each(|b| b.unpark());
+        }
+        waiters.unwrap_or_else(|payload| panic::resume_unwind(payload))
+    }
+
+    /// Waits for the step in progress to end, if there is one, and helps with the work inside it.
+    /// Meanwhile the step is not cancelled along with the caller that began it.
+    pub(super) fn block(&self, cx: &Context<'_>) -> Result<(), E> {
+        let phase = self.phase.lock();
+        let Some(running) = phase.running() else {
+            return Ok(());
+        };
+        running.scope.shield();
+        running.blocked.lock().push(Arc::clone(&cx.worker.remote));
+        running.runner.demand();
+        let region = running.region;
+        drop(phase);
+
+        let is_ours = |running: &&Running<'_>| running.region == region;
+        let has_ended = || self.phase.lock().running().filter(is_ours).is_none();
+        let waited = deadlock::unless_cyclic(cx, region, || cx.wait_until(region, has_ended));
+        if let Some(running) = self.phase.lock().running().filter(is_ours) {
+            running.scope.unshield();
+        }
+        Ok(waited??)
+    }
+}
+
+fn message(payload: &(dyn Any + Send)) -> &str {
+    let text = payload.downcast_ref::<String>().map(String::as_str);
+    text.or(payload.downcast_ref::<&str>().copied())
+        .unwrap_or("no message")
+}
