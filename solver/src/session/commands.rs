@@ -1,6 +1,7 @@
 //! The commands of SMT-LIB 2.6, and their replies.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
 use samara_runtime::Cancelled;
@@ -24,6 +25,8 @@ pub(super) struct Reader {
     closed: bool,
     exited: bool,
     errors: usize,
+    /// The time spent on commands since the last question, which the next one has less.
+    backlog: Duration,
 }
 
 /// The text of a reply, or `None` for plain success.
@@ -55,6 +58,7 @@ impl Session<'_> {
     /// used up.
     pub fn next_reply(&mut self) -> Option<String> {
         while !self.reader.exited {
+            let start = Instant::now();
             let Reader {
                 text,
                 scanner,
@@ -65,8 +69,11 @@ impl Session<'_> {
                 scanner.position = title::length(text);
             }
             let reply = match scanner.scan(text, *closed) {
-                Ok(Some(tree)) => self.execute(&Arc::new(tree)),
-                Ok(None) => break,
+                Ok(Some(tree)) => self.execute(&Arc::new(tree), start),
+                Ok(None) => {
+                    self.reader.backlog += start.elapsed();
+                    break;
+                }
                 Err(fault) => {
                     self.reader.exited = scanner.is_stuck();
                     Err(fault)
@@ -94,11 +101,17 @@ impl Session<'_> {
         None
     }
 
-    fn execute(&mut self, tree: &Arc<Tree>) -> Reply {
+    /// Carries out a command whose reading began at `start`.
+    fn execute(&mut self, tree: &Arc<Tree>, start: Instant) -> Reply {
         let root = tree.root();
         self.script.allow(root.text().len());
-        self.start_clock();
+        let origin = start.checked_sub(self.reader.backlog).unwrap_or(start);
+        self.start_clock(origin);
         let reply = command(root).and_then(|(name, arguments)| self.reply(tree, name, arguments));
+        self.reader.backlog = match reply {
+            Ok(None) => origin.elapsed(),
+            _ => Duration::ZERO,
+        };
         reply.inspect_err(|fault| self.refuse(root, fault))
     }
 

@@ -86,7 +86,8 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// Limits the time of each question.
+    /// Limits the time of each question. That includes the time that SMT-LIB commands without a
+    /// reply have taken since the last reply, but not the wait for them.
     #[must_use]
     pub fn timeout(self, timeout: Duration) -> Session<'a> {
         Session {
@@ -135,14 +136,14 @@ impl<'a> Session<'a> {
 
     /// Whether the assertions can all hold.
     pub fn check(&mut self) -> Result<Decision, SolveError> {
-        self.start_clock();
+        self.start_clock(Instant::now());
         self.check_assuming(Vec::new())
     }
 
     /// After a [`check`](Self::check) that found no solution: the names of assertions that leave
     /// none together with the unnamed ones, and of which none can be spared.
     pub fn unsat_core(&mut self) -> Result<Option<Vec<String>>, SolveError> {
-        self.start_clock();
+        self.start_clock(Instant::now());
         let assumptions = self.refuted_assumptions();
         assumptions.map(|it| self.core(it)).transpose()
     }
@@ -229,9 +230,9 @@ impl<'a> Session<'a> {
         }
     }
 
-    fn start_clock(&mut self) {
+    fn start_clock(&mut self, origin: Instant) {
         let timeout = self.settings.timeout().or(self.timeout);
-        self.deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        self.deadline = timeout.and_then(|timeout| origin.checked_add(timeout));
     }
 
     fn run<T>(

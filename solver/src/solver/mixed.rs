@@ -85,6 +85,15 @@ fn cases([low, high]: &[Option<Int>; 2]) -> Option<Vec<Int>> {
     (high - low < Int::from(MAX_CASES)).then(|| values.collect())
 }
 
+/// Gives the quantifiers in the body of a block new variables. One that occurs with both signs has
+/// been opened, and is also still there.
+fn rename_quantified(body: &Formula, symbols: &mut Symbols) -> Formula {
+    body.rewrite(|part| {
+        matches!(part.kind(), Kind::Quantified(..))
+            .then(|| symbols.instantiate(part, &FxHashMap::default()))
+    })
+}
+
 fn assignment(var: Var, value: Int) -> FxHashMap<Var, Term> {
     FxHashMap::from_iter([(var, Rational::from(value).into())])
 }
@@ -213,11 +222,7 @@ impl Solver {
             existential_closure(problem),
             Symbols::clone(&problem.symbols),
         );
-        // A quantifier that occurs with both signs has been opened, and is also still there.
-        sentence.body = sentence.body.rewrite(|part| {
-            matches!(part.kind(), Kind::Quantified(..))
-                .then(|| symbols.instantiate(part, &FxHashMap::default()))
-        });
+        sentence.body = rename_quantified(&sentence.body, &mut symbols);
         for var in &sentence.vars {
             if symbols[*var].role != Role::Free {
                 expose(&mut symbols, *var);
@@ -321,7 +326,9 @@ impl Solver {
         );
         while formula.has_quantifier() {
             formula = mixed.replace_quantifiers(&formula, |mixed, part| {
-                let (outside, blocks) = Block::open([], part).separate();
+                let mut block = Block::open([], part);
+                block.body = rename_quantified(&block.body, Arc::make_mut(&mut mixed.symbols));
+                let (outside, blocks) = block.separate();
                 let answers = blocks
                     .into_iter()
                     .map(|block| mixed.eliminate(&Formula::exists(block.vars, block.body)));

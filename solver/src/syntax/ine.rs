@@ -110,6 +110,7 @@ pub(super) fn read(text: &str, domain: Domain, warnings: &mut Warnings) -> Resul
     }
     let (width, entries) = matrix(&words[begin + 1..end], words[end].span)?;
     check_lines(entries, width, warnings);
+    check_stray_row(&words[end + 1..], width, warnings);
 
     let mut symbols = Symbols::default();
     let symbol = |column| Symbol {
@@ -205,6 +206,19 @@ fn check_lines(entries: &[Word<'_>], width: usize, warnings: &mut Warnings) {
     }
 }
 
+/// A row that was added to the file, but below its `end`.
+fn check_stray_row(after_end: &[Word<'_>], width: usize, warnings: &mut Warnings) {
+    if let Some(line) = after_end.chunk_by(|_, next| !next.first_in_line).next()
+        && line.len() == width
+        && line.iter().all(|word| word.number().is_ok())
+    {
+        warnings.add(
+            line[0].span.to(line[width - 1].span),
+            "this row is passed over: put it before `end`, and count it in the number of rows",
+        );
+    }
+}
+
 /// Whether a word is a keyword but for two neighbouring letters at most.
 fn is_misspelt(word: &str, keyword: &str) -> bool {
     let word = word.to_ascii_lowercase();
@@ -225,13 +239,15 @@ struct Options {
 impl Options {
     fn read(words: &[Word<'_>], rows: usize, warnings: &mut Warnings) -> Result<Options, Fault> {
         let mut options = Options::default();
-        for (place, word) in words
-            .iter()
-            .enumerate()
-            .filter(|(_, word)| word.first_in_line)
-        {
+        for (place, word) in words.iter().enumerate() {
             let rest = &words[place + 1..];
-            if word.is_count() {
+            if !word.first_in_line
+                && word.is("linearity")
+                && rest.first().is_some_and(|it| it.is_count())
+            {
+                warnings.add(word.span, "this is passed over: to make rows equations, put `linearity` at the start of a line");
+            }
+            if !word.first_in_line || word.is_count() {
                 continue;
             }
             let numbers = &rest[..rest.iter().take_while(|word| word.is_count()).count()];
@@ -268,6 +284,13 @@ impl Options {
                     word.span,
                     "this line is passed over: to make rows equations, write `linearity`",
                 );
+            } else if alone && !word.is("nonnegative") && is_misspelt(word.text, "nonnegative") {
+                warnings.add(word.span, "this line is passed over: for variables that are at least zero, write `nonnegative`");
+            } else if word.text.starts_with(['V', 'v'])
+                && (is_misspelt(word.text, "v-representation")
+                    || word.is("V") && rest.first().is_some_and(|it| it.is("representation")))
+            {
+                warnings.add(word.span, "this line is passed over, and the rows are read as inequalities: convert vertices to those with lrs or cdd");
             }
         }
         Ok(options)

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::elaborate::{Operand, Operator, Value};
 use super::infix::{Dialect, Lexer, Parser, Token};
-use super::{Domain, Fault, Span};
+use super::{Domain, Fault, Span, Warnings};
 use crate::Problem;
 use crate::formula::{Comparison, Formula, Sort, Var};
 
@@ -43,7 +43,7 @@ struct Reader<'a> {
     coordinates: Vec<Var>,
 }
 
-pub(super) fn read(text: &str, domain: Domain) -> Result<Problem, Fault> {
+pub(super) fn read(text: &str, domain: Domain, warnings: &mut Warnings) -> Result<Problem, Fault> {
     let sort = domain.into();
     let mut reader = Reader {
         parser: Parser::new(Lexer::new(text, Dialect::Isl), sort),
@@ -74,6 +74,7 @@ pub(super) fn read(text: &str, domain: Domain) -> Result<Problem, Fault> {
     let symbols = Arc::make_mut(&mut problem.symbols);
     symbols.parameters = parameters.into_iter().collect();
     symbols.tuple = Some(reader.space.unwrap_or_default().0.to_owned());
+    *warnings = reader.parser.warnings;
     Ok(problem)
 }
 

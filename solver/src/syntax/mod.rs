@@ -76,7 +76,7 @@ impl Problem {
         domain: Option<Domain>,
     ) -> Result<(Problem, Vec<Warning>), InputError> {
         let (title, mut warnings) = (title::length(text), Warnings::default());
-        let body = &text[title..];
+        let (body, mut in_body) = (&text[title..], Warnings::default());
         let shifted = |fault: Fault| fault.shifted(title);
         let problem = match format {
             _ if text.chars().all(characters::is_blank) => {
@@ -84,10 +84,15 @@ impl Problem {
             }
             Format::Infix => infix::read(text, title, domain, &mut warnings),
             Format::SmtLib => smtlib::read(body).map_err(shifted),
-            Format::Qepcad => qepcad::read(body, domain.unwrap_or(Domain::Real)).map_err(shifted),
+            Format::Qepcad => {
+                qepcad::read(body, domain.unwrap_or(Domain::Real), &mut in_body).map_err(shifted)
+            }
             Format::Ine => ine::read(text, domain.unwrap_or(Domain::Real), &mut warnings),
-            Format::Isl => isl::read(body, domain.unwrap_or(Domain::Int)).map_err(shifted),
+            Format::Isl => {
+                isl::read(body, domain.unwrap_or(Domain::Int), &mut in_body).map_err(shifted)
+            }
         };
+        warnings.extend(in_body, title);
         match problem {
             Ok(problem) => Ok((problem, warnings.locate(text))),
             Err(fault) => Err(fault.locate(text, Place::START)),

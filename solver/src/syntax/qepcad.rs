@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::infix::{Dialect, Lexer, Parser, Token};
-use super::{Domain, Fault, Span};
+use super::{Domain, Fault, Span, Warnings};
 use crate::Problem;
 use crate::formula::Formula;
 
@@ -67,7 +67,7 @@ pub(super) fn recognizes(text: &str) -> bool {
     after_description(text).is_ok_and(|mut lexer| variable_list(&mut lexer).is_ok())
 }
 
-pub(super) fn read(text: &str, domain: Domain) -> Result<Problem, Fault> {
+pub(super) fn read(text: &str, domain: Domain, warnings: &mut Warnings) -> Result<Problem, Fault> {
     let mut lexer = after_description(text)?;
     let names = variable_list(&mut lexer)?;
     let (count, count_span) = lexer.next()?;
@@ -97,6 +97,7 @@ pub(super) fn read(text: &str, domain: Domain) -> Result<Problem, Fault> {
         return Err(count_span.fault(format!("`{name}` is neither among these nor quantified")));
     }
     let assumption = commands(&mut parser)?;
+    *warnings = parser.warnings;
     Ok(Problem {
         assumption,
         ..parser.elaborator.problem(formula)

@@ -78,3 +78,13 @@ fn elimination_takes_parts_apart_and_splits_on_a_bounded_factor() {
         .unwrap();
     assert_eq!(divisors.to_string(), "9");
 }
+
+#[test]
+fn a_quantifier_with_both_signs_keeps_its_variable_in_every_case() {
+    let problem = reals("exists k in Z. 0 <= k <= 1 and ((exists s. s^2 = r - k) xor k*r < 3)");
+    let answer = Solver::new().eliminate(&problem).unwrap();
+    assert!(
+        !is_sat(&format!("({answer}) xor (r < 1 or r >= 3)")),
+        "{answer}"
+    );
+}

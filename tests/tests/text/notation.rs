@@ -162,3 +162,12 @@ fn nested_quotients_stay_short_as_an_isl_set() {
     assert!(text.len() < 10_000);
     assert!(!Problem::parse(&text, Format::Isl).unwrap().has_quantifier());
 }
+
+#[test]
+fn a_chain_of_quotients_is_printed_with_each_link_once() {
+    let links = (2..60).map(|i| format!("let q{i} = (q{} + q{}) div 2 in ", i - 1, i - 2));
+    let chain = samara_tests::ints(&format!("{}q59 > 0", links.collect::<String>()));
+    for format in [Format::Infix, Format::SmtLib, Format::Isl, Format::Qepcad] {
+        assert!(chain.to_text(format).len() < 5000, "{format:?}");
+    }
+}

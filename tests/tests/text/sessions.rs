@@ -1,5 +1,7 @@
 //! The replies of a session agree with the commands that are in force.
 
+use std::time::{Duration, Instant};
+
 use fastrand::Rng;
 use samara_solver::{Session, Solver};
 use samara_tests::seeds;
@@ -280,4 +282,25 @@ fn a_question_is_not_burdened_with_the_definitions_of_others() {
         ),
     );
     assert_eq!(session.problem().to_string(), "t >= 1");
+}
+
+#[test]
+fn the_time_limit_of_a_question_covers_the_commands_before_it_and_no_wait() {
+    let limit = Duration::from_millis(300);
+    let mut session = Session::new(Solver::new()).timeout(limit);
+    ask(
+        &mut session,
+        "(declare-const t Int) (assert (or (> t 1) (< t 0)))",
+    );
+    std::thread::sleep(2 * limit);
+    assert_eq!(ask(&mut session, "(check-sat)"), ["sat"]);
+
+    let (idle, start) = ("(push) (assert (> t 1)) (pop)".repeat(1000), Instant::now());
+    while start.elapsed() < 2 * limit {
+        ask(&mut session, &idle);
+    }
+    assert_eq!(
+        ask(&mut session, "(check-sat) (check-sat)"),
+        ["unknown", "sat"]
+    );
 }

@@ -63,6 +63,44 @@ fn a_warning_names_the_place_and_the_cure_and_the_meaning_stays() {
             "`linearity`",
             "x1 >= -1",
         ),
+        (
+            "begin\n1 2 integer\n1 1\nend\n3 -1",
+            "3 -1",
+            "before `end`",
+            "x1 >= -1",
+        ),
+        (
+            "V-represenation\nbegin\n1 2 integer\n1 1\nend",
+            "V-represenation",
+            "vertices",
+            "x1 >= -1",
+        ),
+        (
+            "begin\n1 2 integer\n1 1\nend\nnon-negative",
+            "non-negative",
+            "`nonnegative`",
+            "x1 >= -1",
+        ),
+        (
+            "H-representation linearity 1 1\nbegin\n1 2 integer\n1 1\nend",
+            "linearity",
+            "start of a line",
+            "x1 >= -1",
+        ),
+        ("{ [i] : i > 0, i < 5 }", "0, i", "`and`", "false"),
+        (
+            "{ [i, j] : i <= 4\n -j <= 0 }",
+            "4\n -j",
+            "`and`",
+            "i <= 4 - j <= 0",
+        ),
+        (
+            "[]\n(s, t)\n2\n[ s > t\n -t > 0 ].",
+            "t\n -t",
+            "`/\\`",
+            "false",
+        ),
+        ("x & 1 = 0", "x", "true or false", "false"),
     ] {
         let (problem, warnings) = read(text);
         let [warning] = &warnings[..] else {
@@ -90,6 +128,7 @@ fn plain_text_gets_no_warning() {
         "exists x. (x > 0 or x < -3) and x < dx",
         "∃x (x > 0 ∧ x < `pi`)",
         "x in R and 0.1 < x",
+        "[n] -> { [i, j] : 0 <= i, j < n and i + j\n - n < 4 }",
         "begin\n2 2 integer\n1 1 2 -1\nend",
     ] {
         assert_eq!(read(text).1, [], "{text}");

@@ -43,7 +43,7 @@ pub(crate) struct Parser<'a> {
     brackets: Vec<usize>,
     pub(super) operands: Vec<Operand>,
     pub(super) hints: Hints<'a>,
-    pub(super) warnings: Warnings,
+    pub(crate) warnings: Warnings,
 }
 
 /// The first use of a free variable.

@@ -7,6 +7,7 @@ use super::lexer::{Dialect, Token};
 use super::parser::Parser;
 use super::pending::Pending;
 use crate::formula::{Comparison, Sort, Var};
+use crate::syntax::characters::MINUS_SIGNS;
 use crate::syntax::elaborate::{Operand, Operator, Value};
 use crate::syntax::{Span, Warnings};
 
@@ -15,6 +16,7 @@ use crate::syntax::{Span, Warnings};
 pub(super) struct Hints<'a> {
     /// The first number that was written as if the variables were real.
     pub(super) fraction: Option<Span>,
+    has_numeral: bool,
     /// The first `R`.
     pub(super) real_variable: Option<Span>,
     /// Some variable got its sort from the domain.
@@ -51,6 +53,7 @@ impl<'a> Parser<'a> {
     /// A numeral, and the name that touches it.
     pub(super) fn check_numeral(&mut self, span: Span) {
         let (numeral, after) = (self.lexer.slice(span), &self.lexer.text[span.end..]);
+        self.hints.has_numeral = true;
         if numeral.contains('.') {
             self.hints.fraction.get_or_insert(span);
         }
@@ -178,6 +181,10 @@ impl<'a> Parser<'a> {
         let Some(&previous) = chain.comparisons.last() else {
             return;
         };
+        if self.lexer.dialect != Dialect::Text {
+            let middle = self.operands.len() - chain.lists[chain.comparisons.len()];
+            return self.check_foreign_link(middle);
+        }
         match self.hints.seam.filter(|(seam, _)| seam.start > middle.span.start) {
             Some((seam, Seam::Line)) => self.warn(seam, "this line goes on with the one before, in one chain of comparisons: if it is a constraint of its own, end that line with `;`"),
             Some((seam, Seam::Blank)) if !self.is_constant(first) => {
@@ -188,6 +195,35 @@ impl<'a> Parser<'a> {
             }
             _ => {}
         }
+    }
+
+    /// In QEPCAD and isl, neither a line nor a comma ends a constraint. The operands from `start`
+    /// on stand between two comparisons.
+    fn check_foreign_link(&mut self, start: usize) {
+        let middle = &self.operands[start..];
+        let span = middle[0].span.to(self.last().span);
+        let starts_with_minus = |line: &str| line.trim_start().starts_with(MINUS_SIGNS);
+        let cause = if middle.len() > 1 && middle.iter().any(|term| self.is_constant(term)) {
+            "a comma lists terms here"
+        } else if self
+            .lexer
+            .slice(span)
+            .lines()
+            .skip(1)
+            .any(starts_with_minus)
+        {
+            "a line ends no constraint here"
+        } else {
+            return;
+        };
+        let and = match self.lexer.dialect {
+            Dialect::Qepcad => "/\\",
+            _ => "and",
+        };
+        let message = format!(
+            "{cause}, so this is the middle of one chain of comparisons: write `{and}` between constraints"
+        );
+        self.warnings.add(span, message);
     }
 
     /// The two sides of a comparison.
@@ -288,7 +324,8 @@ impl<'a> Parser<'a> {
                 self.warn_of_letter(span);
             }
         }
-        let has_numbers = (self.free.keys()).any(|var| self.elaborator.sort(*var) != Sort::Bool);
+        let has_numbers = self.hints.has_numeral
+            || (self.free.keys()).any(|var| self.elaborator.sort(*var) != Sort::Bool);
         for name in ["x", "y", "z"] {
             let var = self
                 .variable(name)

@@ -194,7 +194,8 @@ impl Notation for Infix {
                 separator: " : ",
                 close: ")".to_owned(),
             }),
-            _ => self.definition(name),
+            // QEPCAD has no quotients at all, so they keep the `let` of infix text.
+            _ => TEXT.definition(name),
         }
     }
 
