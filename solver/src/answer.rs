@@ -8,7 +8,7 @@ use crate::algebra::Algebraic;
 use crate::formula::{Atom, Comparison, Division, Formula, Sort, Symbols, Term, Var};
 use crate::number::{Int, Rational};
 use crate::syntax::quote_smtlib;
-use crate::{Format, Irrational};
+use crate::{Format, Irrational, Method};
 
 /// Whether some values of the free variables satisfy a problem.
 #[derive(Clone, Debug)]
@@ -52,6 +52,32 @@ impl Decision {
     /// variable and is false. For other problems it is empty.
     pub fn certificate(&self) -> &[(BigInt, String)] {
         &self.certificate
+    }
+}
+
+/// Whether an answer is equivalent to its problem: see [`Solver::verify`](crate::Solver::verify).
+#[derive(Clone, Debug)]
+pub struct Verification {
+    pub(crate) method: Method,
+    pub(crate) difference: Option<(Witness, bool)>,
+}
+
+impl Verification {
+    /// Whether the two were proved to agree at every point where the problem's assumption holds.
+    pub fn is_equivalent(&self) -> bool {
+        self.difference.is_none()
+    }
+
+    /// Values of the free variables at which they differ, and the problem's truth value there.
+    pub fn difference(&self) -> Option<(&Witness, bool)> {
+        self.difference
+            .as_ref()
+            .map(|(point, truth)| (point, *truth))
+    }
+
+    /// The method that found the proof or the difference.
+    pub fn method(&self) -> Method {
+        self.method
     }
 }
 

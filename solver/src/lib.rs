@@ -29,10 +29,11 @@ mod session;
 mod sets;
 mod solver;
 mod statistics;
+mod support;
 mod syntax;
 
 pub use algebra::Irrational;
-pub use answer::{Decision, Value, Witness};
+pub use answer::{Decision, Value, Verification, Witness};
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub use cad::internals;

@@ -13,14 +13,18 @@ mod pieces;
 mod polyhedra;
 mod preprocessing;
 mod real;
+#[cfg(test)]
+mod tests;
+mod verify;
 
 use rustc_hash::FxHashSet;
 use samara_runtime::{Context, Pool};
 
 use crate::algebra::Meter;
-use crate::formula::{Block, Formula, Kind, Quantifier, Quotients, Role, Sort, Var};
+use crate::formula::{
+    Block, Evaluator, Formula, Kind, Quantifier, Quotients, Role, Sort, Values, Var,
+};
 use crate::presburger::Enumeration;
-use crate::search::linear::{Values, truth, value_of};
 use crate::{Decision, Problem, Redundancy, SolveError, Statistics, Value, Witness};
 use linear::{Fragment, Linear};
 
@@ -269,13 +273,14 @@ fn checked_witness(
     point: &Values,
 ) -> Result<Witness, SolveError> {
     let quotients = Quotients::new(&problem.symbols);
-    if truth(&quotients, &sentence.body, point) == Some(false) {
+    let point = Evaluator::new(&quotients, point);
+    if point.truth(&sentence.body) == Some(false) {
         return Err(SolveError::Unknown(
             "a witness failed its check, which is a bug".to_owned(),
         ));
     }
     let values = witness_variables(problem).into_iter().map(|var| {
-        let (symbol, value) = (&problem.symbols[var], value_of(&quotients, var, point));
+        let (symbol, value) = (&problem.symbols[var], point.variable(var));
         let value = match symbol.sort {
             Sort::Bool => Value::Bool(!value.is_zero()),
             Sort::Int | Sort::Real => Value::rational(&value),

@@ -476,3 +476,36 @@ fn the_manuals_console_examples_print_what_they_show() {
     }
     assert!(count > 10 && failures.is_empty(), "{failures}");
 }
+
+#[test]
+fn verify_says_whether_it_proved_the_answer() {
+    let verify = |text, more: &[&str]| {
+        run(
+            &[
+                &["eliminate", "--verify", "--over", "real", "-e", text],
+                more,
+            ]
+            .concat(),
+            b"",
+        )
+    };
+    let (status, out, err) = verify("exists x. x^2 + b*x + c = 0", &[]);
+    assert_eq!((status, out.as_str()), (0, "b^2 - 4*c >= 0\n"));
+    assert!(err.starts_with("verified: "), "{err}");
+
+    // The equation gives `x` away, but not to a method that rewrites nothing.
+    let easy = "exists x. x = a + b + c + d and x^9 + a^7*b*x^5 + c^8*x^2*d < b^6*d^3*x + a*c^5";
+    let flags = [
+        "--timeout",
+        "2",
+        "--method",
+        "search",
+        "--without",
+        "simplification",
+    ];
+    let (status, out, err) = verify(easy, &flags);
+    assert!(
+        status == 0 && !out.is_empty() && err.contains("ran out of time"),
+        "{err}"
+    );
+}

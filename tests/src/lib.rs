@@ -4,6 +4,7 @@ pub mod cooper_paper;
 pub mod matrices;
 pub mod presburger;
 
+use std::process::Command;
 use std::sync::LazyLock;
 
 use fastrand::Rng;
@@ -15,6 +16,22 @@ pub fn seeds(default: u64) -> impl Iterator<Item = Rng> {
     let wanted = std::env::var("SAMARA_SEEDS").unwrap_or_else(|_| default.to_string());
     let (first, end) = wanted.split_once("..").unwrap_or(("0", &wanted));
     (first.parse().unwrap()..end.parse().unwrap()).map(Rng::with_seed)
+}
+
+/// Runs the tests of this program that match `filters` again, with the solver's thresholds so low
+/// that small inputs cross them.
+pub fn rerun_with_shrunk_thresholds(filters: &[&str]) {
+    let mut tests = Command::new(std::env::current_exe().unwrap());
+    let tests = tests.env("SAMARA_SHRINK", "1").args(filters);
+    let output = tests
+        .args(["--skip", "shrunk_thresholds"])
+        .output()
+        .unwrap();
+    let report = String::from_utf8_lossy(&output.stdout);
+    assert!(
+        output.status.success() && !report.contains(" 0 passed"),
+        "{report}"
+    );
 }
 
 /// Reads infix text over the integers.

@@ -8,6 +8,7 @@ use samara_runtime::{Cancelled, Context, Indices, Task};
 use serde::{Deserialize, Serialize};
 
 use super::Courier;
+use crate::support::latency;
 
 /// Why a computation gave no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -90,12 +91,14 @@ impl<'a> Meter<'a> {
 
     #[inline]
     pub(crate) fn poll(self) -> Metered<()> {
+        latency::polled();
         Ok(self.cx.check()?)
     }
 
     /// Polls, and charges for work that is about to be done.
     #[inline]
     pub(crate) fn spend(self, work: u64) -> Metered<()> {
+        latency::charged(work);
         if let Some(budget) = self.budget {
             let work = work.min(1 << 48);
             let before = budget.spent.fetch_add(work, Ordering::Relaxed);

@@ -4,21 +4,17 @@
 use std::sync::OnceLock;
 
 use super::prenex::{Prenex, free_variables};
-use super::preprocess::{Case, Preprocessor, WIDTH, components, open_block};
+use super::preprocess::{Case, Preprocessor, components, open_block};
 use super::siblings::{race_against_time, until};
-use super::strategy::{Preparation, Strategy};
+use super::strategy::{Preparation, Solved, Strategy};
 use super::{Approach, Assignment, Cad, Step, descent};
 use crate::algebra::{Halt, Meter, Metered};
 use crate::formula::{Formula, Kind, Quantifier, Var};
+use crate::support::tuning;
 
 /// A method from a higher layer that may decide a quantifier-free formula of sign conditions, and
 /// otherwise fails with [`Halt::Withdrawn`].
 pub(crate) type Helper = fn(&Formula, Meter<'_>) -> Metered<Option<Assignment>>;
-
-/// The fewest variables for which incomplete methods join the race.
-const MANY_VARIABLES: usize = 4;
-/// The rounds after which the numerical search is given up.
-const DESCENT_ROUNDS: usize = 8;
 
 #[derive(Clone, Copy)]
 enum Entrant {
@@ -49,7 +45,7 @@ impl Cad<'_> {
         let mut entrants: Vec<_> = strategies
             .map(|(strategy, share)| (Entrant::Complete(strategy), share))
             .collect();
-        if self.approach == Approach::Race && vars.len() >= MANY_VARIABLES {
+        if self.approach == Approach::Race && vars.len() >= tuning::MANY_VARIABLES.get() {
             let helpers = self
                 .helpers
                 .iter()
@@ -77,9 +73,9 @@ impl Cad<'_> {
                     preprocessor: self.preprocessor(strategy.preparation),
                     covering: strategy.covering,
                 };
-                search.satisfy(&vars, &body, WIDTH, false, meter)
+                search.satisfy(&vars, &body, tuning::MAX_CASES.get(), false, meter)
             }
-            Entrant::Descent if round > DESCENT_ROUNDS => Err(Halt::Withdrawn),
+            Entrant::Descent if round > tuning::DESCENT_ROUNDS => Err(Halt::Withdrawn),
             Entrant::Descent => descent::search(flatten(meter)?, round as u64, meter).map(Some),
             Entrant::Helper(helper) => helper(flatten(meter)?, meter),
         };
@@ -97,6 +93,43 @@ impl Cad<'_> {
             }
             solution => Ok(solution),
         }
+    }
+
+    /// [`decide`](Self::decide) by the engine alone, with no rewriting before it: a second opinion.
+    pub(crate) fn decide_as_given(
+        &self,
+        formula: &Formula,
+        meter: Meter<'_>,
+    ) -> Metered<Option<Assignment>> {
+        let body = self.prepare(formula, meter)?;
+        let vars = Vec::from_iter(free_variables(&body));
+        if self.approach != Approach::Covering {
+            return self.witness(&vars, &body, None, true, meter);
+        }
+        let orders = [(0, 100), (1, 40), (2, 40), (3, 20)];
+        race_against_time(&orders, meter, |&order, _, meter| {
+            self.witness(&vars, &body, Some(order), true, meter)
+        })?
+        .ok_or(Halt::TooLarge)
+    }
+
+    /// Values of `vars` that satisfy `body`, from one decomposition or covering.
+    pub(super) fn witness(
+        &self,
+        vars: &[Var],
+        body: &Formula,
+        covering: Option<usize>,
+        novel: bool,
+        meter: Meter<'_>,
+    ) -> Metered<Option<Assignment>> {
+        let sentence = Formula::quantified(Quantifier::Exists, vars.to_vec(), body.clone());
+        let sentence = self.without_inner_counting(&sentence, covering, meter)?;
+        let prenex = Prenex::new(&sentence, &Formula::TRUE);
+        let Solved {
+            prenex, finding, ..
+        } = self.solve(&prenex, covering, novel, meter)?;
+        let point = finding.witness.unwrap_or_default();
+        Ok((finding.region.takes(true)).then(|| Assignment::new(&prenex.variables, point)))
     }
 }
 
@@ -198,22 +231,7 @@ impl Search<'_> {
                 .pieces(body, &Formula::TRUE, self.covering, novel, meter)?;
             return Ok((value == Formula::TRUE).then(Assignment::default));
         }
-        let sentence = Formula::quantified(Quantifier::Exists, vars.to_vec(), body.clone());
-        let sentence = self
-            .cad
-            .without_inner_counting(&sentence, self.covering, meter)?;
-        let solved = self.cad.solve(
-            &Prenex::new(&sentence, &Formula::TRUE),
-            self.covering,
-            novel,
-            meter,
-        )?;
-        let point = solved.finding.witness.unwrap_or_default();
-        Ok(solved
-            .finding
-            .region
-            .takes(true)
-            .then(|| Assignment::new(&solved.prenex.variables, point)))
+        self.cad.witness(vars, body, self.covering, novel, meter)
     }
 }
 

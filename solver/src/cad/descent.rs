@@ -9,9 +9,8 @@ use crate::algebra::{Halt, Meter, Metered, Point};
 use crate::formula::{Formula, Term, Var, Visit};
 use crate::number::random::Random;
 use crate::number::{Dyadic, Enclosure, Float};
+use crate::support::tuning;
 
-/// The steps from one random start.
-const STEPS: usize = 80;
 /// How far from zero inequalities are asked to stay, so that rounding keeps them.
 const MARGINS: [f64; 3] = [1e-2, 1e-4, 1e-7];
 
@@ -172,7 +171,7 @@ impl Penalty {
         meter: Meter<'_>,
     ) -> Metered<Option<Vec<f64>>> {
         let ((mut cost, mut rows), mut damping) = (self.at(&point, margin), 1.0);
-        for _ in 0..STEPS {
+        for _ in 0..tuning::DESCENT_STEPS {
             meter.spend(500 * (self.nodes.len() + rows.len()) as u64)?;
             if cost < (margin * 1e-3).powi(2) {
                 return Ok(Some(point));

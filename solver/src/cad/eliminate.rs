@@ -10,14 +10,7 @@ use super::strategy::{Preparation, Strategy};
 use super::{Approach, Cad, Step};
 use crate::algebra::{Halt, Meter, Metered};
 use crate::formula::{Formula, Kind, Quantifier, Var, Visit};
-
-/// The budget of a race's first round.
-const FIRST_ROUND: u64 = 4_000_000;
-/// The least and the most work for one attempt at shortening an answer.
-const MIN_POLISH: u64 = 2_000_000;
-const MAX_POLISH: u64 = 300_000_000;
-/// The most atoms beside a quantifier that are decomposed together with it.
-const MAX_BYSTANDERS: u64 = 24;
+use crate::support::tuning;
 
 impl Cad<'_> {
     /// A formula without quantifiers that is equivalent wherever the assumption holds.
@@ -51,23 +44,28 @@ impl Cad<'_> {
         };
         let (mut answer, minimal) = match &self.strategies()[..] {
             [(only, _)] => attempt(only, meter)?,
-            entrants => {
-                race(entrants, FIRST_ROUND..=u64::MAX, meter, attempt)?.ok_or(Halt::TooLarge)?
-            }
+            entrants => race(
+                entrants,
+                tuning::REAL_FIRST_ALLOWANCE.get()..=u64::MAX,
+                meter,
+                attempt,
+            )?
+            .ok_or(Halt::TooLarge)?,
         };
         if !minimal {
             answer = Atoms::default().simplify(&answer, &assumption, meter)?;
             if self.steps.contains(Step::Simplification) {
                 answer = meter.cx.phase("shortening", || {
                     let floor = if formula.has_quantifier() {
-                        MIN_POLISH
+                        tuning::MIN_REAL_SHORTENING_WORK
                     } else {
-                        MAX_POLISH / 4
+                        tuning::MAX_REAL_SHORTENING_WORK / 4
                     };
                     self.shorten(&answer, &formula, &assumption, floor, meter)
                 })?;
             }
         }
+        debug_assert!(!answer.has_quantifier());
         Ok(restore_booleans(&answer, &booleans))
     }
 
@@ -88,11 +86,16 @@ impl Cad<'_> {
             let formula = self.without_inner_counting(formula, covering, meter)?;
             return self.piece(&formula, &relevant(known, &formula), covering, novel, meter);
         }
-        let literals = formula
-            .conjuncts()
-            .into_iter()
-            .filter(|part| part.atom().is_some());
-        let known = Formula::and(literals.chain([known.clone()]));
+        // With nested conjunctions opened, no part is solved under a literal of its own.
+        let (parts, known) = match formula.is_or() {
+            true => (formula.disjuncts(), known.clone()),
+            false => {
+                let parts = formula.conjuncts();
+                let literals = parts.iter().filter(|part| part.atom().is_some());
+                let known = Formula::and(literals.chain([known]).cloned());
+                (parts, known)
+            }
+        };
         let size = |part: &Formula| {
             if part.has_quantifier() {
                 free_variables(part).len() as u64
@@ -100,13 +103,9 @@ impl Cad<'_> {
                 0
             }
         };
-        junction(
-            formula.operands().collect(),
-            formula.is_or(),
-            size,
-            meter,
-            |part, meter| self.pieces(part, &known, covering, novel, meter),
-        )
+        junction(parts, formula.is_or(), size, meter, |part, meter| {
+            self.pieces(part, &known, covering, novel, meter)
+        })
     }
 
     fn piece(
@@ -192,7 +191,8 @@ impl Cad<'_> {
             }
         }
         let effort = answer.size().min(1000).pow(2) * 60_000 + floor;
-        let budgets = 2 * FIRST_ROUND..=effort.min(MAX_POLISH);
+        let budgets =
+            2 * tuning::REAL_FIRST_ALLOWANCE.get()..=effort.min(tuning::MAX_REAL_SHORTENING_WORK);
         let shorter = race(&entrants, budgets, meter, |(formula, covering), meter| {
             self.piece(formula, assumption, *covering, true, meter)
         })?;
@@ -229,7 +229,7 @@ fn is_one_piece(formula: &Formula) -> bool {
         [piece] if piece == formula => true,
         [piece] => {
             matches!(piece.kind(), Kind::Quantified(Quantifier::Exists, ..))
-                && formula.size().saturating_sub(piece.size()) <= MAX_BYSTANDERS
+                && formula.size().saturating_sub(piece.size()) <= tuning::MAX_BYSTANDERS.get()
                 && free_variables(piece) == free_variables(formula)
         }
         _ => false,

@@ -10,9 +10,7 @@ use super::strategy::Preparation;
 use super::{Approach, Cad, Step, Tally};
 use crate::algebra::{Meter, Metered, Point};
 use crate::formula::{Formula, Kind, Var};
-
-/// The work that may go into looking ahead at one thing.
-const LOOKAHEAD: u64 = 200_000_000;
+use crate::support::tuning;
 
 pub(crate) struct Explanation {
     pub(crate) separation: Separation,
@@ -112,7 +110,7 @@ impl Cad<'_> {
             Approach::Decomposition => Preparation::Eager,
             Approach::Covering => Preparation::Timid,
         };
-        let reduced = meter.within(LOOKAHEAD, |meter| {
+        let reduced = meter.within(tuning::EXPLAIN_WORK, |meter| {
             self.preprocessor(preparation)
                 .reduce(&formula, &assumption, meter)
         })?;
@@ -123,7 +121,7 @@ impl Cad<'_> {
             !is_piece
         });
         Ok(Explanation {
-            forecasts: meter.map(&quantified, LOOKAHEAD, |piece, meter| {
+            forecasts: meter.map(&quantified, tuning::EXPLAIN_WORK, |piece, meter| {
                 self.forecast(piece, meter)
             })?,
             separation: Separation { whole, pieces },
@@ -139,7 +137,7 @@ impl Cad<'_> {
             ),
             meter,
         )?;
-        let sizes = meter.within(LOOKAHEAD, |meter| {
+        let sizes = meter.within(tuning::EXPLAIN_WORK, |meter| {
             let levels = Partial::project(&prenex, self.projection, self.shortcuts(), meter)?
                 .basis
                 .levels;

@@ -11,9 +11,7 @@ use super::projection::{Projection, project};
 use super::signs::{Signs, condition};
 use crate::algebra::{Meter, Metered};
 use crate::formula::Var;
-
-/// The work that a trial projection may take.
-const TRIAL_WORK: u64 = 4_000_000;
+use crate::support::tuning;
 
 /// How a variable occurs in the input's polynomials.
 #[derive(Clone, Copy, Default)]
@@ -79,29 +77,33 @@ impl Prenex {
         if candidates.len() == 1 {
             return Ok(candidates.remove(0));
         }
-        let trial = TRIAL_WORK.min(meter.limit() / 16);
-        let sizes = meter.map(&candidates, TRIAL_WORK, |candidate, meter| {
-            let mut levels = vec![None; self.variables.len()];
-            meter.within(trial, |meter| {
-                let mut matrix = Matrix::new(candidate, meter)?;
-                let constraints = matrix.constraints(candidate.free_count(), meter)?;
-                let mut basis = matrix.factors;
-                for level in (0..levels.len()).rev() {
-                    let degrees = basis.levels[level].iter().map(|f| f.total_degree());
-                    levels[level] = Some(degrees.sum::<usize>() as f64 + 1.0);
-                    project(
-                        &mut basis,
-                        level..level + 1,
-                        Projection::Lazard,
-                        &constraints,
-                        meter,
-                    )?;
-                }
-                Ok(())
-            })?;
-            let missing = levels.iter().filter(|size| size.is_none()).count();
-            Ok((missing, levels.into_iter().flatten().product::<f64>()))
-        })?;
+        let trial = tuning::TRIAL_PROJECTION_WORK.min(meter.limit() / 16);
+        let sizes = meter.map(
+            &candidates,
+            tuning::TRIAL_PROJECTION_WORK,
+            |candidate, meter| {
+                let mut levels = vec![None; self.variables.len()];
+                meter.within(trial, |meter| {
+                    let mut matrix = Matrix::new(candidate, meter)?;
+                    let constraints = matrix.constraints(candidate.free_count(), meter)?;
+                    let mut basis = matrix.factors;
+                    for level in (0..levels.len()).rev() {
+                        let degrees = basis.levels[level].iter().map(|f| f.total_degree());
+                        levels[level] = Some(degrees.sum::<usize>() as f64 + 1.0);
+                        project(
+                            &mut basis,
+                            level..level + 1,
+                            Projection::Lazard,
+                            &constraints,
+                            meter,
+                        )?;
+                    }
+                    Ok(())
+                })?;
+                let missing = levels.iter().filter(|size| size.is_none()).count();
+                Ok((missing, levels.into_iter().flatten().product::<f64>()))
+            },
+        )?;
         let rank = |&a: &usize, &b: &usize| {
             (sizes[a].0.cmp(&sizes[b].0)).then(sizes[a].1.total_cmp(&sizes[b].1))
         };

@@ -6,9 +6,7 @@ use super::prenex::{Binder, Prenex};
 use super::projection::project;
 use crate::algebra::{Meter, Metered};
 use crate::formula::{Formula, Kind, Var};
-
-/// The work that projecting one level may take.
-const LEVEL_WORK: u64 = 1_000_000_000;
+use crate::support::tuning;
 
 pub(crate) struct Level {
     pub(crate) var: Var,
@@ -57,7 +55,7 @@ impl Cad<'_> {
             let down = |meter: Meter<'_>| {
                 project(&mut basis, level..level + 1, self.projection, &[], meter)
             };
-            known = known && meter.within(LEVEL_WORK, down)?.is_some();
+            known = known && meter.within(tuning::EXPLAIN_LEVEL_WORK, down)?.is_some();
         }
         Ok(levels)
     }

@@ -1,10 +1,11 @@
 //! Prenex form: the variables in the order of the decomposition, each with its quantifier.
 
+use std::cell::RefCell;
 use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::formula::{Atom, Formula, Kind, Quantifier, Term, Var, VarMask, Visit};
+use crate::formula::{Formula, Kind, Quantifier, Var, VarMask, Visit};
 
 /// How the truth values in a stack combine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -104,6 +105,13 @@ impl Prenex {
             });
             existential ^= prenex.variables.len() == before;
         }
+        debug_assert!(
+            prenex
+                .matrix
+                .variables()
+                .iter()
+                .all(|var| taken.contains(var))
+        );
         prenex
     }
 
@@ -131,22 +139,40 @@ impl Prenex {
 }
 
 pub(crate) fn free_variables(formula: &Formula) -> BTreeSet<Var> {
-    let mut free = BTreeSet::new();
-    formula.walk(|part| {
-        match part.kind() {
-            Kind::Atom(atom) => free.extend(atom.variables()),
-            Kind::Quantified(_, bound, body) => {
-                free.extend(
-                    free_variables(body)
-                        .into_iter()
-                        .filter(|var| !bound.contains(var)),
-                );
+    if !formula.has_quantifier() {
+        return formula.variables();
+    }
+    // Each step of the fold is a scope: the whole formula, or one quantifier up to those inside it.
+    let scope = |part: &Formula| {
+        let (bound, body) = match part.kind() {
+            Kind::Quantified(_, bound, body) => (bound.clone(), body),
+            _ => (Vec::new(), part),
+        };
+        let (mut own, mut inner) = (BTreeSet::new(), Vec::new());
+        body.walk(|below| {
+            match below.kind() {
+                Kind::Atom(atom) => own.extend(atom.variables()),
+                Kind::Quantified(..) => inner.push(below.positive()),
+                Kind::And(_) => return true,
             }
-            Kind::And(_) => return true,
-        }
-        false
-    });
-    free
+            false
+        });
+        (bound, own, inner)
+    };
+    let open = RefCell::new(Vec::new());
+    formula.fold(
+        |part| {
+            let (bound, own, inner) = scope(part);
+            open.borrow_mut().push((bound, own));
+            Visit::Below(inner)
+        },
+        |_, inner: Vec<BTreeSet<Var>>| {
+            let (bound, mut free) = open.borrow_mut().pop().expect("it was visited");
+            free.extend(inner.into_iter().flatten());
+            bound.iter().for_each(|var| _ = free.remove(var));
+            free
+        },
+    )
 }
 
 /// Replaces the free occurrences of a variable by one that does not occur.
@@ -161,18 +187,9 @@ fn rename(formula: &Formula, old: Var, new: Var) -> Formula {
             Kind::Quantified(_, bound, body) if !bound.contains(&old) => {
                 Visit::Below(vec![body.clone()])
             }
-            Kind::Atom(Atom::Sign(term, sign)) => {
-                let renamed = term.iter().map(|(monomial, coefficient)| {
-                    let mut monomial = monomial.clone();
-                    monomial
-                        .iter_mut()
-                        .filter(|power| power.0 == old)
-                        .for_each(|power| power.0 = new);
-                    monomial.sort_unstable();
-                    (monomial, coefficient.clone())
-                });
-                let comparison = crate::formula::Comparison::new(*sign, part.is_negated());
-                Visit::Leaf(Formula::compare_real(renamed.collect::<Term>(), comparison))
+            Kind::Atom(atom) => {
+                let renamed = atom.rename(|var| if var == old { new } else { var });
+                Visit::Leaf(renamed.negate_if(part.is_negated()))
             }
             _ => Visit::Leaf(part.clone()),
         },

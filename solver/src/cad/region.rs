@@ -47,6 +47,8 @@ impl Region {
             }
             cuts.extend(cut);
         }
+        debug_assert_eq!(cuts.len() + 1, bands.len());
+        debug_assert!(cuts.iter().all(|cut: &Cut| cut.poly.var() == Some(level)));
         match cuts.is_empty() {
             true => bands.remove(0),
             false => Region::Split(Arc::new(Split { level, cuts, bands })),

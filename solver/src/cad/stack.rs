@@ -90,6 +90,8 @@ impl Stack {
                 .iter()
                 .for_each(|&owner| stack.roots[owner].push(at));
         }
+        // No polynomial has the same root twice.
+        debug_assert!((stack.roots.iter()).all(|roots| roots.is_sorted_by(|a, b| a < b)));
         meter.spend((stack.len() * (polys.len() + 200)) as u64)?;
         stack.signs = vec![UNKNOWN; stack.len() * polys.len()];
         for (index, mut sign, alternates) in ends {

@@ -48,6 +48,8 @@ pub(crate) struct Steps {
 }
 
 impl Steps {
+    pub(crate) const NONE: Steps = Steps { omitted: u8::MAX };
+
     pub(crate) fn without(self, step: Step) -> Steps {
         let omitted = self.omitted | 1 << step as u8;
         Steps { omitted }

@@ -6,12 +6,7 @@ use super::prenex::{Binder, Prenex};
 use super::preprocess::Preprocessor;
 use super::{Cad, Projection, Step};
 use crate::algebra::{Halt, Meter, Metered, Poly};
-
-/// The work that an entrant of a race may spend on a piece that another solves the same way.
-const DUPLICATE_WORK: u64 = 500_000;
-
-/// The most variables with which a whole decomposition has a chance against coverings.
-const MAX_RACING_LEVELS: usize = 7;
+use crate::support::tuning;
 
 /// What the user asks for.
 #[derive(Clone, Copy, PartialEq)]
@@ -103,7 +98,7 @@ impl Cad<'_> {
         let Some(rank) = covering.filter(|_| plain) else {
             if self.approach == Approach::Race
                 && plain
-                && prenex.variables.len() > MAX_RACING_LEVELS
+                && prenex.variables.len() > tuning::MAX_RACING_LEVELS
             {
                 return Err(Halt::Withdrawn);
             }
@@ -131,7 +126,9 @@ impl Cad<'_> {
         };
         match rank < orders.len() && novel {
             true => cover(meter),
-            false => meter.within(DUPLICATE_WORK, cover)?.ok_or(Halt::Withdrawn),
+            false => meter
+                .within(tuning::DUPLICATE_WORK, cover)?
+                .ok_or(Halt::Withdrawn),
         }
     }
 

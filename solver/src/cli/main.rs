@@ -22,6 +22,7 @@ mod project;
 mod run;
 mod smt;
 mod sweep;
+mod verify;
 mod watch;
 
 use clap::parser::ValueSource;

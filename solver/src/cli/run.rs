@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use clap::{Args, ValueEnum};
 use samara_solver::runtime::grid::{Grid, Node};
 use samara_solver::runtime::{CancelToken, Context, Options, Pool, Profiler, Threshold};
-use samara_solver::{Method, Projection, Session, Solver, Statistics, Step};
+use samara_solver::{Method, Projection, Session, SolveError, Solver, Statistics, Step};
 
 use crate::failure::Failure;
 use crate::input::{Input, Source};
@@ -126,6 +126,28 @@ impl Run {
             None => pool.run_with(&options, |cx| alone(cx, input.read()?)),
         };
         self.supervise(self.limits, unknown, Some(&help), solver.statistics(), lead)
+    }
+
+    pub(crate) fn timeout(&self) -> Option<Duration> {
+        self.limits.timeout
+    }
+
+    /// Runs a `job` that follows the answer. A limit cancels it, and does not end the process.
+    pub(crate) fn follow_up<T>(
+        &self,
+        time: Duration,
+        job: impl FnOnce(&Context<'_>) -> Result<T, SolveError>,
+    ) -> Result<Result<T, SolveError>, Failure> {
+        let token = CancelToken::new();
+        let options = Options::new().timeout(time).token(token.clone());
+        let threads = match self.model {
+            Model::Serial => 1,
+            _ => self.threads.map_or(0, NonZeroUsize::get),
+        };
+        let pool = (self.limits.over_memory(move || token.cancel()))
+            .and_then(|()| Pool::builder().threads(threads).build())
+            .map_err(Failure::no_thread)?;
+        Ok(pool.run_with(&options, job))
     }
 
     /// Gives `job` a session, each of whose questions has the time limit to itself. After `total`,

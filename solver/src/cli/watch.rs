@@ -73,13 +73,20 @@ impl Limits {
 
     /// Ends a node that only helps, if it is over its memory. A local one's work goes to another.
     pub(crate) fn guard_memory(self) -> io::Result<()> {
+        self.over_memory(|| {
+            _ = writeln!(io::stderr(), "warning: a node has reached its memory limit");
+            grid::exit(3);
+        })
+    }
+
+    /// Calls `then` once the process is over its memory.
+    pub(crate) fn over_memory(self, then: impl FnOnce() + Send + 'static) -> io::Result<()> {
         let guard = move || {
             let limit = self.most_memory();
             while memory::in_use() <= limit {
                 std::thread::sleep(TICK);
             }
-            _ = writeln!(io::stderr(), "warning: a node has reached its memory limit");
-            grid::exit(3);
+            then();
         };
         std::thread::Builder::new().spawn(guard).map(drop)
     }

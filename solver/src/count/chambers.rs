@@ -11,10 +11,11 @@ use super::vertex::Vertex;
 use super::{Counter, Polytope};
 use crate::algebra::linear::dot;
 use crate::algebra::{Meter, Metered};
+use crate::formula::{Evaluator, Values};
 use crate::formula::{Formula, Linear, Monomial, Quotients, Term};
 use crate::number::{Int, Rational};
 use crate::polyhedra::{Projection, Row, Sense, System, negated, tighten};
-use crate::search::linear::{Oracle, Outcome, Values, value_of};
+use crate::search::linear::{Oracle, Outcome};
 
 /// `parameters` are 1 and the parameters, and `shadow` is where the polytope has a real point.
 pub(super) fn count(
@@ -32,20 +33,14 @@ pub(super) fn count(
                 .map(|row| Formula::nonpositive(-combine(row, parameters))),
         )
     };
-    let (mut oracle, mut point) = (
-        Oracle::new(quotients, None, &condition(&domain)),
-        Values::default(),
-    );
+    let (mut oracle, mut point) = (Oracle::new(None, &condition(&domain)), Values::default());
     let (mut chambers, mut vertices, mut numbers) = (Vec::new(), Vec::new(), FxHashMap::default());
     while let Outcome::Sat(_) = oracle.solve(quotients, &[], &mut point, meter)? {
-        let value = |term: &Linear| {
-            term.terms()
-                .iter()
-                .fold(term.constant.clone(), |sum, (var, c)| {
-                    sum + c * value_of(quotients, *var, &point).floor()
-                })
-        };
-        let values: Row = parameters.iter().map(value).collect();
+        let here = Evaluator::new(quotients, &point);
+        let values: Row = parameters
+            .iter()
+            .map(|term| here.term(term).floor())
+            .collect();
         let root = Vertex::root(
             &polytope.normals,
             polytope.offsets.iter().map(|offset| dot(offset, &values)),
@@ -85,7 +80,7 @@ pub(super) fn count(
             &counter.projector.project(system, parameters.len(), meter)?,
             parameters.len(),
         ));
-        oracle.add(quotients, &!chamber.clone(), false);
+        oracle.add(&!chamber.clone(), false);
         chambers.push((chamber, members));
     }
     counter.projector.statistics.add("chambers", chambers.len());

@@ -5,9 +5,7 @@ use crate::algebra::linear::reduce_basis;
 use crate::algebra::{Meter, Metered};
 use crate::number::Int;
 use crate::polyhedra::Row;
-
-/// Up to this index, trying every multiple of one vector is quicker than LLL, and finds better ones.
-const MAX_TRIED_INDEX: i64 = 8192;
+use crate::support::tuning;
 
 /// The points at which each of `dimension` integer forms is at least its value at the apex.
 #[derive(Clone)]
@@ -91,13 +89,21 @@ impl Cone {
                     denominator: self.denominator.clone(),
                 }
             });
+        // Or else the decomposition would not end.
+        debug_assert!(
+            form.iter()
+                .all(|entry| entry.abs() < self.edges.determinant)
+        );
         Ok(children.collect())
     }
 
     /// An integer form in terms of the cone's own, over the index, with small entries.
     fn short_form(&self, meter: Meter<'_>) -> Metered<Row> {
         let index = &self.edges.determinant;
-        if let Some(small) = index.to_i64().filter(|index| *index <= MAX_TRIED_INDEX) {
+        if let Some(small) = index
+            .to_i64()
+            .filter(|index| *index <= tuning::MAX_TRIED_INDEX.get())
+        {
             let common = |row: &&[Int]| row.iter().fold(index.clone(), |gcd, entry| gcd.gcd(entry));
             let generator = self
                 .edges

@@ -8,11 +8,11 @@ mod chambers;
 mod cone;
 mod piecewise;
 mod scan;
+#[cfg(test)]
+mod tests;
 mod todd;
 mod tree;
 mod vertex;
-
-use std::time::Duration;
 
 pub(crate) use piecewise::Piecewise;
 use scan::Scanner;
@@ -23,9 +23,7 @@ use crate::formula::{Formula, Linear, Quotients, Term, Var, components};
 use crate::number::{Int, Rational};
 use crate::polyhedra::{Integral, Projector, Row, Sense, System};
 use crate::presburger::Piece;
-
-/// Barvinok's algorithm runs alone for so long. Its turns double from there.
-const FIRST_TURN: Duration = Duration::from_millis(2);
+use crate::support::tuning;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Counter<'a> {
@@ -208,11 +206,12 @@ impl Counter<'_> {
         let Some(mut summation) = Summation::new(polytope, &widths, meter)? else {
             return Ok(Int::ZERO);
         };
-        let (cx, mut scanner, mut turn) = (meter.cx, None, FIRST_TURN);
+        let (cx, mut scanner, mut turn) = (meter.cx, None, tuning::BARVINOK_HEAD_START.get());
         loop {
             let count = cx.phase("cones", || summation.advance(turn, cx))?;
             summation.report(self.projector.statistics);
             if let Some(count) = count {
+                debug_assert!(!count.is_negative());
                 return Ok(count);
             }
             if self.scan && scanner.is_none() {

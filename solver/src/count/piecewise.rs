@@ -5,11 +5,7 @@ use crate::formula::{Formula, Quotients, Term};
 use crate::number::Rational;
 use crate::search::linear::{Oracle, Outcome};
 use crate::search::minimize;
-
-/// The work that making overlapping pieces disjoint may take.
-const EFFORT: u64 = 50_000_000;
-/// With more pieces, nobody reads their conditions, and shortening them would take longest of all.
-const MAX_POLISHED: usize = 24;
+use crate::support::tuning;
 
 /// At each point, the sum of the terms whose conditions hold there.
 #[derive(Default)]
@@ -25,14 +21,14 @@ impl Piecewise {
         quotients: &Quotients,
         meter: Meter<'_>,
     ) -> Metered<Piecewise> {
-        let refined = meter.within(EFFORT, |meter| {
+        let refined = meter.within(tuning::DISJOINING_WORK, |meter| {
             functions.iter().try_fold(Vec::new(), |sum, function| {
                 add(sum, function, quotients, meter)
             })
         })?;
         let mut pieces = refined.map_or_else(|| functions.concat(), merge);
         pieces.retain(|(_, term)| term.monomial_count() > 0);
-        if pieces.len() <= MAX_POLISHED {
+        if pieces.len() <= tuning::MAX_POLISHED_PIECES {
             let conditions = meter.map(&pieces, 200_000, |(condition, _), meter| {
                 minimize(quotients, condition, &Formula::TRUE, meter)
             })?;
@@ -61,7 +57,7 @@ fn add(
         [pieces, &[(outside, Term::default())]].concat()
     };
     let (mut oracle, mut sum, right) = (
-        Oracle::new(quotients, None, &Formula::TRUE),
+        Oracle::new(None, &Formula::TRUE),
         Vec::new(),
         completed(right),
     );

@@ -8,9 +8,7 @@ use crate::algebra::linear::{approximate_int, reduce_basis};
 use crate::algebra::{Meter, Metered};
 use crate::number::Int;
 use crate::polyhedra::{Nest, Projector, Row, Sense, System};
-
-/// Random paths through the nest, from which its size is estimated.
-const PROBES: u32 = 100;
+use crate::support::tuning;
 
 pub(super) struct Scanner {
     nest: Nest,
@@ -65,8 +63,8 @@ impl Scanner {
             (0.0, ((lower.len() + upper.len()) * (10 + 3 * depth)) as f64)
         };
         let mut levels: Vec<(f64, f64)> = nest.loops.iter().enumerate().map(cost).collect();
-        for probe in (0..PROBES).filter(|_| !nest.is_empty()) {
-            let (mut point, mut weight) = (vec![Int::ONE], 1.0 / f64::from(PROBES));
+        for probe in (0..tuning::SCAN_PROBES).filter(|_| !nest.is_empty()) {
+            let (mut point, mut weight) = (vec![Int::ONE], 1.0 / f64::from(tuning::SCAN_PROBES));
             for (random, (entries, _)) in generic_function(basis.len(), probe, 60)
                 .into_iter()
                 .zip(&mut levels)

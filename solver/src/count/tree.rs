@@ -16,9 +16,7 @@ use crate::Statistics;
 use crate::algebra::polynomial::{Field, Remainders};
 use crate::algebra::{Budget, Halt, Meter, Metered};
 use crate::number::Int;
-
-/// A cone whose box has at most so many values is enumerated instead of split.
-const MAX_BOX: u64 = 16;
+use crate::support::tuning;
 
 enum Item {
     Root(Arc<Vertex>),
@@ -119,15 +117,20 @@ impl<'a> Summation<'a> {
             };
         }
         let fields = || self.valuation.primes.iter().map(|todd| todd.arithmetic);
-        Ok(self.sum.rest.is_empty().then(|| {
-            let mut remainders = Remainders::default();
-            fields().for_each(|field| remainders.push(field));
-            remainders.combine(
-                fields()
-                    .zip(&self.sum.fractions)
-                    .map(|(field, [n, d])| field.mul(*n, field.invert(*d))),
-            )
-        }))
+        self.sum
+            .rest
+            .is_empty()
+            .then(|| {
+                let mut remainders = Remainders::default();
+                fields().for_each(|field| remainders.push(field));
+                remainders.combine(
+                    fields()
+                        .zip(&self.sum.fractions)
+                        .map(|(field, [n, d])| field.mul(*n, field.invert(*d))),
+                    Meter::unlimited(cx),
+                )
+            })
+            .transpose()
     }
 
     pub(super) fn report(&mut self, statistics: &Statistics) {
@@ -159,7 +162,7 @@ impl Valuation<'_> {
 
     /// The cone's term, unless it must be split first.
     fn evaluate(&self, cone: &Cone) -> Option<Sum> {
-        let (sides, points) = cone.parallelepiped(MAX_BOX)?;
+        let (sides, points) = cone.parallelepiped(tuning::MAX_BOX.get())?;
         let exact = cone.slopes(&self.function);
         let fractions = self.primes.iter().map(|todd| {
             let field = todd.arithmetic;

@@ -1,12 +1,85 @@
-//! The truth of a formula at integer and Boolean values.
+//! The values of linear terms, and the truth of formulas, at a point.
+
+use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use super::{Atom, Formula, Kind, Linear, Var, Visit};
-use crate::number::Int;
+use super::{Atom, Formula, Kind, Linear, Quotients, Var, Visit};
+use crate::number::{Int, Rational};
 
-/// Values of variables. A Boolean is 0 or 1, and a variable that was never set is 0.
+/// Rational values of variables. A Boolean is 0 or 1, and a variable that is missing is 0. A
+/// quotient's value follows from the others, and is never stored.
+pub(crate) type Values = FxHashMap<Var, Rational>;
+
+/// Evaluates at one point. Quotients build on each other as a graph, so each is computed once.
+pub(crate) struct Evaluator<'a> {
+    quotients: &'a Quotients,
+    point: &'a Values,
+    floors: RefCell<Values>,
+}
+
+impl<'a> Evaluator<'a> {
+    pub(crate) fn new(quotients: &'a Quotients, point: &'a Values) -> Evaluator<'a> {
+        Evaluator {
+            quotients,
+            point,
+            floors: RefCell::default(),
+        }
+    }
+
+    pub(crate) fn variable(&self, var: Var) -> Rational {
+        if let Some(value) = self.point.get(&var) {
+            return value.clone();
+        }
+        let mut floors = self.floors.borrow_mut();
+        let stored = |floors: &Values, var: Var| {
+            let value = self.point.get(&var).or_else(|| floors.get(&var));
+            value.cloned().unwrap_or(Rational::ZERO)
+        };
+        let missing = self.quotients.behind(var, |var| floors.contains_key(&var));
+        for (quotient, (dividend, divisor)) in missing {
+            let ratio = dividend.value(|var| stored(&floors, var)) / Rational::from(divisor);
+            floors.insert(quotient, ratio.floor().into());
+        }
+        stored(&floors, var)
+    }
+
+    pub(crate) fn term(&self, term: &Linear) -> Rational {
+        term.value(|var| self.variable(var))
+    }
+
+    /// The truth of a linear formula, unless it depends on a quantifier.
+    pub(crate) fn truth(&self, formula: &Formula) -> Option<bool> {
+        formula.evaluate(|atom| match atom {
+            Atom::Bool(var) => Some(!self.variable(*var).is_zero()),
+            Atom::Linear(form, test) => {
+                let value = self.term(&form.minus(&Int::ZERO));
+                value.is_integer().then(|| test.holds(value.numer()))
+            }
+            Atom::Sign(term, sign) => Some(self.term(&term.to_linear()?).signum() == *sign as i32),
+            Atom::Root { .. } => None,
+        })
+    }
+}
+
+impl Linear {
+    /// The value where each variable has the given one.
+    pub(crate) fn value(&self, value: impl Fn(Var) -> Rational) -> Rational {
+        let (mut numer, mut denom) = (self.constant.clone(), Int::ONE);
+        for (var, coefficient) in self.terms() {
+            let value = value(*var);
+            if *value.denom() != denom {
+                let missing = value.denom().div_exact(&value.denom().gcd(&denom));
+                (numer, denom) = (numer * &missing, denom * &missing);
+            }
+            numer += &(coefficient * value.numer() * denom.div_exact(value.denom()));
+        }
+        Rational::new(numer, denom)
+    }
+}
+
+/// Integer values of variables. A Boolean is 0 or 1, and a variable that was never set is 0.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Model(FxHashMap<Var, Int>);
 

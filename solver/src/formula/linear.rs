@@ -72,6 +72,10 @@ impl Linear {
     pub(crate) fn new(terms: impl IntoIterator<Item = (Var, Int)>, constant: Int) -> Linear {
         let mut terms: Vec<_> = terms.into_iter().filter(|(_, c)| !c.is_zero()).collect();
         terms.sort_by_key(|(var, _)| *var);
+        debug_assert!(
+            terms.is_sorted_by(|a, b| a.0 < b.0),
+            "a variable occurs twice"
+        );
         Linear { terms, constant }
     }
 

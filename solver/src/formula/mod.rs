@@ -9,18 +9,23 @@ mod block;
 mod evaluate;
 mod instantiate;
 mod linear;
+mod merge;
 mod node;
 mod problem;
 mod quotients;
+#[cfg(test)]
+pub(crate) mod random;
 mod simplify;
 mod substitute;
 mod term;
+#[cfg(test)]
+mod tests;
 mod traverse;
 mod wire;
 
 pub(crate) use atom::{Atom, Comparison, Residue, Test};
 pub(crate) use block::{Block, components};
-pub(crate) use evaluate::Model;
+pub(crate) use evaluate::{Evaluator, Model, Values};
 pub(crate) use linear::{Form, Linear};
 pub(crate) use node::{Formula, Kind, Quantifier};
 pub use problem::Problem;

@@ -12,6 +12,7 @@ use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};
 
 use super::{Atom, Var, VarMask};
+use crate::support::latency;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Quantifier {
@@ -261,6 +262,13 @@ fn scramble(hash: u64) -> u64 {
 }
 
 fn intern(kind: Kind) -> Formula {
+    debug_assert!(match &kind {
+        Kind::And(parts) => parts.len() > 1 && parts.iter().all(|part| part.as_bool().is_none()),
+        Kind::Atom(Atom::Linear(form, _)) => form[0].1.is_positive(),
+        Kind::Atom(Atom::Sign(term, _)) => term.degree() > 0,
+        _ => true,
+    });
+    latency::tick(|| 100);
     let hash = scramble(FxBuildHasher.hash_one(&kind));
     // Dropping a node takes the lock, so nodes that merely collide must outlive the guard.
     let mut collisions = Vec::new();

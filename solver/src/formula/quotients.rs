@@ -7,10 +7,11 @@ use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{Formula, Linear, Problem, Role, Sort, Symbol, Symbols, Var};
 use crate::number::Int;
+use crate::support::latency;
 
 /// Marks a variable that is not in the problem's symbols.
 const PROVISIONAL: u32 = 1 << 31;
@@ -52,6 +53,7 @@ impl Quotients {
 
     /// The dividend and the divisor of a quotient, old or new.
     pub(crate) fn definition(&self, var: Var) -> Option<Definition> {
+        latency::tick(|| 30);
         if var.0 & PROVISIONAL != 0 {
             return self.new.lock().get(&var).cloned();
         }
@@ -59,6 +61,26 @@ impl Quotients {
             Role::Quotient { dividend, divisor } => Some((dividend.clone(), divisor.clone())),
             _ => None,
         }
+    }
+
+    /// The quotients on which `var` depends, itself too if it is one, each after those of its
+    /// dividend. The search does not go below those that are `done`.
+    pub(crate) fn behind(&self, var: Var, done: impl Fn(Var) -> bool) -> Vec<(Var, Definition)> {
+        let unfinished = |var: Var| (!done(var)).then(|| self.definition(var)).flatten();
+        let (mut order, mut seen) = (Vec::new(), FxHashSet::default());
+        // Each quotient on the path, with how many terms of its dividend have been looked at.
+        let mut path = Vec::from_iter(unfinished(var).map(|definition| (var, definition, 0)));
+        while let Some((_, (dividend, _), next)) = path.last_mut() {
+            let Some(&(inner, _)) = dividend.terms().get(*next) else {
+                order.extend(path.pop().map(|(var, definition, _)| (var, definition)));
+                continue;
+            };
+            *next += 1;
+            if seen.insert(inner) {
+                path.extend(unfinished(inner).map(|definition| (inner, definition, 0)));
+            }
+        }
+        order
     }
 
     /// `floor(dividend / divisor)`, for a positive divisor and a dividend in free integer variables.
@@ -85,6 +107,7 @@ impl Quotients {
 
     /// The variable for exactly this dividend, which may be real, and this divisor.
     pub(crate) fn variable(&self, definition: Definition) -> Var {
+        debug_assert!(definition.1.is_positive());
         if let Some(var) = self.known.get(&definition) {
             return *var;
         }

@@ -7,6 +7,7 @@ use std::ops::Not;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Formula, Kind, Var};
+use crate::support::latency;
 
 /// What a [fold](Formula::fold) does on reaching a subformula.
 pub(crate) enum Visit<T> {
@@ -23,6 +24,7 @@ impl Formula {
             Kind::And(operands) => &operands[..],
             _ => &[],
         };
+        latency::tick(|| 5 * operands.len() as u64);
         (operands.iter()).map(|operand| operand.clone().negate_if(self.is_negated()))
     }
 
@@ -90,6 +92,7 @@ impl Formula {
         // A formula to visit, or one whose operands' values start at the given index.
         let mut pending = vec![(self.clone(), None)];
         while let Some((formula, start)) = pending.pop() {
+            latency::tick(|| 40);
             let value = match (start, known.get(&formula)) {
                 (Some(start), _) => combine(&formula, values.split_off(start))?,
                 (None, Some(value)) => {
@@ -116,13 +119,24 @@ impl Formula {
     /// Rebuilds the Boolean structure, with each subformula for which `replace` has an answer
     /// replaced. Quantifiers are not entered.
     pub(crate) fn rewrite(&self, mut replace: impl FnMut(&Formula) -> Option<Formula>) -> Formula {
-        self.fold(
-            |formula| match (replace(formula), formula.kind()) {
-                (Some(replacement), _) => Visit::Leaf(replacement),
-                (None, Kind::And(_)) => Visit::Below(formula.operands().collect()),
-                (None, _) => Visit::Leaf(formula.clone()),
+        let Ok(formula) = self.try_rewrite::<Infallible>(|formula| Ok(replace(formula)));
+        formula
+    }
+
+    /// A [rewrite](Formula::rewrite) that stops at the first error.
+    pub(crate) fn try_rewrite<E>(
+        &self,
+        mut replace: impl FnMut(&Formula) -> Result<Option<Formula>, E>,
+    ) -> Result<Formula, E> {
+        self.try_fold(
+            |formula| {
+                Ok(match (replace(formula)?, formula.kind()) {
+                    (Some(replacement), _) => Visit::Leaf(replacement),
+                    (None, Kind::And(_)) => Visit::Below(formula.operands().collect()),
+                    (None, _) => Visit::Leaf(formula.clone()),
+                })
             },
-            Formula::with_operands,
+            |formula, operands| Ok(formula.with_operands(operands)),
         )
     }
 
@@ -144,6 +158,7 @@ impl Formula {
         let mut seen = FxHashSet::default();
         let mut pending = vec![(self, false)];
         while let Some((part, flip)) = pending.pop() {
+            latency::tick(|| 20);
             let negated = part.is_negated() != flip;
             if seen.insert(part.address() + usize::from(negated))
                 && enter(&part.clone().negate_if(flip))
@@ -167,6 +182,7 @@ impl Formula {
         let (mut seen, mut pending) = (FxHashSet::default(), vec![self]);
         std::iter::from_fn(move || {
             let part = pending.pop()?;
+            latency::tick(|| 10);
             pending.extend(
                 part.below()
                     .iter()

@@ -11,6 +11,20 @@ impl Random {
         Self(seed)
     }
 
+    /// So many seeded generators, unless `SAMARA_SEEDS` asks for another count, or a range `A..B`.
+    #[cfg(test)]
+    pub(crate) fn seeds(default: u64) -> impl Iterator<Item = (usize, Random)> {
+        let wanted = std::env::var("SAMARA_SEEDS").unwrap_or_else(|_| default.to_string());
+        let (first, end) = wanted.split_once("..").unwrap_or(("0", &wanted));
+        let seeds = first.parse().unwrap()..end.parse().unwrap();
+        seeds.map(|seed: usize| (seed, Random(Random(seed as u64).word())))
+    }
+
+    #[cfg(test)]
+    pub(crate) fn pick<T: Copy>(&mut self, items: &[T]) -> T {
+        items[self.below(items.len())]
+    }
+
     pub(crate) fn word(&mut self) -> u64 {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let z = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);

@@ -10,9 +10,7 @@ use super::{Row, negated};
 use crate::algebra::linear::make_primitive;
 use crate::algebra::{Meter, Metered};
 use crate::number::Int;
-
-/// How many facets are tested side by side. More would find the same points twice.
-const BATCH: usize = 32;
+use crate::support::tuning;
 
 /// A search in progress. Stopped by its meter, it goes on later with little lost.
 pub(super) struct Hull {
@@ -61,7 +59,7 @@ impl Hull {
                         .enumerate()
                         .skip(self.next)
                         .filter_map(|(index, ray)| Some((index, ray.as_ref()?)));
-                    let open: Vec<_> = open.take(BATCH).collect();
+                    let open: Vec<_> = open.take(tuning::HULL_BATCH.get()).collect();
                     let Some((last, _)) = open.last() else { break };
                     (
                         last + 1,

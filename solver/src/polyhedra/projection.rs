@@ -1,7 +1,5 @@
 //! Projection from start to end: equations, the choice of route, and the canonical form.
 
-use std::time::Duration;
-
 use parking_lot::Mutex;
 
 use super::fourier_motzkin::{self, Pruned, Team};
@@ -12,11 +10,7 @@ use crate::Statistics;
 use crate::algebra::linear::{cancel, echelon, make_primitive};
 use crate::algebra::{Meter, Metered};
 use crate::number::Int;
-
-/// Fourier-Motzkin runs alone for so long, since it is the faster on most inputs.
-const HEAD_START: Duration = Duration::from_millis(4);
-/// With more columns left, a hull has too many vertices to compete.
-const MAX_HULL_COLUMNS: usize = 13;
+use crate::support::tuning;
 
 /// Which redundant rows a projection removes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -184,19 +178,22 @@ impl Projector<'_> {
             self.statistics,
         ));
         let hull = Mutex::new(None);
-        let facets =
-            if self.race && team.is_none() && kept <= MAX_HULL_COLUMNS && kept < interior.len() {
-                let route = |index, meter: Meter<'_>| match index {
-                    0 => pruned.lock().run(None, meter),
-                    _ => hull
-                        .lock()
-                        .get_or_insert_with(|| Hull::new(rows.clone(), &interior, kept))
-                        .run(meter),
-                };
-                Meter::race(meter.cx, 2, HEAD_START, route)
-            } else {
-                pruned.lock().run(team, meter)
+        let facets = if self.race
+            && team.is_none()
+            && kept <= tuning::MAX_HULL_COLUMNS
+            && kept < interior.len()
+        {
+            let route = |index, meter: Meter<'_>| match index {
+                0 => pruned.lock().run(None, meter),
+                _ => hull
+                    .lock()
+                    .get_or_insert_with(|| Hull::new(rows.clone(), &interior, kept))
+                    .run(meter),
             };
+            Meter::race(meter.cx, 2, tuning::FOURIER_MOTZKIN_HEAD_START.get(), route)
+        } else {
+            pruned.lock().run(team, meter)
+        };
         hull.into_inner()
             .inspect(|hull| self.statistics.add("hull points", hull.points));
         facets

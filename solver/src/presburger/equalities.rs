@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::recipe::Recipe;
+use crate::algebra::{Meter, Metered};
 use crate::formula::{Block, Formula, Linear, Test, Var};
 use crate::number::Int;
 
@@ -32,25 +33,35 @@ impl Block {
     }
 
     /// Eliminates variables by the equalities among the conjuncts. Tells whether there was one.
-    pub(crate) fn solve_equalities(&mut self, recipes: &mut Vec<Recipe>) -> bool {
+    pub(crate) fn solve_equalities(
+        &mut self,
+        recipes: &mut Vec<Recipe>,
+        meter: Meter<'_>,
+    ) -> Metered<bool> {
         let equalities = self.equalities();
-        if self.solve_units(&equalities, recipes) {
-            return true;
+        if self.solve_units(&equalities, recipes, meter)? {
+            return Ok(true);
         }
         let easiest = |term: &Linear| self.least_coefficient(term).map(|(_, c)| c.abs());
         let Some(term) = equalities.into_iter().min_by_key(easiest) else {
-            return false;
+            return Ok(false);
         };
-        self.solve(term, recipes);
-        true
+        self.solve(term, recipes, meter)?;
+        Ok(true)
     }
 
     /// Gaussian elimination on coefficients of 1 and -1, with one pass over the body for them all.
-    fn solve_units(&mut self, equalities: &[Linear], recipes: &mut Vec<Recipe>) -> bool {
+    fn solve_units(
+        &mut self,
+        equalities: &[Linear],
+        recipes: &mut Vec<Recipe>,
+        meter: Meter<'_>,
+    ) -> Metered<bool> {
         let (mut order, mut values) = (Vec::new(), FxHashMap::<Var, Linear>::default());
         for equality in equalities {
             let mut term = equality.clone();
             while term.variables().any(|var| values.contains_key(&var)) {
+                meter.poll()?;
                 term = term.substitute_all(&values);
             }
             if let Some((var, unit)) = self
@@ -63,17 +74,23 @@ impl Block {
             }
         }
         for var in order.iter().rev() {
+            meter.poll()?;
             let value = values[var].substitute_all(&values);
             recipes.push(Recipe::assign(*var, value.clone()));
             values.insert(*var, value);
             self.vars.remove(var);
         }
         self.body = self.body.substitute_all(&values);
-        !order.is_empty()
+        Ok(!order.is_empty())
     }
 
     /// Euclid's algorithm, as changes of variable, until one variable of `term = 0` is left.
-    fn solve(&mut self, mut term: Linear, recipes: &mut Vec<Recipe>) {
+    fn solve(
+        &mut self,
+        mut term: Linear,
+        recipes: &mut Vec<Recipe>,
+        meter: Meter<'_>,
+    ) -> Metered<()> {
         while let Some((var, pivot)) = self.least_coefficient(&term) {
             let shift = term.euclidean_shift(var, |other| self.vars.contains(&other));
             if shift.is_constant() {
@@ -83,9 +100,10 @@ impl Block {
                     term.times(&(-pivot.signum()).into()),
                     pivot.abs(),
                     recipes,
-                );
+                    meter,
+                )?;
                 self.vars.remove(&var);
-                return;
+                break;
             }
             term = term.plus_multiple(&-pivot, &shift);
             self.replace(
@@ -93,13 +111,19 @@ impl Block {
                 Linear::from(var).plus_multiple(&-Int::ONE, &shift),
                 Int::ONE,
                 recipes,
-            );
+                meter,
+            )?;
         }
+        Ok(())
     }
 
     /// Solves one conjunct `m | a x + t` by letting `x` range over its solutions alone. Tells
     /// whether there was one.
-    pub(crate) fn solve_congruence(&mut self, recipes: &mut Vec<Recipe>) -> bool {
+    pub(crate) fn solve_congruence(
+        &mut self,
+        recipes: &mut Vec<Recipe>,
+        meter: Meter<'_>,
+    ) -> Metered<bool> {
         let conjuncts = self.body.conjuncts();
         let congruences = conjuncts
             .iter()
@@ -112,7 +136,7 @@ impl Block {
             own.map(move |(var, c)| (c.gcd(&class.modulus), *var, form, class))
         });
         let Some((_, var, form, class)) = options.min_by_key(|(gcd, ..)| gcd.clone()) else {
-            return false;
+            return Ok(false);
         };
         let mut rest = form.minus(&class.remainder);
         let (gcd, inverse, _) = rest.take(var).extended_gcd(&class.modulus);
@@ -125,8 +149,9 @@ impl Block {
             term.plus_multiple(&class.modulus, &var.into()),
             gcd,
             recipes,
-        );
-        true
+            meter,
+        )?;
+        Ok(true)
     }
 
     /// Puts `term / scale` for `var`, and requires it to be an integer.
@@ -136,12 +161,14 @@ impl Block {
         term: Linear,
         scale: Int,
         recipes: &mut Vec<Recipe>,
-    ) {
+        meter: Meter<'_>,
+    ) -> Metered<()> {
         let exact = Formula::divides(&scale, term.clone());
         self.body = match exact == Formula::FALSE {
             true => exact,
-            false => Formula::and([exact, self.body.substitute(var, &term, &scale)]),
+            false => Formula::and([exact, self.body.substitute(var, &term, &scale, meter)?]),
         };
         recipes.push(Recipe::Value { var, term, scale });
+        Ok(())
     }
 }

@@ -9,9 +9,7 @@ use samara_runtime::Context;
 use super::{Game, Point, Theory};
 use crate::algebra::{Meter, Metered};
 use crate::formula::{Block, Formula};
-
-/// Small parts are played together, so that there are about so many games at most.
-const MAX_PARTS: usize = 16;
+use crate::support::tuning;
 
 /// The state of one piece.
 enum Piece<'a, T: Theory> {
@@ -45,7 +43,7 @@ impl<'a, T: Theory> Cubes<'a, T> {
             body,
         }));
         let groups = parts
-            .chunks(parts.len().div_ceil(MAX_PARTS).max(1))
+            .chunks(parts.len().div_ceil(tuning::MAX_GAMES.get()).max(1))
             .map(|group| Block {
                 vars: group.iter().flat_map(|part| &part.vars).copied().collect(),
                 body: Formula::and(group.iter().map(|part| part.body.clone())),
@@ -132,6 +130,7 @@ impl<'a, T: Theory> Cubes<'a, T> {
                 break;
             };
             if let Some(atom) = game.pivotal_atom() {
+                debug_assert!(atom.atom().is_some());
                 let mut other = (*part, game.clone());
                 other.1.confine(&!atom.clone());
                 game.confine(&atom);

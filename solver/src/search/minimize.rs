@@ -3,11 +3,7 @@
 use super::linear::{Oracle, Outcome};
 use crate::algebra::{Meter, Metered};
 use crate::formula::{Formula, Quotients, Simplifier};
-
-/// The work that each attempt may take. It is counted, so the result is the same in every run.
-const EFFORT: u64 = 300_000_000;
-/// Deeper formulas are not pruned, which bounds the call stack.
-const MAX_DEPTH: u32 = 100;
+use crate::support::tuning;
 
 /// The shortest formula found that agrees with `formula` wherever `assumption` holds. Within the
 /// effort allowed, none of its atoms can be replaced by true or false.
@@ -23,7 +19,7 @@ pub(crate) fn minimize(
             .polish(formula)
     };
     let formula = polish(formula);
-    if formula.as_bool().is_some() || formula.depth() > MAX_DEPTH {
+    if formula.as_bool().is_some() || formula.depth() > tuning::SHORTENING_DEPTH {
         return Ok(formula);
     }
     let minimizer = Minimizer {
@@ -31,7 +27,9 @@ pub(crate) fn minimize(
         assumption,
     };
     // Small answers are done long before any limit; this keeps covers from dwarfing the rest.
-    let effort = EFFORT.min(formula.size().saturating_mul(1_000_000));
+    let effort = tuning::SHORTENING_WORK
+        .get()
+        .min(formula.size().saturating_mul(1_000_000));
     let covers = meter.map(
         &[false, true],
         formula.size().saturating_mul(20_000),
@@ -53,7 +51,7 @@ pub(crate) fn minimize(
         least.saturating_mul(20_000),
         |candidate, meter| {
             let mut best = candidate.clone();
-            meter.within(EFFORT, |meter| {
+            meter.within(tuning::SHORTENING_WORK.get(), |meter| {
                 loop {
                     let mut oracle = minimizer.oracle(&Formula::TRUE);
                     let next = prune(&mut oracle, quotients, &best, &mut Vec::new(), meter)?;
@@ -81,8 +79,8 @@ struct Minimizer<'a> {
 
 impl Minimizer<'_> {
     fn oracle(&self, formula: &Formula) -> Oracle {
-        let mut oracle = Oracle::new(self.quotients, None, formula);
-        oracle.add(self.quotients, self.assumption, false);
+        let mut oracle = Oracle::new(None, formula);
+        oracle.add(self.assumption, false);
         oracle
     }
 
@@ -106,7 +104,7 @@ impl Minimizer<'_> {
                 return Ok(None);
             }
             let cube = Formula::and(cube);
-            inside.add(quotients, &!cube.clone(), false);
+            inside.add(&!cube.clone(), false);
             cubes.push(cube);
         }
         let mut oracle = self.oracle(&Formula::TRUE);

@@ -10,6 +10,8 @@ pub(crate) mod linear;
 mod linearize;
 mod minimize;
 pub(crate) mod sat;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeSet;
 

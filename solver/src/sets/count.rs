@@ -7,9 +7,9 @@ use num_bigint::BigInt;
 
 use crate::Problem;
 use crate::count::Piecewise;
+use crate::formula::{Evaluator, Values};
 use crate::formula::{Formula, Quotients};
 use crate::number::{Int, Rational};
-use crate::search::linear::{Values, truth, value_of};
 
 /// A number of points.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -59,7 +59,8 @@ impl Count {
             .zip(values)
             .map(|(var, value)| (*var, Int::from(value.clone()).into()))
             .collect();
-        let holds = |condition: &Formula| truth(&self.quotients, condition, &point) == Some(true);
+        let point = Evaluator::new(&self.quotients, &point);
+        let holds = |condition: &Formula| point.truth(condition) == Some(true);
         if holds(&self.infinite) {
             return Some(Cardinality::Infinite);
         }
@@ -70,11 +71,9 @@ impl Count {
             .filter(|(condition, _)| holds(condition))
             .flat_map(|(_, term)| term.iter());
         let sum = monomials.fold(Rational::ZERO, |sum, (monomial, coefficient)| {
-            let powers = monomial.iter().map(|(var, exponent)| {
-                value_of(&self.quotients, *var, &point)
-                    .floor()
-                    .pow(*exponent)
-            });
+            let powers = monomial
+                .iter()
+                .map(|(var, exponent)| point.variable(*var).floor().pow(*exponent));
             sum + coefficient
                 * &powers
                     .fold(Int::ONE, |product, power| product * power)

@@ -1,24 +1,13 @@
 //! The methods for linear arithmetic, and the races by which `auto` picks among them.
 
-use std::time::Duration;
-
 use samara_runtime::Context;
 
 use crate::algebra::{Halt, Meter, Metered, Siblings, Winner};
-use crate::formula::{Atom, Block, Formula, Kind, Model, Quantifier, Quotients};
+use crate::formula::{Atom, Block, Formula, Kind, Model, Quantifier, Quotients, Values};
 use crate::presburger::Cooper;
-use crate::search::linear::Values;
 use crate::search::{self, Cubes, Progress};
+use crate::support::tuning;
 use crate::{Method, Problem, Statistics};
-
-/// The first turn of each side in a race to decide. Turns double from there.
-const FIRST_SLICE: Duration = Duration::from_millis(2);
-/// From this turn on, idle threads are worth the split of a search into cubes.
-const SPLITTING_SLICE: Duration = Duration::from_millis(32);
-/// One pass over a larger formula would outlast those first turns.
-const MAX_EAGER_ATOMS: u64 = 20_000;
-/// The first allowance of each side in a race to eliminate. It grows fourfold.
-const FIRST_ALLOWANCE: u64 = 5_000_000;
 
 /// Which variables a linear problem has.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -90,12 +79,13 @@ impl Linear<'_> {
         sentence: &Block,
         cx: &Context<'_>,
     ) -> Metered<Option<Values>> {
-        let mut slice = FIRST_SLICE;
+        let mut slice = tuning::LINEAR_FIRST_TURN.get();
         loop {
             // Without quantifiers, elimination wins early or not at all.
-            let is_early = slice < SPLITTING_SLICE && sentence.body.size() < MAX_EAGER_ATOMS;
+            let is_early = slice < tuning::SPLITTING_TURN.get()
+                && sentence.body.size() < tuning::MAX_EAGER_ATOMS;
             let eager = eager.filter(|_| sentence.body.has_quantifier() || is_early);
-            let threads = if cx.is_serial() || slice < SPLITTING_SLICE {
+            let threads = if cx.is_serial() || slice < tuning::SPLITTING_TURN.get() {
                 0
             } else {
                 cx.threads()
@@ -127,7 +117,7 @@ impl Linear<'_> {
             return self.eliminate_by(self.method, None, meter);
         }
         // The winner is the one that needs less counted work, so it is the same on any machine.
-        let mut allowance = FIRST_ALLOWANCE;
+        let mut allowance = tuning::LINEAR_FIRST_ALLOWANCE.get();
         loop {
             let attempt = |index: usize, cx: &Context<'_>| {
                 let method = [Method::Search, Method::Cooper][index];

@@ -7,12 +7,11 @@ use crate::algebra::{Halt, Meter};
 use crate::formula::{Block, Formula, Linear, Quotients, Sort, Var};
 use crate::number::Rational;
 use crate::polyhedra::{Projector, Sense, System};
+use crate::support::tuning;
 use crate::{Decision, Polyhedron, Problem, Redundancy, search};
 
 pub(super) const NOT_CONVEX: &str =
     "this takes a conjunction of linear equations and inequalities on reals, under `exists` alone";
-/// Rows are dense, which does not suit more variables.
-const MAX_DENSE: usize = 500;
 
 /// The conjunction in a block as a system, with the variables of its columns: first those that are
 /// free, and then the block's.
@@ -132,7 +131,11 @@ impl Solver {
         problem: &Problem,
         block: &Block,
     ) -> Option<(System, Vec<Var>)> {
-        let small = problem.symbols.iter().nth(MAX_DENSE).is_none();
+        let small = problem
+            .symbols
+            .iter()
+            .nth(tuning::MAX_DENSE_VARIABLES)
+            .is_none();
         (self.method == Method::FourierMotzkin || self.method == Method::Auto && small)
             .then(|| convex(problem, block))?
     }

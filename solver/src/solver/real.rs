@@ -14,6 +14,8 @@ pub(super) struct RealOptions {
     projection: Projection,
     pub(super) order: Vec<String>,
     steps: Steps,
+    /// Decide with no rewriting at all.
+    as_given: bool,
 }
 
 impl Solver {
@@ -34,6 +36,12 @@ impl Solver {
     /// Switches off a step of real quantifier elimination, to measure what it gains.
     pub fn without(mut self, step: Step) -> Solver {
         self.real.steps = self.real.steps.without(step);
+        self
+    }
+
+    /// Leaves real polynomials to the engine alone, with none of its shortcuts.
+    pub(super) fn without_rewriting(mut self) -> Solver {
+        (self.real.steps, self.real.as_given) = (Steps::NONE, true);
         self
     }
 
@@ -98,7 +106,11 @@ impl Solver {
     ) -> Result<Decision, SolveError> {
         let formula = Formula::and([problem.assumption.clone(), problem.formula.clone()]);
         self.run_real(meter, problem, |cad, meter| {
-            let Some(assignment) = cad.decide(&formula, meter)? else {
+            let solution = match self.real.as_given {
+                true => cad.decide_as_given(&formula, meter)?,
+                false => cad.decide(&formula, meter)?,
+            };
+            let Some(assignment) = solution else {
                 return Ok(Decision::new(None));
             };
             let values = meter.map(&witness_variables(problem), 2000, |&var, meter| {

@@ -3,3 +3,8 @@
 mod count;
 mod loops;
 mod projection;
+
+#[test]
+fn with_shrunk_thresholds() {
+    samara_tests::rerun_with_shrunk_thresholds(&["count::", "projection::"]);
+}

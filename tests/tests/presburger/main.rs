@@ -10,3 +10,8 @@ use samara_solver::Method;
 
 /// The methods that take any formula.
 const METHODS: [Method; 4] = [Method::Cooper, Method::Omega, Method::Search, Method::Auto];
+
+#[test]
+fn with_shrunk_thresholds() {
+    samara_tests::rerun_with_shrunk_thresholds(&["random::"]);
+}

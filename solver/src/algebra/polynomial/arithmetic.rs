@@ -10,11 +10,7 @@ use super::Poly;
 use super::packing::Packing;
 use crate::algebra::{Meter, Metered};
 use crate::number::Int;
-
-/// From this many products of terms on, packing the monomials pays.
-const PACKED_PRODUCTS: usize = 64;
-/// The most work that a metered product does between two polls.
-const POLL_WORK: u64 = 20_000_000;
+use crate::support::tuning;
 
 impl Poly {
     /// Applies `change` to the coefficients in `var`, of which there are at least `len`.
@@ -87,13 +83,15 @@ impl Poly {
             return other.times(self, meter);
         }
         let work = long.saturating_mul(short);
-        let Some(var) = self.var().filter(|_| work > POLL_WORK) else {
+        let Some(var) = self.var().filter(|_| work > tuning::PRODUCT_POLL_WORK) else {
             meter.spend(work + 30 * (long + short))?;
             return Ok(self * other);
         };
-        let pieces = meter.map(self.coefficients(), POLL_WORK, |c, meter| {
-            c.times(other, meter)
-        })?;
+        let pieces = meter.map(
+            self.coefficients(),
+            tuning::PRODUCT_POLL_WORK,
+            |c, meter| c.times(other, meter),
+        )?;
         Ok(Poly::from_coefficients_in(var, pieces))
     }
 
@@ -177,7 +175,7 @@ impl Mul for &Poly {
             return poly.scaled(factor);
         }
         let (m, n) = (self.term_count(), other.term_count());
-        let packs = m.min(n) > 2 && m * n >= PACKED_PRODUCTS;
+        let packs = m.min(n) > 2 && m * n >= tuning::PACKED_PRODUCTS.get();
         let packed = packs.then(|| packed_product(self, other));
         packed.flatten().unwrap_or_else(|| {
             let mut product = Poly::ZERO;

@@ -26,12 +26,27 @@ impl Poly {
         }
     }
 
+    /// [`normalized`](Poly::normalized), for a polynomial whose integers may be very long.
+    pub(super) fn normalized_within(&self, meter: Meter<'_>) -> Metered<Poly> {
+        let content =
+            self.fold_integers(Ok(Int::ZERO), &|content: Metered<Int>, c| match content? {
+                content if content.is_one() => Ok(content),
+                content => content.try_gcd(c, &|| meter.poll()),
+            })?;
+        let content = content * Int::from(self.leading_integer().signum());
+        match content.is_one() {
+            true => Ok(self.clone()),
+            false => self.divide_exact(&content.into(), meter),
+        }
+    }
+
     /// The quotient by a nonzero polynomial, if it leaves no remainder.
     pub(crate) fn divide(&self, divisor: &Poly, meter: Meter<'_>) -> Metered<Option<Poly>> {
         if self.is_zero() || *divisor == Poly::ONE {
             return Ok(Some(self.clone()));
         }
         if let (Poly::Constant(a), Poly::Constant(b)) = (self, divisor) {
+            meter.poll()?;
             let (quotient, remainder) = a.div_mod_floor(b);
             return Ok(remainder.is_zero().then(|| quotient.into()));
         }

@@ -4,9 +4,7 @@ use super::root::Definition;
 use super::{Point, precisions};
 use crate::algebra::{Meter, Metered, Poly};
 use crate::number::{Dyadic, Enclosure, Rational};
-
-/// The precision after which a value that may still be zero is tested exactly.
-const PATIENCE: u64 = 256;
+use crate::support::tuning;
 
 impl Point {
     /// The sign of a polynomial all of whose variables have values.
@@ -42,7 +40,7 @@ impl Point {
             if let Some(sign) = self.balls(std::slice::from_ref(&f), precision, meter)?[0].sign() {
                 return Ok(sign);
             }
-            if precision == PATIENCE && !nonzero && self.vanishes(f.clone(), meter)? {
+            if precision == tuning::ZERO_TEST_BITS && !nonzero && self.vanishes(f.clone(), meter)? {
                 break;
             }
         }

@@ -78,6 +78,7 @@ impl Covering<'_> {
                 .iter()
                 .for_each(|factor| reason.require(factor, *invariant));
         }
+        debug_assert!(reason.factors.keys().all(|factor| factor.level() < level));
         Ok(reason)
     }
 }

@@ -66,6 +66,13 @@ impl Interval {
         self.outcome.reason.closed || self.section().is_some()
     }
 
+    fn ends_at(&self, mark: Mark) -> bool {
+        self.low
+            .iter()
+            .chain(&self.high)
+            .any(|end| end.mark == mark)
+    }
+
     pub(super) fn cut(&self) -> Option<Cut> {
         self.high.as_ref().map(|high| Cut {
             poly: high.factor.poly.clone(),
@@ -297,7 +304,10 @@ impl<'a> Line<'a> {
         };
         let (low, high) = (nearest(Ordering::Less), nearest(Ordering::Greater));
         outcome.finding.witness = None;
-        Ok(Interval { low, high, outcome })
+        let interval = Interval { low, high, outcome };
+        // Or else the same gap would be tried for ever.
+        debug_assert!(self.span(&interval).contains(&self.position(sample)));
+        Ok(interval)
     }
 
     pub(super) fn add(&mut self, interval: Interval) {
@@ -325,12 +335,15 @@ impl<'a> Line<'a> {
             chain.push(interval);
         }
         // An interval that only plugs the hole between its neighbours shrinks to that section,
-        // whose polynomial then acts as an equational constraint.
+        // whose polynomial then acts as an equational constraint. A closed interval does not shrink
+        // to one of its ends: its reason speaks of the inside, and an end holds only as its limit.
         for at in 1..chain.len().saturating_sub(1) {
             if let (Some(high), Some(low)) = (chain[at - 1].high.clone(), &chain[at + 1].low)
                 && high.mark == low.mark
-                && chain[at].section().is_none()
+                && !chain[at].ends_at(high.mark)
             {
+                // Had either covered the mark, the greedy choice would have needed no plug.
+                debug_assert!(!chain[at - 1].has_ends() && !chain[at + 1].has_ends());
                 chain[at]
                     .outcome
                     .reason
@@ -338,6 +351,10 @@ impl<'a> Line<'a> {
                 (chain[at].low, chain[at].high) = (Some(high.clone()), Some(high));
             }
         }
+        debug_assert!(
+            (chain.windows(2))
+                .all(|pair| *self.span(&pair[1]).start() <= self.span(&pair[0]).end() + 1)
+        );
         chain
     }
 }

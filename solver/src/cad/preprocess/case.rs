@@ -3,6 +3,7 @@
 use super::Preprocessor;
 use super::virtual_substitution::TestPoint;
 use crate::algebra::{Meter, Metered};
+use crate::cad::prenex::free_variables;
 use crate::formula::{Formula, Var};
 
 /// One of some cases, of which one is satisfiable exactly where a conjunction is.
@@ -57,6 +58,8 @@ impl Preprocessor<'_> {
             return Ok(case.formula.clone());
         };
         let substituted = point.substitute(&case.formula, var.index(), &self.atoms, meter)?;
-        Ok(Formula::and([case.guard.clone(), substituted]))
+        let formula = Formula::and([case.guard.clone(), substituted]);
+        debug_assert!(!free_variables(&formula).contains(var));
+        Ok(formula)
     }
 }

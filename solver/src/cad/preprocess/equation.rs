@@ -6,9 +6,7 @@ use crate::algebra::{Meter, Metered, Poly};
 use crate::cad::signs::Signs;
 use crate::cad::simplify::atom;
 use crate::formula::{Formula, Var};
-
-/// The greatest degree of a variable in which an equation is used to reduce other polynomials.
-const SUBSTITUTOR_DEGREE: usize = 4;
+use crate::support::tuning;
 
 /// A conjunct that is an equation, as it reads in one variable.
 pub(super) struct Equation {
@@ -16,7 +14,8 @@ pub(super) struct Equation {
     pub(super) poly: Poly,
     pub(super) var: Var,
     pub(super) coefficients: Vec<Poly>,
-    /// The leading coefficient is known not to vanish.
+    /// The conjuncts, with what is known, imply that the leading coefficient does not vanish. A
+    /// rule that rewrites them may lose that fact, so its cases must state it.
     pub(super) regular: bool,
 }
 
@@ -35,7 +34,7 @@ impl Preprocessor<'_> {
             for var in factored.poly.variables().into_iter().rev() {
                 meter.spend(50 * factored.poly.weight())?;
                 let coefficients = factored.poly.coefficients_in(var);
-                if coefficients.len() <= SUBSTITUTOR_DEGREE + 1 {
+                if coefficients.len() <= tuning::SUBSTITUTOR_DEGREE + 1 {
                     equations.push(Equation {
                         conjunct,
                         poly: factored.poly.clone(),
@@ -106,16 +105,16 @@ impl Preprocessor<'_> {
         if reduced == others || !(equation.regular || freed) {
             return Ok(None);
         }
-        let regular = Formula::and([conjuncts[equation.conjunct].clone(), reduced]);
+        // A pseudo-remainder says nothing where the leading coefficient vanishes.
+        let vanishes = atom(leading, Signs::ZERO);
+        let own = conjuncts[equation.conjunct].clone();
+        let regular = Formula::and([!vanishes.clone(), own, reduced]);
         if equation.regular {
             return Ok(Some(vec![Case::plain(regular)]));
         }
-        let (vanishes, reductum) = (
-            atom(leading, Signs::ZERO),
-            Poly::from_coefficients_in(var, lower.to_vec()),
-        );
+        let reductum = Poly::from_coefficients_in(var, lower.to_vec());
         let cases = [
-            Formula::and([!vanishes.clone(), regular]),
+            regular,
             Formula::and([vanishes, atom(&reductum, Signs::ZERO), others]),
         ];
         Ok(Some(cases.map(Case::plain).into()))

@@ -14,6 +14,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub(crate) use case::Case;
+use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) use separation::{components, regroup};
 
 use super::prenex::free_variables;
@@ -23,9 +24,7 @@ use super::simplify::{Atoms, Factored};
 use super::{Cad, Step, Steps};
 use crate::algebra::{Meter, Metered, Poly};
 use crate::formula::{Formula, Kind, Quantifier, Var, Visit};
-
-/// The most cases into which one quantifier is split without losing a variable.
-pub(crate) const WIDTH: usize = 64;
+use crate::support::tuning;
 
 type Literals = Vec<(Arc<Factored>, Signs)>;
 
@@ -74,7 +73,14 @@ impl<'a> Preprocessor<'a> {
                         let inner = match quantifier {
                             Quantifier::Exists => {
                                 open_block(&mut vars, &mut body);
-                                self.exists(&vars, &body, known, WIDTH, false, meter)?
+                                self.exists(
+                                    &vars,
+                                    &body,
+                                    known,
+                                    tuning::MAX_CASES.get(),
+                                    false,
+                                    meter,
+                                )?
                             }
                             _ => Formula::quantified(
                                 *quantifier,
@@ -188,27 +194,27 @@ impl<'a> Preprocessor<'a> {
 /// Moves existential quantifiers from the top of `body`, or of its conjuncts, to `vars`.
 pub(crate) fn open_block(vars: &mut Vec<Var>, body: &mut Formula) {
     let mut opened = body.has_quantifier();
-    while std::mem::take(&mut opened) {
+    while std::mem::take(&mut opened) && body.has_quantifier() {
         let mut conjuncts = body.conjuncts();
-        for at in 0..conjuncts.len() {
-            let Kind::Quantified(Quantifier::Exists, bound, inner) = conjuncts[at].kind() else {
+        let mut users: FxHashMap<Var, usize> = FxHashMap::default();
+        let own: Vec<_> = conjuncts.iter().map(Formula::variables).collect();
+        own.iter()
+            .flatten()
+            .for_each(|var| *users.entry(*var).or_default() += 1);
+        let mut listed: FxHashSet<Var> = vars.iter().copied().collect();
+        for (conjunct, own) in conjuncts.iter_mut().zip(own) {
+            let Kind::Quantified(Quantifier::Exists, bound, inner) = conjunct.kind() else {
                 continue;
             };
             // Copies of one quantifier must keep their variables apart.
-            let mask = bound.iter().copied().collect();
-            let clashes = |other: &Formula| {
-                other.mask().intersects(mask)
-                    && other.variables().iter().any(|var| bound.contains(var))
+            let is_private = |var| {
+                users
+                    .get(var)
+                    .is_none_or(|&users| users == 1 && own.contains(var))
             };
-            if !conjuncts[at].is_negated()
-                && !conjuncts
-                    .iter()
-                    .enumerate()
-                    .any(|(index, other)| index != at && clashes(other))
-            {
-                vars.retain(|var| !bound.contains(var));
-                vars.extend(bound);
-                (conjuncts[at], opened) = (inner.clone(), true);
+            if !conjunct.is_negated() && bound.iter().all(is_private) {
+                vars.extend(bound.iter().filter(|var| listed.insert(**var)));
+                (*conjunct, opened) = (inner.clone(), true);
             }
         }
         *body = Formula::and(conjuncts);

@@ -1,43 +1,45 @@
 //! Separation into independent problems, and its undoing where it would not pay.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
 
 use crate::cad::prenex::free_variables;
-use crate::formula::{Formula, Kind, Quantifier, Var};
+use crate::formula::{self, Formula, Kind, Quantifier, Var};
 
 /// Groups the conjuncts of `body` so that no two groups share one of `vars`, and gives each group
 /// its own of them. The conjuncts with none form one group.
 pub(crate) fn components(vars: &[Var], body: &Formula) -> Vec<(Vec<Var>, Formula)> {
-    let bound: BTreeSet<Var> = vars.iter().copied().collect();
-    let mut groups: Vec<(BTreeSet<Var>, Vec<Formula>)> = Vec::new();
-    for conjunct in body.conjuncts() {
-        let own: BTreeSet<Var> = free_variables(&conjunct)
-            .intersection(&bound)
+    let places: FxHashMap<Var, usize> = vars.iter().copied().zip(0..).collect();
+    let own = |conjunct: &Formula| {
+        let mut own = Vec::from_iter(free_variables(conjunct));
+        own.retain(|var| places.contains_key(var));
+        (own, conjunct.clone())
+    };
+    let (mut inside, mut outside) = ((Vec::new(), Vec::new()), Vec::new());
+    for (own, conjunct) in body.conjuncts().iter().map(own) {
+        match own.is_empty() {
+            true => outside.push(conjunct),
+            false => inside.extend([(own, conjunct)]),
+        }
+    }
+    let (mentions, conjuncts) = inside;
+    let piece = |members: Vec<usize>| {
+        let mut own: Vec<Var> = members
+            .iter()
+            .flat_map(|at| &mentions[*at])
             .copied()
             .collect();
-        let joins = |other: &BTreeSet<Var>| !own.is_disjoint(other) || own == *other;
-        let joined: Vec<_> = groups.extract_if(.., |group| joins(&group.0)).collect();
-        let mut group = (joined.into_iter())
-            .reduce(|mut group, other| {
-                group.0.extend(other.0);
-                group.1.extend(other.1);
-                group
-            })
-            .unwrap_or_default();
-        group.0.extend(own);
-        group.1.push(conjunct);
-        groups.push(group);
-    }
-    let piece = |(own, parts): (BTreeSet<Var>, _)| {
+        own.sort_unstable_by_key(|var| places[var]);
+        own.dedup();
         (
-            vars.iter()
-                .filter(|var| own.contains(var))
-                .copied()
-                .collect(),
-            Formula::and(parts),
+            own,
+            Formula::and(members.iter().map(|at| conjuncts[*at].clone())),
         )
     };
-    groups.into_iter().map(piece).collect()
+    let outside = (!outside.is_empty()).then(|| (Vec::new(), Formula::and(outside)));
+    let pieces = formula::components(&mentions).into_iter().map(piece);
+    outside.into_iter().chain(pieces).collect()
 }
 
 /// Puts disjuncts with the same free and bound variables back under one quantifier. Apart they

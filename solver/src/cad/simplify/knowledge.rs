@@ -6,9 +6,7 @@ use super::range::Range;
 use crate::algebra::Poly;
 use crate::cad::signs::Signs;
 use crate::number::{Int, Rational};
-
-/// The longest numerator or denominator of a bound that is derived.
-const DERIVED_BITS: u64 = 64;
+use crate::support::tuning;
 
 /// A normalized polynomial as a positive multiple of `form - pivot`. Polynomials that differ in
 /// their constants share the form.
@@ -204,7 +202,7 @@ impl Knowledge {
                 .root(exponent);
             for bound in &mut range.0 {
                 bound.take_if(|(value, _)| {
-                    value.numer().bits().max(value.denom().bits()) > DERIVED_BITS
+                    value.numer().bits().max(value.denom().bits()) > tuning::DERIVED_BOUND_BITS
                 });
             }
             let variable = Poly::variable(var);

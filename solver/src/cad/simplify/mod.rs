@@ -15,13 +15,7 @@ use super::signs::{Signs, condition, polynomial};
 use crate::algebra::{Factors, Memo, Meter, Metered, Poly};
 use crate::formula::{self, Formula, Kind, Var, Visit};
 use crate::number::Rational;
-
-/// How deep context is carried, which bounds the call stack.
-const MAX_DEPTH: u32 = 60;
-/// Context is carried through a formula as through a tree, which may have this many atoms.
-const MAX_TREE: u64 = 50_000;
-/// How often a conjunction is gone over while it changes.
-const MAX_PASSES: usize = 8;
+use crate::support::tuning;
 
 /// An atom's polynomial, with variables numbered as the formula's are.
 pub(crate) struct Factored {
@@ -95,7 +89,10 @@ impl Atoms {
         if pass.literals(literals.collect(), false)?.is_none() {
             return Ok(vec![Formula::FALSE; formulas.len()]);
         }
-        let fits = |part: &Formula| part.size() <= MAX_TREE && part.depth() <= MAX_DEPTH;
+        let fits = |part: &Formula| {
+            part.size() <= tuning::REAL_CONTEXT_ATOMS.get()
+                && part.depth() <= tuning::REAL_CONTEXT_DEPTH.get()
+        };
         let simplify = |formula: &Formula| {
             let simplified = formula.try_fold(
                 |part| match part.kind() {
@@ -105,7 +102,7 @@ impl Atoms {
                 },
                 |part, operands| Ok(part.with_operands(operands)),
             )?;
-            meter.spend(500 * simplified.size().min(MAX_TREE))?;
+            meter.spend(500 * simplified.size().min(tuning::REAL_CONTEXT_ATOMS.get()))?;
             // The Boolean simplifier adds subsumption between clauses.
             let polished =
                 formula::Simplifier::new(&|| meter.poll().is_err()).simplify(&simplified);
@@ -131,6 +128,10 @@ impl Pass<'_> {
         match formula.kind() {
             Kind::Atom(_) => self.literal(formula),
             Kind::Quantified(quantifier, vars, body) => {
+                // Facts about an opened copy of this quantifier would be captured here.
+                debug_assert!(vars.iter().all(|var| {
+                    self.knowledge.domain(&Poly::variable(var.index())) == Domain::default()
+                }));
                 let body = self.any(body)?;
                 Ok(Formula::quantified(*quantifier, vars.clone(), body)
                     .negate_if(formula.is_negated()))
@@ -142,7 +143,7 @@ impl Pass<'_> {
     }
 
     fn conjunction(&mut self, mut formula: Formula) -> Metered<Formula> {
-        for pass in 0..MAX_PASSES {
+        for pass in 0..tuning::REAL_SIMPLIFIER_PASSES.get() {
             if formula.as_bool().is_some() {
                 break;
             }

@@ -11,9 +11,7 @@ use super::table::{Table, complexity};
 use crate::algebra::{Meter, Metered};
 use crate::cad::signs::Signs;
 use crate::formula::{Formula, Var};
-
-/// The most entries of a table that is searched before its needless columns are dropped.
-const SMALL_TABLE: usize = 300_000;
+use crate::support::tuning;
 
 /// The conditions on one column. Neighbours are each other's negations.
 const CONDITIONS: [Signs; 6] = [
@@ -27,7 +25,9 @@ const CONDITIONS: [Signs; 6] = [
 
 pub(super) fn minimize(table: Table, variables: &[Var], meter: Meter<'_>) -> Metered<Formula> {
     let mut tables = vec![table.narrowed(meter)?];
-    if table.rows.len() * table.columns.len() <= SMALL_TABLE && tables[0].columns.len() > 1 {
+    if table.rows.len() * table.columns.len() <= tuning::SMALL_SIGN_TABLE.get()
+        && tables[0].columns.len() > 1
+    {
         tables.push(table);
     }
     let searches: Vec<Search<'_>> = tables.iter().map(Search::new).collect();

@@ -17,11 +17,7 @@ use super::basis::Basis;
 use super::region::Region;
 use crate::algebra::{Meter, Metered, Poly};
 use crate::formula::{Formula, Var};
-
-/// The work that may go into a formula that is likely to be shorter than the quickest one.
-const LUXURY: u64 = 300_000_000;
-/// The work that may go into trying polynomials that do not bound the region.
-const HINTED: u64 = 10_000_000;
+use crate::support::tuning;
 
 /// A formula for a region whose levels are these variables. The irreducible `hints` may help.
 pub(crate) fn solution_formula(
@@ -45,12 +41,16 @@ pub(crate) fn solution_formula(
         cover::minimize(table, variables, meter)
     };
     // Lifting over cells of known truth lets polynomials of higher levels describe them too.
-    let plain = match meter.within(LUXURY, |meter| attempt(&basis, true, meter))? {
+    let plain = match meter.within(tuning::SHORT_FORMULA_WORK.get(), |meter| {
+        attempt(&basis, true, meter)
+    })? {
         Some(formula) => formula,
         None => return attempt(&basis, false, meter),
     };
     if plain.size() > 2 && hinted.levels != basis.levels {
-        let other = meter.within(HINTED, |meter| attempt(&hinted, true, meter))?;
+        let other = meter.within(tuning::HINTED_FORMULA_WORK, |meter| {
+            attempt(&hinted, true, meter)
+        })?;
         return Ok(other
             .filter(|other| other.size() < plain.size())
             .unwrap_or(plain));

@@ -62,10 +62,23 @@ impl Context {
         literals
     }
 
-    pub(super) fn assume_all(&mut self, mut literals: Vec<Formula>) -> Result<(), Empty> {
+    /// Returns the literals that it did not get to, because it was `cancelled`.
+    pub(super) fn assume_all(
+        &mut self,
+        mut literals: Vec<Formula>,
+        cancelled: &dyn Fn() -> bool,
+    ) -> Result<Vec<Formula>, Empty> {
         // Single variables first, since their bounds and values bear on longer forms.
         literals.sort_by_key(|literal| literal.as_linear().is_some_and(|(form, _)| form.len() > 1));
-        literals.iter().try_for_each(|literal| self.assume(literal))
+        for (at, literal) in literals.iter().enumerate() {
+            let is_long =
+                |(form, test): (&Form, &Test)| form[0].1.words() + test.constant().words() > 8;
+            if (at % 256 == 255 || literal.as_linear().is_some_and(is_long)) && cancelled() {
+                return Ok(literals.split_off(at));
+            }
+            self.assume(literal)?;
+        }
+        Ok(Vec::new())
     }
 
     pub(super) fn assume(&mut self, literal: &Formula) -> Result<(), Empty> {

@@ -5,15 +5,11 @@ use std::rc::Rc;
 
 use crate::formula::{Atom, Form, Formula, Residue, Test};
 use crate::number::Int;
+use crate::support::tuning;
 
 /// No value is left.
 #[derive(Debug)]
 pub(super) struct Empty;
-
-/// How often a bound steps over excluded residue classes, which may cover all integers.
-const MAX_SKIPS: usize = 16;
-/// So many adjacent holes are shorter written as a gap.
-const GAP: usize = 3;
 
 /// An interval within a residue class, less some points and some other classes.
 #[derive(Clone, Debug)]
@@ -131,7 +127,7 @@ impl Domain {
             let step = &self.class.modulus;
             for (bound, step) in [(&mut self.lower, step.clone()), (&mut self.upper, -step)] {
                 let Some(bound) = bound else { continue };
-                let mut skips = 0..MAX_SKIPS;
+                let mut skips = 0..tuning::MAX_CLASS_SKIPS.get();
                 while excluded.holes.contains(bound)
                     || excluded.has_class_of(bound) && skips.next().is_some()
                 {
@@ -187,10 +183,12 @@ impl Domain {
         let holes: Vec<&Int> = holes.filter(|hole| known.contains(hole)).collect();
         for run in holes.chunk_by(|a, b| *a + Int::ONE == **b) {
             match run {
-                [first, .., last] if run.len() >= GAP => out.push(Formula::or([
-                    atom(Test::AtMost(*first - Int::ONE)),
-                    !atom(Test::AtMost((*last).clone())),
-                ])),
+                [first, .., last] if run.len() >= tuning::HOLES_IN_A_GAP => {
+                    out.push(Formula::or([
+                        atom(Test::AtMost(*first - Int::ONE)),
+                        !atom(Test::AtMost((*last).clone())),
+                    ]))
+                }
                 _ => out.extend(run.iter().map(|&hole| !atom(Test::Equals(hole.clone())))),
             }
         }

@@ -14,16 +14,7 @@ use context::Context;
 use domain::Empty;
 
 use super::{Formula, Kind, Test, VarMask, Visit};
-
-/// How deep context is carried, which bounds the call stack.
-const MAX_DEPTH: u32 = 40;
-/// Context is carried through a formula as through a tree. Past this ratio of its size as a tree
-/// to its size as a graph, that would cost too much and undo the sharing.
-const MAX_UNSHARING: u64 = 16;
-/// A tree of this size is cheap whatever it shares.
-const SMALL_TREE: u64 = 20_000;
-/// Passes over a formula that repeated attempts may add up to.
-const PASSES: u64 = 12;
+use crate::support::tuning;
 
 pub(crate) struct Simplifier<'a> {
     context: Context,
@@ -52,7 +43,7 @@ impl<'a> Simplifier<'a> {
     pub(crate) fn assuming(mut self, assumption: &Formula) -> Simplifier<'a> {
         let mut literals = assumption.conjuncts();
         literals.retain(is_literal);
-        self.absurd |= self.context.assume_all(literals).is_err();
+        self.absurd |= self.context.assume_all(literals, self.cancelled).is_err();
         self
     }
 
@@ -75,13 +66,15 @@ impl<'a> Simplifier<'a> {
             return Formula::FALSE;
         }
         let affordable = match formula.size() {
-            size if size <= SMALL_TREE => size,
-            size if size / MAX_UNSHARING <= edges(formula) => size,
+            size if size <= tuning::SMALL_TREE.get() => size,
+            size if size / tuning::MAX_UNSHARING.get() <= edges(formula) => size,
             _ => 64,
         };
-        let fits = |formula: &Formula| formula.size() <= affordable && formula.depth() < MAX_DEPTH;
+        let fits = |formula: &Formula| {
+            formula.size() <= affordable && formula.depth() < tuning::CONTEXT_DEPTH.get()
+        };
         if fits(formula) {
-            return self.junction(formula, MAX_DEPTH);
+            return self.junction(formula, tuning::CONTEXT_DEPTH.get());
         }
         let (this, root) = (std::cell::RefCell::new(self), formula);
         formula.fold(
@@ -90,20 +83,27 @@ impl<'a> Simplifier<'a> {
                     true => formula.disjuncts(),
                     false => formula.conjuncts(),
                 }),
-                _ => Visit::Leaf(this.borrow_mut().junction(formula, MAX_DEPTH)),
+                _ => Visit::Leaf(
+                    this.borrow_mut()
+                        .junction(formula, tuning::CONTEXT_DEPTH.get()),
+                ),
             },
             |formula, operands| {
                 let rebuilt = formula.with_operands(operands);
                 // Going down again from every level would take quadratic time.
                 let again = fits(&rebuilt) && (formula == root || rebuilt.size() <= 64);
-                let depth = if again { MAX_DEPTH } else { 0 };
+                let depth = if again {
+                    tuning::CONTEXT_DEPTH.get()
+                } else {
+                    0
+                };
                 this.borrow_mut().junction(&rebuilt, depth)
             },
         )
     }
 
     fn junction(&mut self, formula: &Formula, depth: u32) -> Formula {
-        self.fuel = formula.size().min(1 << 24) * PASSES + 100;
+        self.fuel = formula.size().min(1 << 24) * tuning::SIMPLIFIER_PASSES.get() + 100;
         let negate = formula.is_or();
         (self.conjunction(formula.clone().negate_if(negate), depth)).negate_if(negate)
     }
@@ -118,7 +118,7 @@ impl<'a> Simplifier<'a> {
                 return Formula::FALSE;
             };
             let mut settled = !has_unused_value(&operands);
-            if clauses.len() > 1 && depth > 0 {
+            if clauses.len() > 1 && depth > 0 && !(self.cancelled)() {
                 let cubes = clauses.into_iter().map(Not::not).collect();
                 let (cubes, changed) = cubes::reduce(cubes, self.pairwise);
                 settled &= !changed;
@@ -140,7 +140,7 @@ impl<'a> Simplifier<'a> {
     fn conjoin(&mut self, conjuncts: Vec<Formula>, depth: u32) -> Result<Vec<Formula>, Empty> {
         self.fuel = self.fuel.saturating_sub(conjuncts.len() as u64);
         let (literals, mut clauses): (Vec<_>, Vec<_>) = conjuncts.into_iter().partition(is_literal);
-        self.context.assume_all(literals)?;
+        clauses.extend(self.context.assume_all(literals, self.cancelled)?);
         if depth == 0 {
             return Ok(clauses);
         }

@@ -4,9 +4,10 @@ use std::ops::{Add, AddAssign, Mul, MulAssign, Neg, Shl, Shr, Sub, SubAssign};
 
 use super::Int;
 use super::Repr::{Big, Small};
+use crate::support::latency;
 
 macro_rules! operator {
-    ($Op:ident $op:ident, $Assign:ident $assign:ident, $checked:ident, $wide:ident, $wide_assign:ident) => {
+    ($Op:ident $op:ident, $Assign:ident $assign:ident, $checked:ident, $wide:ident, $wide_assign:ident, $work:expr) => {
         #[inline(never)]
         fn $wide(a: &Int, b: &Int) -> Int {
             match (&a.0, &b.0) {
@@ -31,6 +32,7 @@ macro_rules! operator {
             type Output = Int;
             #[inline]
             fn $op(self, other: &Int) -> Int {
+                latency::tick(|| $work(self, other));
                 if let (Small(a), Small(b)) = (&self.0, &other.0)
                     && let Some(result) = a.$checked(*b)
                 {
@@ -43,6 +45,7 @@ macro_rules! operator {
         impl $Assign<&Int> for Int {
             #[inline]
             fn $assign(&mut self, other: &Int) {
+                latency::tick(|| $work(self, other));
                 if let (Small(a), Small(b)) = (&mut self.0, &other.0)
                     && let Some(result) = a.$checked(*b)
                 {
@@ -87,9 +90,9 @@ macro_rules! operator {
     };
 }
 
-operator!(Add add, AddAssign add_assign, checked_add, wide_add, wide_add_assign);
-operator!(Sub sub, SubAssign sub_assign, checked_sub, wide_sub, wide_sub_assign);
-operator!(Mul mul, MulAssign mul_assign, checked_mul, wide_mul, wide_mul_assign);
+operator!(Add add, AddAssign add_assign, checked_add, wide_add, wide_add_assign, Int::sum_work);
+operator!(Sub sub, SubAssign sub_assign, checked_sub, wide_sub, wide_sub_assign, Int::sum_work);
+operator!(Mul mul, MulAssign mul_assign, checked_mul, wide_mul, wide_mul_assign, Int::product_work);
 
 impl Neg for Int {
     type Output = Int;
@@ -139,6 +142,25 @@ impl Shr<u64> for &Int {
 }
 
 impl Int {
+    /// The number of machine words.
+    #[inline]
+    pub(crate) fn words(&self) -> u64 {
+        match &self.0 {
+            Small(_) => 1,
+            Big(a) => a.bits().div_ceil(64),
+        }
+    }
+
+    fn sum_work(&self, other: &Int) -> u64 {
+        self.words() + other.words()
+    }
+
+    /// Nanoseconds, roughly, for a product. Karatsuba's method starts at 32 words.
+    pub(crate) fn product_work(&self, other: &Int) -> u64 {
+        let (a, b) = (self.words(), other.words());
+        1 + a.max(b) * a.min(b).min((32 * a.min(b)).isqrt())
+    }
+
     pub(crate) fn pow(&self, exponent: u32) -> Int {
         match self.to_i64().and_then(|a| a.checked_pow(exponent)) {
             Some(power) => power.into(),

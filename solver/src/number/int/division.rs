@@ -4,6 +4,7 @@ use num_integer::Integer;
 
 use super::Int;
 use super::Repr::Small;
+use crate::support::latency;
 
 impl Int {
     /// The quotient rounded toward minus infinity, and a remainder with the divisor's sign.
@@ -18,8 +19,13 @@ impl Int {
         }
     }
 
+    fn quotient_work(&self, divisor: &Int) -> u64 {
+        50 + divisor.words() * (1 + self.words().saturating_sub(divisor.words()))
+    }
+
     #[inline(never)]
     fn wide_div_mod_floor(&self, divisor: &Int) -> (Int, Int) {
+        latency::tick(|| self.quotient_work(divisor));
         let (quotient, remainder) = self.big().div_mod_floor(&divisor.big());
         (quotient.into(), remainder.into())
     }
@@ -93,6 +99,7 @@ impl Int {
     #[inline(never)]
     fn wide_div_exact(&self, divisor: &Int) -> Int {
         assert!(!divisor.is_zero(), "division by zero");
+        latency::tick(|| self.quotient_work(divisor));
         if self.is_zero() {
             return Int::ZERO;
         }

@@ -15,11 +15,7 @@ use history::History;
 use super::Row;
 use super::rows::{Block, RowRef, Rows};
 use crate::algebra::{Meter, Metered};
-
-/// The pairs that one task combines at most. Its rows fit in the cache.
-const BLOCK_PAIRS: usize = 4096;
-/// Nanoseconds, roughly, to make one row.
-const WORK_PER_ROW: u64 = 40;
+use crate::support::tuning;
 
 /// Processes that run the same elimination and share its work. Each call is made by all of them.
 pub(crate) trait Team {
@@ -83,13 +79,16 @@ impl<'a> Partition<'a> {
         meter: Meter<'_>,
         block: impl Fn(&[(usize, RowRef<'a>)], &[(usize, RowRef<'a>)]) -> T + Sync,
     ) -> Metered<Vec<T>> {
-        let height = (BLOCK_PAIRS / self.upper.len().max(1)).max(1);
+        let height = (tuning::BLOCK_PAIRS.get() / self.upper.len().max(1)).max(1);
         let rectangles = self.lower.chunks(height).flat_map(|lower| {
             self.upper
-                .chunks(BLOCK_PAIRS)
+                .chunks(tuning::BLOCK_PAIRS.get())
                 .map(move |upper| (lower, upper))
         });
-        let work = WORK_PER_ROW * BLOCK_PAIRS.min(self.lower.len() * self.upper.len()) as u64;
+        let work = tuning::WORK_PER_ROW
+            * tuning::BLOCK_PAIRS
+                .get()
+                .min(self.lower.len() * self.upper.len()) as u64;
         meter.map(
             &rectangles.collect::<Vec<_>>(),
             work,

@@ -8,13 +8,11 @@ use super::cases::{Case, Family, at_infinity, offset_range};
 use super::nogoods::Nogoods;
 use super::plan::settle;
 use super::{Cooper, occurrences::Side};
-use crate::algebra::Budget;
+use crate::algebra::{Budget, Meter, Metered};
 use crate::formula::{Block, Formula, Linear, Var};
 use crate::number::Int;
 use crate::presburger::recipe::Recipe;
-
-/// A family of more cases than this keeps its offset as a variable while others are eliminated.
-const MAX_EAGER_CASES: i64 = 4;
+use crate::support::tuning;
 
 /// What the variables outside a block are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,7 +66,7 @@ impl<'a> Goal<'a> {
         families.into_iter().flat_map(move |family| {
             let symbolic = parent.outside != Outside::Nothing
                 && parent.block.vars.len() > 1
-                && family.count > Int::from(MAX_EAGER_CASES)
+                && family.count > Int::from(tuning::MAX_EAGER_CASES.get())
                 && matches!(family.case, Case::Near { .. });
             let count = if symbolic {
                 Int::ONE
@@ -97,7 +95,7 @@ pub(super) struct Pending<'a> {
 }
 
 impl<'a> Pending<'a> {
-    pub(super) fn into_goal(self) -> Goal<'a> {
+    pub(super) fn into_goal(self, meter: Meter<'_>) -> Metered<Goal<'a>> {
         let mut goal = self.parent.with_block(self.parent.block.clone());
         let (block, recipes, count) = (&mut goal.block, &mut goal.recipes, &self.family.count);
         let k = self.number.clone().unwrap_or_default();
@@ -109,17 +107,18 @@ impl<'a> Pending<'a> {
                     point.shifted(step, &offset),
                     point.scale.clone(),
                     recipes,
-                );
+                    meter,
+                )?;
                 block.vars.remove(var);
                 if !offset.is_constant() {
                     goal.deferred = Some((*var, count.clone()));
                     goal.assumed = Formula::and([goal.assumed, offset_range(*var, count)]);
                 }
             }
-            Case::Infinite { var, side } => infinite(block, *var, *side, k, count, recipes),
+            Case::Infinite { var, side } => infinite(block, *var, *side, k, count, recipes, meter)?,
             Case::Residue(var) => {
                 let member = Linear::new([(*var, count.clone())], k);
-                block.replace(*var, member, Int::ONE, recipes);
+                block.replace(*var, member, Int::ONE, recipes, meter)?;
             }
             Case::Level(form, first) => {
                 block.body =
@@ -134,7 +133,7 @@ impl<'a> Pending<'a> {
             Case::Shadow(var, shadow) => settle(block, *var, shadow.clone(), recipes),
             Case::Body(body) => block.body = body.clone(),
         }
-        goal
+        Ok(goal)
     }
 }
 
@@ -145,7 +144,8 @@ fn infinite(
     k: Int,
     period: &Int,
     recipes: &mut Vec<Recipe>,
-) {
+    meter: Meter<'_>,
+) -> Metered<()> {
     let rest = at_infinity(&block.body, var, side);
     let formula = std::mem::replace(&mut block.body, rest);
     recipes.push(Recipe::Search {
@@ -153,5 +153,5 @@ fn infinite(
         formula,
         period: period.clone(),
     });
-    block.replace(var, k.into(), Int::ONE, recipes);
+    block.replace(var, k.into(), Int::ONE, recipes, meter)
 }

@@ -5,9 +5,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::formula::Formula;
-
-/// Past this many atoms in all, it starts afresh, so that memory stays bounded.
-const MAX_ATOMS: u64 = 200_000;
+use crate::support::tuning;
 
 #[derive(Default)]
 pub(super) struct Nogoods {
@@ -21,7 +19,7 @@ impl Nogoods {
     }
 
     pub(super) fn insert(&mut self, body: Formula) {
-        if self.atoms > MAX_ATOMS {
+        if self.atoms > tuning::MAX_NOGOOD_ATOMS.get() {
             *self = Nogoods::default();
         }
         self.atoms = self.atoms.saturating_add(body.size());

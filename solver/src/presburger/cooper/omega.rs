@@ -7,38 +7,38 @@ use std::collections::BTreeMap;
 
 use super::cases::{Case, Family};
 use super::occurrences::{Occurrences, Side};
+use crate::algebra::{Meter, Metered};
 use crate::formula::{Block, Formula, Var};
 use crate::number::Int;
 
 impl Occurrences {
     /// For each pair of opposite bounds, its real shadow and its dark one.
-    fn shadows(&self) -> impl Iterator<Item = [Formula; 2]> {
+    fn shadows(&self, meter: Meter<'_>) -> impl Iterator<Item = Metered<(Formula, Formula)>> {
         let [lowers, uppers] = &self.bounds;
         let pairs = lowers
             .iter()
             .flat_map(move |lower| uppers.iter().map(move |upper| (lower, upper)));
-        pairs.map(|(lower, upper)| {
+        pairs.map(move |(lower, upper)| {
+            meter.poll()?;
             let excess =
                 (lower.term.clone().times(&upper.scale)).plus_multiple(&-&lower.scale, &upper.term);
             let margin = (&lower.scale - Int::ONE) * (&upper.scale - Int::ONE);
             let real = Formula::nonpositive(excess.clone());
-            [
-                real.clone(),
-                if margin.is_zero() {
-                    real
-                } else {
-                    Formula::nonpositive(excess.plus(&margin))
-                },
-            ]
+            let dark = match margin.is_zero() {
+                true => real.clone(),
+                false => Formula::nonpositive(excess.plus(&margin)),
+            };
+            Ok((real, dark))
         })
     }
 
     /// The real shadow, if it is the dark one too.
-    pub(super) fn exact_shadow(&self) -> Option<Formula> {
-        let exact = self
-            .shadows()
-            .map(|[real, dark]| (real == dark).then_some(real));
-        Some(Formula::and(exact.collect::<Option<Vec<_>>>()?))
+    pub(super) fn exact_shadow(&self, meter: Meter<'_>) -> Metered<Option<Formula>> {
+        let exact = (self.shadows(meter))
+            .map(|pair| pair.map(|(real, dark)| (real == dark).then_some(real)));
+        Ok(exact
+            .collect::<Metered<Option<Vec<_>>>>()?
+            .map(Formula::and))
     }
 
     fn splinters(&self, var: Var, side: Side) -> Vec<Family> {
@@ -78,15 +78,18 @@ pub(super) fn with_shadow(body: &Formula, var: Var, shadow: Formula) -> Formula 
 pub(super) fn split(
     block: &Block,
     occurrences: &BTreeMap<Var, Occurrences>,
-) -> Option<(Formula, Vec<Family>)> {
+    meter: Meter<'_>,
+) -> Metered<Option<(Formula, Vec<Family>)>> {
     let convex = occurrences.iter().filter(|(_, found)| found.convex);
     let options = convex
         .flat_map(|(var, found)| Side::BOTH.map(|side| (*var, found, found.splinters(*var, side))));
-    let (var, found, mut families) =
-        options.min_by_key(|(_, _, splinters)| Family::total(splinters))?;
-    let (real, dark): (Vec<_>, Vec<_>) = found.shadows().map(|[real, dark]| (real, dark)).unzip();
+    let fewest = options.min_by_key(|(_, _, splinters)| Family::total(splinters));
+    let Some((var, found, mut families)) = fewest else {
+        return Ok(None);
+    };
+    let (real, dark): (Vec<_>, Vec<_>) = found.shadows(meter).collect::<Metered<_>>()?;
     let [real, dark] =
         [real, dark].map(|shadow| with_shadow(&block.body, var, Formula::and(shadow)));
     families.insert(0, Case::Shadow(var, dark).times(1));
-    Some((real, families))
+    Ok(Some((real, families)))
 }

@@ -7,19 +7,19 @@ use rustc_hash::FxHashMap;
 use super::cases::{Case, Family, at_infinity};
 use super::occurrences::{Occurrences, Point, Side};
 use super::omega::with_shadow;
+use crate::algebra::{Meter, Metered};
 use crate::formula::{Block, Form, Formula, Quotients, Test, Var};
 use crate::number::Int;
 use crate::presburger::recipe::Recipe;
-
-/// How many more atoms an exact shadow may have than the bounds that it replaces.
-const MAX_SHADOW_GROWTH: usize = 400;
+use crate::support::tuning;
 
 /// Eliminates variables that need no case split. Tells whether there was one.
 pub(super) fn eliminate_directly(
     block: &mut Block,
     occurrences: &BTreeMap<Var, Occurrences>,
     recipes: &mut Vec<Recipe>,
-) -> bool {
+    meter: Meter<'_>,
+) -> Metered<bool> {
     let before = block.vars.len();
     let mut truths = FxHashMap::default();
     for (&var, found) in occurrences {
@@ -39,12 +39,13 @@ pub(super) fn eliminate_directly(
         let is_open = |side: &Side| found.bounds[*side as usize].is_empty();
         let monotone = found.period.is_one() && found.equal.is_empty();
         if let Some(side) = Side::BOTH.into_iter().find(is_open).filter(|_| monotone) {
+            meter.poll()?;
             let rest = at_infinity(&block.body, var, side);
             settle(block, var, rest, recipes);
         }
     }
     if block.vars.len() < before {
-        return true;
+        return Ok(true);
     }
 
     let growth = |found: &Occurrences| {
@@ -57,15 +58,15 @@ pub(super) fn eliminate_directly(
     convex.sort_by_key(|(_, found)| growth(found));
     let affordable = convex
         .into_iter()
-        .take_while(|(_, found)| growth(found) <= MAX_SHADOW_GROWTH);
+        .take_while(|(_, found)| growth(found) <= tuning::MAX_SHADOW_GROWTH.get());
     for (&var, found) in affordable {
-        if let Some(shadow) = found.exact_shadow() {
+        if let Some(shadow) = found.exact_shadow(meter)? {
             let rest = with_shadow(&block.body, var, shadow);
             settle(block, var, rest, recipes);
-            return true;
+            return Ok(true);
         }
     }
-    false
+    Ok(false)
 }
 
 /// Replaces the body by one that implies that `var` has a value.

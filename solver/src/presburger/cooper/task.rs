@@ -15,9 +15,7 @@ use super::{omega, plan};
 use crate::algebra::{Halt, Meter, Metered};
 use crate::formula::{Block, Formula, Model, Simplifier};
 use crate::number::Int;
-
-/// Nanoseconds, roughly, to substitute in one atom and simplify it.
-const WORK_PER_ATOM: u64 = 600;
+use crate::support::tuning;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Answer {
@@ -60,7 +58,7 @@ impl<'a> Task for Node<'a> {
     fn step(self, cx: &Context<'_>) -> Metered<Step<Self>> {
         match self {
             Node::Goal(goal) => goal.advance(cx),
-            Node::Case(pending) => pending.into_goal().advance(cx),
+            Node::Case(pending) => pending.into_goal(Meter::unlimited(cx))?.advance(cx),
             Node::Split(goal, _)
                 if goal
                     .nogoods()
@@ -89,7 +87,7 @@ impl<'a> Task for Node<'a> {
             .checked_pow(depth)?;
         leaves
             .checked_mul(goal.block.body.size())?
-            .checked_mul(WORK_PER_ATOM)
+            .checked_mul(tuning::WORK_PER_ATOM)
     }
 }
 
@@ -104,6 +102,7 @@ impl<'a> Goal<'a> {
             };
             return Ok(self.fork(Connective::And, Vec::new(), iter::once(Node::Goal(inner))));
         }
+        let meter = Meter::unlimited(cx);
         let occurrences = loop {
             self.block.body = self.simplify(self.block.body.clone(), cx)?;
             if self.block.body.as_bool().is_some() {
@@ -118,7 +117,7 @@ impl<'a> Goal<'a> {
                         .collect(),
                 ));
             }
-            if self.block.solve_equalities(&mut self.recipes) {
+            if self.block.solve_equalities(&mut self.recipes, meter)? {
                 continue;
             }
             let (outside, mut blocks) = self.block.separate();
@@ -126,20 +125,17 @@ impl<'a> Goal<'a> {
                 return Ok(self.separated(outside, blocks));
             }
             self.block = blocks.swap_remove(0);
-            if self.block.solve_congruence(&mut self.recipes) {
+            if self.block.solve_congruence(&mut self.recipes, meter)? {
                 continue;
             }
             let occurrences = Occurrences::of(&self.block);
-            if !plan::eliminate_directly(&mut self.block, &occurrences, &mut self.recipes) {
+            if !plan::eliminate_directly(&mut self.block, &occurrences, &mut self.recipes, meter)? {
                 break occurrences;
             }
         };
 
-        if let Some((real_shadow, families)) = self
-            .cooper
-            .omega
-            .then(|| omega::split(&self.block, &occurrences))
-            .flatten()
+        if self.cooper.omega
+            && let Some((real_shadow, families)) = omega::split(&self.block, &occurrences, meter)?
         {
             if self.outside != Outside::Nothing {
                 return Ok(self.split(families));
@@ -206,7 +202,8 @@ impl<'a> Goal<'a> {
     /// Past the limit, any formula will do.
     fn simplify(&mut self, formula: Formula, cx: &Context<'_>) -> Metered<Formula> {
         let meter = Meter::new(cx, self.budget);
-        let work = WORK_PER_ATOM * (4 + formula.size().min(1 << 20) + self.assumed.size() / 4);
+        let work =
+            tuning::WORK_PER_ATOM * (4 + formula.size().min(1 << 20) + self.assumed.size() / 4);
         self.work = self.work.saturating_add(work);
         if self.cooper.is_over_limit(self.work) {
             return Ok(Formula::FALSE);
@@ -215,7 +212,11 @@ impl<'a> Goal<'a> {
         // It charges as it goes only so that a deadline is noticed.
         let stopped = std::cell::Cell::new(Ok(()));
         let stop = || {
-            stopped.set(stopped.get().and_then(|()| meter.spend(WORK_PER_ATOM)));
+            stopped.set(
+                stopped
+                    .get()
+                    .and_then(|()| meter.spend(tuning::WORK_PER_ATOM)),
+            );
             stopped.get().is_err()
         };
         let simple = Simplifier::new(&stop)

@@ -11,10 +11,7 @@ use samara_runtime::{Cancelled, Context, Continuation, Step, Task};
 use crate::Statistics;
 use crate::formula::{Formula, Model, Residue, Test, Var};
 use crate::number::Int;
-
-/// Offsets for each constraint below which a range is not split: translating the constraints would
-/// take longer than testing the candidates.
-const MIN_RUN: usize = 256;
+use crate::support::tuning;
 
 /// A conjunction in `y = lcm * x`, where every coefficient is 1.
 pub(crate) struct Enumeration {
@@ -188,7 +185,7 @@ impl Task for Candidates<'_> {
             offsets,
         } = self;
         let middle = &(&offsets.start + &offsets.end) >> 1;
-        let least = Int::from(MIN_RUN * enumeration.tests.len());
+        let least = Int::from(tuning::MIN_ENUMERATION_RUN.get() * enumeration.tests.len());
         if cx.is_serial() || &middle - &offsets.start < least {
             return enumeration.test(offsets, cx).map(Step::Done);
         }

@@ -1,50 +1,9 @@
-//! Linear literals of either sort in one shape, and their values.
+//! Linear literals of either sort in one shape.
 
 use std::cmp::Ordering;
 
-use rustc_hash::FxHashMap;
-
 use crate::formula::{Atom, Comparison, Formula, Linear, Quotients, Sort, Term, Test, Var};
 use crate::number::{Int, Rational};
-
-/// A Boolean is 0 or 1. A quotient's value follows from the others, and is never stored.
-pub(crate) type Values = FxHashMap<Var, Rational>;
-
-pub(crate) fn value_of(quotients: &Quotients, var: Var, point: &Values) -> Rational {
-    if let Some(value) = point.get(&var) {
-        return value.clone();
-    }
-    quotients
-        .definition(var)
-        .map_or(Rational::ZERO, |(dividend, divisor)| {
-            (evaluate(&dividend, |var| value_of(quotients, var, point)) / Rational::from(divisor))
-                .floor()
-                .into()
-        })
-}
-
-pub(super) fn evaluate(term: &Linear, value: impl Fn(Var) -> Rational) -> Rational {
-    let (mut numer, mut denom) = (term.constant.clone(), Int::ONE);
-    for (var, coefficient) in term.terms() {
-        let value = value(*var);
-        if *value.denom() != denom {
-            let missing = value.denom().div_exact(&value.denom().gcd(&denom));
-            (numer, denom) = (numer * &missing, denom * &missing);
-        }
-        numer += &(coefficient * value.numer() * denom.div_exact(value.denom()));
-    }
-    Rational::new(numer, denom)
-}
-
-/// The truth of a linear formula, unless it depends on a quantifier.
-pub(crate) fn truth(quotients: &Quotients, formula: &Formula, point: &Values) -> Option<bool> {
-    let value = |var| value_of(quotients, var, point);
-    formula.evaluate(|atom| match atom {
-        Atom::Bool(var) => Some(!value(*var).is_zero()),
-        _ => Constraint::of(atom)
-            .map(|constraint| constraint.holds(&evaluate(&constraint.term, value))),
-    })
-}
 
 /// Bounds are the cheapest literals to reason with, and congruences the dearest.
 pub(super) fn intricacy(literal: &Formula) -> (bool, usize) {

@@ -6,12 +6,11 @@ mod project;
 
 use std::collections::BTreeSet;
 
-pub(crate) use constraint::{Values, truth, value_of};
 pub(crate) use oracle::{Oracle, Outcome};
 
 use super::{Theory, Verdict};
 use crate::algebra::{Meter, Metered};
-use crate::formula::{Formula, Quotients, Var};
+use crate::formula::{Evaluator, Formula, Quotients, Values, Var};
 use crate::number::Rational;
 
 /// The theory is its variables: those of the problem, and the quotients that projections add.
@@ -20,7 +19,7 @@ impl Theory for Quotients {
     type Oracle = Explaining;
 
     fn oracle(&self, unknowns: Option<&BTreeSet<Var>>, formula: &Formula) -> Explaining {
-        let oracle = Oracle::new(self, unknowns.cloned(), formula);
+        let oracle = Oracle::new(unknowns.cloned(), formula);
         Explaining {
             oracle,
             formulas: vec![formula.clone()],
@@ -29,7 +28,7 @@ impl Theory for Quotients {
     }
 
     fn learn(&self, oracle: &mut Explaining, lemma: &Formula) {
-        oracle.oracle.add(self, lemma, false);
+        oracle.oracle.add(lemma, false);
         oracle.formulas.push(lemma.clone());
     }
 
@@ -85,16 +84,17 @@ impl Explaining {
     ) -> Metered<Vec<Formula>> {
         let explainer = self
             .explainer
-            .get_or_insert_with(|| Box::new(Oracle::new(quotients, None, &Formula::TRUE)));
+            .get_or_insert_with(|| Box::new(Oracle::new(None, &Formula::TRUE)));
         self.formulas
             .drain(..)
-            .for_each(|formula| explainer.add(quotients, &formula, true));
+            .for_each(|formula| explainer.add(&formula, true));
+        explainer.catch_up(quotients, meter)?;
         let unknowns = self
             .oracle
             .unknowns()
             .expect("without parameters the core is empty");
         cube.retain(|literal| explainer.knows(literal));
-        let mut elsewhere = Values::default();
+        let (here, mut elsewhere) = (Evaluator::new(quotients, point), Values::default());
         loop {
             let mut implicant = match explainer.solve(quotients, &cube, &mut elsewhere, meter)? {
                 Outcome::Unsat(core) => return Ok(core),
@@ -104,7 +104,7 @@ impl Explaining {
             let region = project::project(quotients, unknowns, &implicant, &elsewhere, meter)?;
             let separating = region
                 .into_iter()
-                .filter(|literal| truth(quotients, literal, point) == Some(false));
+                .filter(|literal| here.truth(literal) == Some(false));
             let plainest = separating.min_by_key(constraint::intricacy);
             cube.push(!plainest.expect("the formulas cannot hold at the point"));
         }

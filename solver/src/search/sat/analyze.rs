@@ -1,11 +1,7 @@
 //! Learning from a conflict, and restarting.
 
 use super::{Conflict, Lit, Reason, Sat};
-
-/// Conflicts between restarts, times the terms of Luby's sequence.
-const RESTART_UNIT: u64 = 100;
-/// How deep the test goes whether the rest of a learned clause implies a literal.
-const MAX_MINIMIZE_DEPTH: u32 = 30;
+use crate::support::tuning;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mark {
@@ -52,7 +48,10 @@ impl Sat {
     fn antecedents(&self, var: usize) -> Option<&[Lit]> {
         match self.reasons[var] {
             Reason::None => None,
-            Reason::Clause(clause) => Some(&self.clauses[clause][1..]),
+            Reason::Clause(clause) => {
+                debug_assert_eq!(self.clauses[clause][0].var(), var);
+                Some(&self.clauses[clause][1..])
+            }
             Reason::Theory(index) => Some(&self.explanations[index as usize]),
         }
     }
@@ -60,6 +59,7 @@ impl Sat {
     /// Learns a clause and jumps back to where it implies something. Fails, with the assumptions
     /// that are to blame, if the conflict depends on no decision.
     pub(crate) fn resolve(&mut self, conflict: Conflict) -> Result<(), Vec<Lit>> {
+        debug_assert!(self.are_false(&conflict) && self.analysis.marked.is_empty());
         let top = conflict
             .iter()
             .map(|lit| self.levels[lit.var()] as usize)
@@ -88,6 +88,7 @@ impl Sat {
             .get(1)
             .map_or(0, |lit| self.levels[lit.var()] as usize);
         self.backtrack(level.max(self.base));
+        debug_assert!(self.value(learned[0]).is_none() && self.are_false(&learned[1..]));
         self.attach(&learned, Some(glue as u32));
         self.analysis.since_restart += 1;
         Ok(())
@@ -132,7 +133,7 @@ impl Sat {
         let Some(count) = self
             .antecedents(var)
             .map(<[Lit]>::len)
-            .filter(|_| depth < MAX_MINIMIZE_DEPTH)
+            .filter(|_| depth < tuning::MINIMIZATION_DEPTH.get())
         else {
             return false;
         };
@@ -169,7 +170,7 @@ impl Sat {
     pub(crate) fn restart(&mut self) -> bool {
         self.purge();
         let (u, v) = (self.analysis.luby.0 + 1, self.analysis.luby.1 + 1);
-        if self.analysis.since_restart < RESTART_UNIT * v {
+        if self.analysis.since_restart < tuning::RESTART_UNIT.get() * v {
             return false;
         }
         self.analysis.luby = if u & u.wrapping_neg() == v {

@@ -3,9 +3,7 @@
 use std::ops::{Index, IndexMut, Range};
 
 use super::{Lit, Reason, Sat};
-
-/// Learned clauses that span so few levels are kept for good.
-const PERMANENT_GLUE: u32 = 2;
+use crate::support::tuning;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct ClauseId(u32);
@@ -32,7 +30,7 @@ impl Clauses {
     pub(super) fn add(&mut self, lits: &[Lit], glue: Option<u32>) -> ClauseId {
         let (start, glue) = (self.lits.len() as u32, glue.unwrap_or(0));
         self.lits.extend_from_slice(lits);
-        self.forgettable += usize::from(glue > PERMANENT_GLUE);
+        self.forgettable += usize::from(glue > tuning::PERMANENT_GLUE.get());
         let header = Header {
             lits: start..self.lits.len() as u32,
             glue,
@@ -73,15 +71,25 @@ impl IndexMut<ClauseId> for Clauses {
 }
 
 impl Sat {
+    /// After propagation: the first two literals of each clause watch it, and no clause is false.
+    pub(super) fn watches_are_sound(&self) -> bool {
+        let mut ids = (0..self.clauses.headers.len() as u32).map(ClauseId);
+        ids.all(|id| {
+            let lits = &self.clauses[id];
+            let watches = |lit: &Lit| self.watches[lit.index()].iter().any(|it| it.clause == id);
+            lits.len() < 2 || lits[..2].iter().all(watches) && !self.are_false(lits)
+        })
+    }
+
     /// Forgets half of the learned clauses, once there are too many.
     pub(super) fn purge(&mut self) {
-        if self.clauses.forgettable < 2000 + 200 * self.clauses.purges {
+        if self.clauses.forgettable < tuning::FIRST_PURGE.get() * (10 + self.clauses.purges) / 10 {
             return;
         }
         let ids = (0..self.clauses.headers.len() as u32).map(ClauseId);
         let mut idle: Vec<ClauseId> = ids
             .clone()
-            .filter(|id| self.clauses.headers[id.0 as usize].glue > PERMANENT_GLUE)
+            .filter(|id| self.clauses.headers[id.0 as usize].glue > tuning::PERMANENT_GLUE.get())
             .filter(|id| {
                 let first = self.clauses[*id][0];
                 self.value(first).is_none() || self.reasons[first.var()] != Reason::Clause(*id)

@@ -5,11 +5,15 @@
 mod analyze;
 mod clauses;
 mod order;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Not;
 
 use clauses::{ClauseId, Clauses};
 use order::Order;
+
+use crate::support::tuning;
 
 /// A Boolean variable or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -118,6 +122,10 @@ impl Sat {
         self.values[lit.index()]
     }
 
+    fn are_false(&self, lits: &[Lit]) -> bool {
+        lits.iter().all(|lit| self.value(*lit) == Some(false))
+    }
+
     pub(crate) fn level(&self) -> usize {
         self.starts.len()
     }
@@ -181,6 +189,7 @@ impl Sat {
 
     #[inline]
     fn set(&mut self, lit: Lit, level: usize, reason: Reason) {
+        debug_assert!(self.value(lit).is_none());
         (self.values[lit.index()], self.values[(!lit).index()]) = (Some(true), Some(false));
         (self.levels[lit.var()], self.reasons[lit.var()]) = (level as u32, reason);
     }
@@ -193,6 +202,7 @@ impl Sat {
 
     /// Opens the level of the assumptions.
     pub(crate) fn begin_assumptions(&mut self) {
+        debug_assert_eq!(self.level(), 0);
         self.starts
             .push((self.trail.len(), self.explanations.len()));
         self.base = 1;
@@ -200,11 +210,17 @@ impl Sat {
 
     /// Assumes a literal that has no value yet.
     pub(crate) fn assume(&mut self, lit: Lit) {
+        debug_assert_eq!((self.level(), self.base), (1, 1));
         self.assign(lit, Reason::None);
     }
 
     /// Assumes a literal that is in no clause yet, as if that had been done at the start.
     pub(crate) fn pin(&mut self, lit: Lit) {
+        debug_assert!(
+            [lit, !lit]
+                .iter()
+                .all(|lit| self.watches[lit.index()].is_empty())
+        );
         self.set(lit, self.base, Reason::None);
         self.pinned.push(lit);
     }
@@ -218,6 +234,7 @@ impl Sat {
 
     /// Sets a literal that has no value yet, because the others of a valid clause are false.
     pub(crate) fn imply(&mut self, lit: Lit, others: Vec<Lit>) {
+        debug_assert!(self.are_false(&others));
         self.explanations.push(others);
         self.assign(lit, Reason::Theory(self.explanations.len() as u32 - 1));
     }
@@ -284,6 +301,7 @@ impl Sat {
                 return Err(self.clauses[clause].to_vec());
             }
         }
+        debug_assert!(!tuning::is_shrunk() || self.watches_are_sound());
         Ok(())
     }
 

@@ -1,6 +1,7 @@
 //! The order of decisions: variables by their recent part in conflicts (VSIDS).
 
-const DECAY: f64 = 0.95;
+use crate::support::tuning;
+
 const ABSENT: u32 = u32::MAX;
 
 #[derive(Clone)]
@@ -59,7 +60,7 @@ impl Order {
     }
 
     pub(super) fn decay(&mut self) {
-        self.increment /= DECAY;
+        self.increment /= tuning::ACTIVITY_DECAY.get();
         if self.increment > 1e100 {
             self.activities
                 .iter_mut()

@@ -16,9 +16,7 @@ use std::collections::BTreeSet;
 use super::{End, Lattice, lll};
 use crate::algebra::{Meter, Metered};
 use crate::number::Int;
-
-/// Above this dimension, reducing a basis costs more than it saves.
-const MAX_REDUCED: usize = 150;
+use crate::support::tuning;
 
 /// Bounds on linear forms in integer variables.
 #[derive(Default)]
@@ -118,7 +116,7 @@ impl IntegerProgram {
         if lattice.basis.is_empty() {
             bounded = whole;
         }
-        if bounded.len() + lattice.basis.len() <= MAX_REDUCED {
+        if bounded.len() + lattice.basis.len() <= tuning::MAX_REDUCED_DIMENSION {
             lattice.shorten(meter)?;
             lll::reduce_basis(&mut bounded, None, &weights, meter)?;
         }

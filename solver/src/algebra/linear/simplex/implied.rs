@@ -3,9 +3,7 @@
 use super::tableau::Row;
 use super::{Column, Delta, End, Simplex};
 use crate::number::Int;
-
-/// Longer rows seldom imply anything, and give long reasons when they do.
-const MAX_ROW: usize = 24;
+use crate::support::tuning;
 
 /// A bound that the other columns of a row imply.
 pub(crate) struct Implied {
@@ -51,7 +49,10 @@ impl<R: Copy> Simplex<R> {
             .tableau
             .row_of(basic)
             .map_or(usize::MAX, |row| row.terms.len());
-        for least in [true, false].into_iter().filter(|_| length <= MAX_ROW) {
+        for least in [true, false]
+            .into_iter()
+            .filter(|_| length <= tuning::MAX_IMPLYING_ROW)
+        {
             self.work += 5 * length as u64;
             let mut open = self
                 .extremes(basic, least)

@@ -10,6 +10,7 @@ mod tableau;
 mod tests;
 
 use std::cmp::Ordering;
+use std::convert::Infallible;
 
 use tableau::Tableau;
 
@@ -234,7 +235,10 @@ impl<R: Copy> Simplex<R> {
         } else if self.slots[column].value.cmp(value) == end.outside() {
             match self.tableau.row_of(column) {
                 Some(_) => self.suspect(column),
-                None => self.shift(column, &value.minus(&self.slots[column].value)),
+                None => {
+                    let step = value.minus(&self.slots[column].value);
+                    let Ok(()) = self.shift(column, &step, || Ok::<_, Infallible>(()));
+                }
             }
         }
         Ok(true)

@@ -5,9 +5,7 @@ use super::{Blame, Column, Delta, End, Simplex, approximate};
 use crate::algebra::linear::approximate_int;
 use crate::algebra::{Meter, Metered};
 use crate::number::Int;
-
-/// The most violated sleepers that are woken at once.
-const WAKE_AT_ONCE: usize = 2;
+use crate::support::tuning;
 
 impl<R: Copy> Simplex<R> {
     /// Satisfies all bounds, or returns some that contradict each other.
@@ -22,7 +20,7 @@ impl<R: Copy> Simplex<R> {
                     return Ok(Err(self.explain(leaving, end)));
                 };
                 self.retire_rows(entering, std::mem::take(&mut first));
-                self.exchange(leaving, end, entering);
+                self.exchange_or_stop(leaving, end, entering, meter)?;
                 greedy_pivots = greedy_pivots.saturating_sub(1);
             }
             if !self.wake_violated() {
@@ -112,7 +110,39 @@ impl<R: Copy> Simplex<R> {
             .collect()
     }
 
-    fn exchange(&mut self, leaving: Column, end: End, entering: Column) {
+    /// Half a pivot leaves the tableau useless, and a search may go on after it was stopped. So only
+    /// a long pivot polls, and it works on a copy.
+    fn exchange_or_stop(
+        &mut self,
+        leaving: Column,
+        end: End,
+        entering: Column,
+        meter: Meter<'_>,
+    ) -> Metered<()> {
+        let row = self.tableau.row_of(leaving).expect("it is basic");
+        let pivot = row.coefficient(entering).expect("it is in the row");
+        let entries = self.tableau.popularity(entering) * (row.terms.len() + 20);
+        if (entries as u64).saturating_mul(
+            pivot
+                .product_work(pivot)
+                .max(row.scale.product_work(&row.scale)),
+        ) < tuning::LONG_PIVOT_WORK.get()
+        {
+            return self.exchange(leaving, end, entering, &|| Ok(()));
+        }
+        let mut copy = self.clone();
+        copy.exchange(leaving, end, entering, &|| meter.poll())?;
+        *self = copy;
+        Ok(())
+    }
+
+    fn exchange(
+        &mut self,
+        leaving: Column,
+        end: End,
+        entering: Column,
+        poll: &dyn Fn() -> Metered<()>,
+    ) -> Metered<()> {
         let row = self.tableau.row_of(leaving).expect("it is basic");
         let coefficient = row.coefficient(entering).expect("it is in the row");
         let target = &self.bound(leaving, end).expect("it is violated").value;
@@ -123,14 +153,21 @@ impl<R: Copy> Simplex<R> {
             &(&row.scale * Int::from(coefficient.signum())),
             &coefficient.abs(),
         );
-        self.shift(entering, &step);
-        self.work += 200 + 25 * self.tableau.pivot(leaving, entering);
+        self.shift(entering, &step, poll)?;
+        self.work += 200 + 25 * self.tableau.pivot(leaving, entering, poll)?;
         self.suspect(entering);
+        Ok(())
     }
 
     /// Adds to a nonbasic column's value.
-    pub(super) fn shift(&mut self, column: Column, step: &Delta) {
+    pub(super) fn shift<E>(
+        &mut self,
+        column: Column,
+        step: &Delta,
+        poll: impl Fn() -> Result<(), E>,
+    ) -> Result<(), E> {
         for user in self.tableau.users(column) {
+            poll()?;
             let row = self.tableau.row_of(user).expect("users are basic");
             let coefficient = row.coefficient(column).expect("it is in the row");
             self.slots[user]
@@ -145,6 +182,7 @@ impl<R: Copy> Simplex<R> {
             .add_multiple(step, &Int::ONE, &Int::ONE);
         self.refresh(column);
         self.sound_sleepers = 0;
+        Ok(())
     }
 
     fn refresh(&mut self, column: Column) {
@@ -197,7 +235,11 @@ impl<R: Copy> Simplex<R> {
     fn wake_violated(&mut self) -> bool {
         let mut woken = 0;
         let mut index = self.sound_sleepers;
-        while let Some(&column) = self.sleepers.get(index).filter(|_| woken < WAKE_AT_ONCE) {
+        while let Some(&column) = self
+            .sleepers
+            .get(index)
+            .filter(|_| woken < tuning::WAKE_AT_ONCE)
+        {
             self.work += 15;
             let slot = &self.slots[column];
             if slot.dormant && slot.bounds.iter().any(Option::is_some) {

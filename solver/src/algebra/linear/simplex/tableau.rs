@@ -1,6 +1,7 @@
 //! Sparse rows of integers, each giving one basic column in terms of nonbasic ones.
 
 use super::Column;
+use crate::algebra::Metered;
 use crate::number::Int;
 
 /// `scale * basic = sum of terms`, in lowest terms, with a positive scale and sorted columns.
@@ -147,7 +148,12 @@ impl Tableau {
     }
 
     /// Makes `entering` basic in the place of `leaving`. Returns the number of words touched.
-    pub(super) fn pivot(&mut self, leaving: Column, entering: Column) -> u64 {
+    pub(super) fn pivot(
+        &mut self,
+        leaving: Column,
+        entering: Column,
+        poll: &dyn Fn() -> Metered<()>,
+    ) -> Metered<u64> {
         let Row { scale, mut terms } = self.remove(leaving).expect("a basic column leaves");
         let position = terms.partition_point(|(column, _)| *column < entering);
         let (_, pivot) = terms.remove(position);
@@ -164,6 +170,7 @@ impl Tableau {
         };
         let (mut touched, mut filled) = (0, Vec::new());
         for user in self.users(entering) {
+            poll()?;
             let other = self.rows[user].as_mut().expect("users are basic");
             other.substitute(entering, &row, |column, comes| match comes {
                 true => filled.push(column),
@@ -176,6 +183,6 @@ impl Tableau {
         }
         self.users[entering].clear();
         self.insert(entering, row);
-        touched
+        Ok(touched)
     }
 }

@@ -18,7 +18,7 @@ impl Poly {
             factors.push((self.normalized(), 1));
         } else if !self.is_constant() {
             split(
-                without_monomial(self, &mut factors).normalized(),
+                without_monomial(self, &mut factors).normalized_within(meter)?,
                 &mut factors,
                 meter,
             )?;

@@ -93,16 +93,22 @@ fn modular_factors(f: &[Int], meter: Meter<'_>) -> Metered<Survey> {
 }
 
 /// The quotient and the remainder by a monic polynomial, modulo an integer.
-fn divide_modulo(mut a: Vec<Int>, monic: &[Int], modulus: &Int) -> (Vec<Int>, Vec<Int>) {
+fn divide_modulo(
+    mut a: Vec<Int>,
+    monic: &[Int],
+    modulus: &Int,
+    meter: Meter<'_>,
+) -> Metered<(Vec<Int>, Vec<Int>)> {
     let degree = monic.len() - 1;
     for top in (degree..a.len()).rev() {
+        meter.poll()?;
         let digit = a[top].rem_euclid(modulus);
         let window = a[top - degree..top].iter_mut();
         window.zip(monic).for_each(|(term, c)| *term -= &digit * c);
         a[top] = digit;
     }
     let quotient = a.split_off(degree.min(a.len()));
-    (quotient, a.iter().map(|c| c.rem_euclid(modulus)).collect())
+    Ok((quotient, a.iter().map(|c| c.rem_euclid(modulus)).collect()))
 }
 
 /// Newton's iteration for one monic factor, through moduli that each divide the previous square.
@@ -123,14 +129,14 @@ fn lift(
         let (old, new) = (&pair[0], &pair[1]);
         let products = (f.len() + 3 * g.len()) * (g.len() + 2);
         meter.spend(products as u64 * product_work(new.bits(), old.bits()))?;
-        let reduce = |a: Vec<Int>| divide_modulo(a, &g, old).1;
-        let (cofactor, remainder) = divide_modulo(f.to_vec(), &g, new);
-        let mut correction = reduce(product(&inverse, &reduce(cofactor)));
+        let reduce = |a: Vec<Int>| divide_modulo(a, &g, old, meter).map(|(_, rest)| rest);
+        let (cofactor, remainder) = divide_modulo(f.to_vec(), &g, new, meter)?;
+        let mut correction = reduce(product(&inverse, &reduce(cofactor)?))?;
         correction.iter_mut().for_each(|c| *c = -&*c);
         correction[0] += Int::from(2);
-        inverse = reduce(product(&inverse, &correction));
+        inverse = reduce(product(&inverse, &correction))?;
         let error: Vec<Int> = remainder.iter().map(|c| c.div_exact(old)).collect();
-        let step = reduce(product(&error, &inverse));
+        let step = reduce(product(&error, &inverse))?;
         (g.iter_mut().zip(step)).for_each(|(c, step)| *c = (step * old + &*c).rem_euclid(new));
     }
     Ok(g)

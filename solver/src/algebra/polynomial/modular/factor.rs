@@ -78,6 +78,7 @@ impl Field {
             let element = trimmed((1..f.len()).map(|_| self.element(random.word())).collect());
             let mut trace = element.clone();
             for _ in 1..degree {
+                meter.poll()?;
                 trace = frobenius.apply(&trace);
                 self.sub_product(&mut trace, &element, &[self.sub(0, self.one)]);
             }
@@ -89,6 +90,7 @@ impl Field {
                 let base = self.divide(trace.clone(), factor).1;
                 let mut character = base.clone();
                 for bit in (0..(self.prime / 2).ilog2()).rev() {
+                    meter.poll()?;
                     character = self.product_modulo(&character, &character, factor);
                     if (self.prime / 2) >> bit & 1 == 1 {
                         character = self.product_modulo(&character, &base, factor);

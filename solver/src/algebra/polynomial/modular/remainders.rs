@@ -1,6 +1,7 @@
 //! Chinese remaindering, one prime at a time.
 
 use super::Field;
+use crate::algebra::{Meter, Metered};
 use crate::number::Int;
 
 /// Distinct primes, each with the product of those before it and that product's inverse.
@@ -21,10 +22,17 @@ impl Remainders {
     }
 
     /// The integer of least magnitude with a given residue for each prime.
-    pub(crate) fn combine(&self, residues: impl Iterator<Item = u64>) -> Int {
+    pub(crate) fn combine(
+        &self,
+        residues: impl Iterator<Item = u64>,
+        meter: Meter<'_>,
+    ) -> Metered<Int> {
         let mut value = Int::ZERO;
-        (self.0.iter().zip(residues)).for_each(|(prime, residue)| step(prime, &mut value, residue));
-        value
+        for (prime, residue) in self.0.iter().zip(residues) {
+            meter.poll()?;
+            step(prime, &mut value, residue);
+        }
+        Ok(value)
     }
 
     /// Whether values of this length are so far below the modulus that they are likely final.

@@ -136,6 +136,7 @@ impl<'a> Interpolation<'a> {
             })?;
             for (field, image) in batch.into_iter().zip(results) {
                 if let Some(image) = image {
+                    meter.poll()?;
                     remainders.push(field);
                     images.push(image);
                 }
@@ -143,11 +144,11 @@ impl<'a> Interpolation<'a> {
         }
         let starts: Vec<usize> = (0..images[0].len()).step_by(64).collect();
         let work = 64 * (self.primes * (self.primes + 30)) as u64;
-        let chunks = meter.map(&starts, work, |&start, _| {
-            let value = |at: usize| remainders.combine(images.iter().map(|image| image[at]));
-            Ok((start..images[0].len().min(start + 64))
+        let chunks = meter.map(&starts, work, |&start, meter| {
+            let value = |at: usize| remainders.combine(images.iter().map(|image| image[at]), meter);
+            (start..images[0].len().min(start + 64))
                 .map(value)
-                .collect::<Vec<_>>())
+                .collect::<Metered<Vec<_>>>()
         })?;
         Ok(self.assemble(chunks.into_iter().flatten()))
     }

@@ -8,9 +8,7 @@ use crate::formula::{Linear, Quotients};
 use crate::number::Int;
 use crate::search::linear::constraint::Constraint;
 use crate::search::sat::{Conflict, Lit};
-
-/// A column in more rows is not worth propagating from.
-const MAX_ROWS: usize = 40;
+use crate::support::tuning;
 
 impl Oracle {
     /// The bound that a literal asserts.
@@ -129,7 +127,7 @@ impl Oracle {
         for column in tightened {
             rows.extend(
                 Some(self.simplex.rows_with(column))
-                    .filter(|rows| rows.len() <= MAX_ROWS)
+                    .filter(|rows| rows.len() <= tuning::MAX_PROPAGATED_ROWS)
                     .into_iter()
                     .flatten(),
             );

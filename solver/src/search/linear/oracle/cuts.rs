@@ -7,9 +7,7 @@ use crate::formula::{Linear, Quotients, Term};
 use crate::number::{Int, Rational};
 use crate::search::linear::constraint::Constraint;
 use crate::search::sat::Conflict;
-
-/// A cut with larger coefficients slows every later pivot more than it helps.
-const MAX_CUT_BITS: u64 = 16;
+use crate::support::tuning;
 
 impl Oracle {
     /// A conflict if a row's fixed columns add up to no multiple of the gcd of the others.
@@ -79,7 +77,7 @@ impl Oracle {
             || cut
                 .terms()
                 .iter()
-                .any(|(_, c)| c.div_exact(&content).bits() > MAX_CUT_BITS)
+                .any(|(_, c)| c.div_exact(&content).bits() > tuning::MAX_CUT_BITS)
         {
             return None;
         }

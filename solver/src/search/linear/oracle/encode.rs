@@ -5,6 +5,7 @@ use std::ops::Bound::{Excluded, Unbounded};
 
 use super::{ColumnInfo, Given, Meaning, Oracle};
 use crate::algebra::linear::{Column, Delta, Estimate, approximate};
+use crate::algebra::{Meter, Metered};
 use crate::formula::{Atom, Formula, Kind, Linear, Quotients, Sort, Var, Visit};
 use crate::number::{Int, Rational};
 use crate::search::linear::constraint::{Constraint, Relation};
@@ -12,26 +13,50 @@ use crate::search::sat::Lit;
 
 impl Oracle {
     /// Adds a formula that must hold. The literals of a solution imply it if it is `required`.
-    pub(crate) fn add(&mut self, quotients: &Quotients, formula: &Formula, required: bool) {
+    pub(crate) fn add(&mut self, formula: &Formula, required: bool) {
+        let conjuncts = formula.conjuncts().into_iter();
+        self.unread
+            .extend(conjuncts.map(|conjunct| (conjunct, required)));
+    }
+
+    /// Goes back to level 0, and encodes what was added. If that is cut short, the next call goes on.
+    pub(in crate::search::linear) fn catch_up(
+        &mut self,
+        quotients: &Quotients,
+        meter: Meter<'_>,
+    ) -> Metered<()> {
         self.reset();
-        for conjunct in formula.conjuncts() {
-            let clause: Vec<Lit> = conjunct
-                .disjuncts()
-                .iter()
-                .map(|d| self.encode(quotients, d))
-                .collect();
+        while let Some((conjunct, required)) = self.unread.front().cloned() {
+            let clause = self.encode_all(quotients, &conjunct.disjuncts(), meter)?;
             self.sat.add_clause(clause.clone());
-            if required {
-                &mut self.required
-            } else {
-                &mut self.lemmas
+            match required {
+                true => self.required.push(clause),
+                false => self.lemmas.push(clause),
             }
-            .push(clause);
+            self.unread.pop_front();
         }
+        Ok(())
+    }
+
+    pub(super) fn encode_all(
+        &mut self,
+        quotients: &Quotients,
+        formulas: &[Formula],
+        meter: Meter<'_>,
+    ) -> Metered<Vec<Lit>> {
+        formulas
+            .iter()
+            .map(|formula| self.encode(quotients, formula, meter))
+            .collect()
     }
 
     /// The literal that is equivalent to a formula, by Tseitin's encoding. Must be called at level 0.
-    pub(super) fn encode(&mut self, quotients: &Quotients, formula: &Formula) -> Lit {
+    fn encode(
+        &mut self,
+        quotients: &Quotients,
+        formula: &Formula,
+        meter: Meter<'_>,
+    ) -> Metered<Lit> {
         let known = |oracle: &Oracle, part: &Formula| {
             Some(
                 oracle
@@ -41,33 +66,38 @@ impl Oracle {
             )
         };
         if let Some(lit) = known(self, formula).filter(|_| self.needed.contains(formula)) {
-            return lit;
+            return Ok(lit);
         }
         let this = RefCell::new(self);
-        formula.fold(
+        formula.try_fold(
             |part| {
                 let mut oracle = this.borrow_mut();
-                match (
-                    oracle.needed.insert(part.clone()),
-                    known(&oracle, part),
-                    part.kind(),
-                ) {
-                    (false, Some(lit), _) => Visit::Leaf(lit),
-                    (_, _, Kind::And(_)) => Visit::Below(part.operands().collect()),
-                    (_, lit, _) => {
-                        let lit = lit.unwrap_or_else(|| {
-                            oracle
-                                .leaf(quotients, &part.positive())
-                                .negate_if(part.is_negated())
-                        });
-                        oracle.want(lit);
-                        Visit::Leaf(lit)
-                    }
-                }
+                oracle.charge(meter)?;
+                Ok(
+                    match (
+                        oracle.needed.contains(part),
+                        known(&oracle, part),
+                        part.kind(),
+                    ) {
+                        (true, Some(lit), _) => Visit::Leaf(lit),
+                        (_, _, Kind::And(_)) => Visit::Below(part.operands().collect()),
+                        (_, lit, _) => {
+                            let lit = lit.unwrap_or_else(|| {
+                                oracle
+                                    .leaf(quotients, &part.positive())
+                                    .negate_if(part.is_negated())
+                            });
+                            oracle.want(lit);
+                            oracle.needed.insert(part.clone());
+                            Visit::Leaf(lit)
+                        }
+                    },
+                )
             },
             |part, operands| {
                 let mut oracle = this.borrow_mut();
-                known(&oracle, part).unwrap_or_else(|| {
+                oracle.needed.insert(part.clone());
+                Ok(known(&oracle, part).unwrap_or_else(|| {
                     let gate = oracle.gate(
                         operands
                             .into_iter()
@@ -76,7 +106,7 @@ impl Oracle {
                     );
                     oracle.literals.insert(part.positive(), gate);
                     gate.negate_if(part.is_negated())
-                })
+                }))
             },
         )
     }
@@ -193,13 +223,18 @@ impl Oracle {
         let Some(unknowns) = &self.unknowns else {
             return false;
         };
-        match (self.variables.get(&var), quotients.definition(var)) {
-            (Some(column), _) => self.columns[*column].parameter,
-            (None, Some((dividend, _))) => dividend
-                .variables()
-                .all(|var| self.is_parameter(quotients, var)),
-            (None, None) => !unknowns.contains(&var),
-        }
+        let column = |var: Var| {
+            self.variables
+                .get(&var)
+                .map(|column| &self.columns[*column])
+        };
+        // A new quotient is judged by the variables of its dividend.
+        let passes = |var: Var| match column(var) {
+            Some(column) => column.parameter,
+            None => !unknowns.contains(&var) || quotients.definition(var).is_some(),
+        };
+        let new = quotients.behind(var, |var| column(var).is_some());
+        passes(var) && (new.iter()).all(|(_, (dividend, _))| dividend.variables().all(passes))
     }
 
     /// The literal of a constraint that has an unknown.
@@ -294,6 +329,17 @@ impl Oracle {
         if let Some(column) = self.variables.get(&var) {
             return *column;
         }
+        // Innermost first, so that a long chain of quotients takes no call stack.
+        for (quotient, _) in quotients.behind(var, |var| self.variables.contains_key(&var)) {
+            self.add_column(quotients, quotient);
+        }
+        match self.variables.get(&var) {
+            Some(column) => *column,
+            None => self.add_column(quotients, var),
+        }
+    }
+
+    fn add_column(&mut self, quotients: &Quotients, var: Var) -> Column {
         let (integer, parameter) = (
             quotients.sort(var) == Sort::Int,
             self.is_parameter(quotients, var),

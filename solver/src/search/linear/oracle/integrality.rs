@@ -9,9 +9,7 @@ use crate::algebra::{Meter, Metered};
 use crate::formula::Quotients;
 use crate::number::Rational;
 use crate::search::sat::{Conflict, Lit};
-
-/// One in so many branches is a cut instead.
-const CUT_PERIOD: u64 = 4;
+use crate::support::tuning;
 
 #[derive(Clone, Default)]
 pub(super) struct State {
@@ -68,7 +66,10 @@ impl Oracle {
             }
         }
         let turn = self.integrality.rounds as usize;
-        if self.integrality.rounds.is_multiple_of(CUT_PERIOD)
+        if self
+            .integrality
+            .rounds
+            .is_multiple_of(tuning::CUT_PERIOD.get())
             && let Some(step) = self.cut(quotients, fractional[turn % fractional.len()])
         {
             return Ok(step);

@@ -12,16 +12,17 @@ mod integrality;
 mod program;
 mod relevance;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::constraint::{Constraint, Relation, Values, evaluate, value_of};
+use super::constraint::{Constraint, Relation};
 use crate::algebra::linear::{Column, Delta, End, Estimate, Simplex, approximate};
 use crate::algebra::{Meter, Metered};
-use crate::formula::{Atom, Formula, Quotients, Var};
+use crate::formula::{Atom, Evaluator, Formula, Quotients, Values, Var};
 use crate::number::{Int, Rational};
 use crate::search::sat::{Conflict, Lit, Sat};
+use crate::support::tuning;
 
 pub(crate) enum Outcome {
     /// Literals that hold at the solution and imply the formulas that were required.
@@ -72,6 +73,8 @@ struct ColumnInfo {
 pub(crate) struct Oracle {
     /// `None` if there are no parameters.
     unknowns: Option<BTreeSet<Var>>,
+    /// Conjuncts that are not encoded yet, each with whether it is required.
+    unread: VecDeque<(Formula, bool)>,
     sat: Sat,
     simplex: Simplex<Reason>,
 
@@ -106,13 +109,10 @@ pub(crate) struct Oracle {
 }
 
 impl Oracle {
-    pub(crate) fn new(
-        quotients: &Quotients,
-        unknowns: Option<BTreeSet<Var>>,
-        formula: &Formula,
-    ) -> Oracle {
+    pub(crate) fn new(unknowns: Option<BTreeSet<Var>>, formula: &Formula) -> Oracle {
         let mut oracle = Oracle {
             unknowns,
+            unread: VecDeque::new(),
             sat: Sat::default(),
             simplex: Simplex::new(),
             meanings: Vec::new(),
@@ -133,7 +133,7 @@ impl Oracle {
             unfixed: None,
             integrality: integrality::State::default(),
         };
-        oracle.add(quotients, formula, true);
+        oracle.add(formula, true);
         oracle
     }
 
@@ -141,7 +141,7 @@ impl Oracle {
         self.unknowns.as_ref()
     }
 
-    /// Whether a formula that was added has this literal or its negation.
+    /// Whether a formula that was encoded has this literal or its negation.
     pub(super) fn knows(&self, literal: &Formula) -> bool {
         self.literals.contains_key(&literal.positive())
     }
@@ -201,19 +201,21 @@ impl Oracle {
         point: &mut Values,
         meter: Meter<'_>,
     ) -> Metered<Outcome> {
-        self.reset();
+        self.catch_up(quotients, meter)?;
         self.sat.work += 1000 + 150 * assumptions.len() as u64;
         self.charge(meter)?;
-        let assumed: Vec<Lit> = assumptions
-            .iter()
-            .map(|formula| self.encode(quotients, formula))
-            .collect();
+        let assumed = self.encode_all(quotients, assumptions, meter)?;
         let result = match self.begin(quotients, &assumed, point) {
             Ok(()) => self.search(quotients, &assumed, point, meter)?,
             Err(core) => Err(core),
         };
         Ok(match result {
-            Ok(implicant) => Outcome::Sat(implicant),
+            Ok(implicant) => {
+                let here = Evaluator::new(quotients, point);
+                let holds = |literal| here.truth(literal) != Some(false);
+                debug_assert!(!tuning::is_shrunk() || implicant.iter().all(holds));
+                Outcome::Sat(implicant)
+            }
             Err(core) => {
                 let named: FxHashMap<Lit, &Formula> =
                     assumed.into_iter().zip(assumptions).rev().collect();
@@ -253,10 +255,11 @@ impl Oracle {
             return Ok(());
         }
         self.sat.begin_assumptions();
+        let point = Evaluator::new(quotients, point);
         let values = self
             .parameters
             .iter()
-            .map(|(var, _)| value_of(quotients, *var, point).into());
+            .map(|(var, _)| point.variable(*var).into());
         let values: Vec<Delta> = values.collect();
         let approximations: Vec<f64> = values
             .iter()
@@ -267,7 +270,7 @@ impl Oracle {
         let givens = self.givens.iter().map(|given| {
             given
                 .lit
-                .negate_if(!self.holds(given, &approximations, quotients, point))
+                .negate_if(!self.holds(given, &approximations, &point))
         });
         for lit in givens.chain(assumed.iter().copied()).collect::<Vec<_>>() {
             match self.sat.value(lit) {
@@ -281,17 +284,11 @@ impl Oracle {
         Ok(())
     }
 
-    fn holds(
-        &self,
-        given: &Given,
-        approximations: &[f64],
-        quotients: &Quotients,
-        point: &Values,
-    ) -> bool {
+    fn holds(&self, given: &Given, approximations: &[f64], point: &Evaluator<'_>) -> bool {
         let Some((constraint, estimate)) = &given.constraint else {
             let origin = self
                 .origin(given.lit)
-                .and_then(|origin| super::truth(quotients, &origin, point));
+                .and_then(|origin| point.truth(&origin));
             return origin == Some(true);
         };
         let sign = estimate.compare(
@@ -300,9 +297,7 @@ impl Oracle {
         );
         match sign.filter(|_| !matches!(constraint.relation, Relation::MultipleOf(_))) {
             Some(sign) => constraint.holds(&Int::from(sign as i64).into()),
-            None => constraint.holds(&evaluate(&constraint.term, |var| {
-                value_of(quotients, var, point)
-            })),
+            None => constraint.holds(&point.term(&constraint.term)),
         }
     }
 

@@ -10,7 +10,6 @@ use crate::algebra::linear::{Column, End, Feasibility, IntegerProgram};
 use crate::algebra::{Meter, Metered};
 use crate::formula::{Linear, Quotients, Var};
 use crate::number::{Int, Rational};
-use crate::search::linear::constraint::evaluate;
 use crate::search::sat::Lit;
 
 /// `term <= 0`, or `term < 0`, in variables that are numbered as their columns.
@@ -170,9 +169,7 @@ fn value_between(var: Var, bounds: Vec<Row>, values: &[Rational]) -> Rational {
         } else {
             &mut lowers
         };
-        side.push(
-            -evaluate(&term, |other| values[other.index()].clone()) / Rational::from(coefficient),
-        );
+        side.push(-term.value(|other| values[other.index()].clone()) / Rational::from(coefficient));
     }
     match (lowers.into_iter().max(), uppers.into_iter().min()) {
         (Some(lower), Some(upper)) => (lower + upper) / Rational::from(Int::from(2)),

@@ -1,13 +1,14 @@
 //! Eliminating an integer variable at a model, once no real one is left to go.
 
 use super::{Bound, Constraint, Projection, Relation, pairs_are_few};
+use crate::algebra::Metered;
 use crate::formula::{Linear, Quotients, Var};
 use crate::number::Int;
 
 impl Projection<'_> {
-    pub(super) fn eliminate_integer(&mut self) {
+    pub(super) fn eliminate_integer(&mut self) -> Metered<()> {
         if self.round_real_parts() {
-            return;
+            return Ok(());
         }
         let exact = |index: &usize| {
             matches!(
@@ -29,7 +30,7 @@ impl Projection<'_> {
                     relation: Relation::MultipleOf(modulus),
                 } => {
                     let remainder = self.remainder(term, &modulus);
-                    self.solve(remainder);
+                    self.solve(remainder)
                 }
                 equality => self.solve(equality.term),
             },
@@ -89,26 +90,26 @@ impl Projection<'_> {
     }
 
     /// Eliminates one variable by `term = 0`, after Euclid's algorithm has left no other in it.
-    fn solve(&mut self, mut term: Linear) {
+    fn solve(&mut self, mut term: Linear) -> Metered<()> {
         loop {
             let (var, pivot) = self.least_coefficient(&term);
             let shift = term.euclidean_shift(var, |other| self.doomed.contains_key(&other));
             if shift.is_constant() {
                 term.take(var);
                 let term = term.times(&(-pivot.signum()).into());
-                self.substitute(var, &term, &pivot.abs());
+                self.substitute(var, &term, &pivot.abs())?;
                 self.constraints.push(Constraint {
                     term,
                     relation: Relation::MultipleOf(pivot.abs()),
                 });
-                return;
+                return Ok(());
             }
             term = term.plus_multiple(&-pivot, &shift);
             self.substitute(
                 var,
                 &Linear::from(var).plus_multiple(&-Int::ONE, &shift),
                 &Int::ONE,
-            );
+            )?;
             self.doomed
                 .insert(var, &self.doomed[&var] + &self.value(&shift));
         }
@@ -122,7 +123,7 @@ impl Projection<'_> {
             .then(|| Constraint::at_most(overlap, false))
     }
 
-    fn resolve_bounds(&mut self) {
+    fn resolve_bounds(&mut self) -> Metered<()> {
         let census = self.census(|_| true).into_iter();
         let cheapest =
             census.min_by_key(|(_, counts, units)| (!units.contains(&true), counts[0] * counts[1]));
@@ -133,7 +134,8 @@ impl Projection<'_> {
                 .iter()
                 .flat_map(|lower| bounds[1].iter().map(|upper| self.dark_shadow(lower, upper)));
             if let Some(shadow) = pairs.collect::<Option<Vec<_>>>() {
-                return self.constraints.extend(shadow);
+                self.constraints.extend(shadow);
+                return Ok(());
             }
         }
         let rank = |side: usize| {
@@ -159,26 +161,22 @@ impl Projection<'_> {
         }
         let [mut near, far] = bounds;
         let mut tightest = near.swap_remove(self.tightest(&near));
-        if far
+        let shadow = far
             .iter()
-            .any(|opposite| self.dark_shadow(&tightest, opposite).is_none())
-        {
-            self.round_up(&mut tightest);
-            far.iter().for_each(|opposite| {
-                self.constraints
-                    .push(Constraint::at_most(tightest.overlap(opposite), false))
-            });
-        } else {
-            let shadow: Vec<_> = far
-                .iter()
-                .flat_map(|opposite| self.dark_shadow(&tightest, opposite))
-                .collect();
-            self.constraints.extend(shadow);
+            .map(|opposite| (self.meter.poll()).map(|()| self.dark_shadow(&tightest, opposite)));
+        match shadow.collect::<Metered<Option<Vec<_>>>>()? {
+            Some(shadow) => self.constraints.extend(shadow),
+            None => {
+                self.round_up(&mut tightest);
+                let room = |opposite| Constraint::at_most(tightest.overlap(opposite), false);
+                self.constraints.extend(far.iter().map(room));
+            }
         }
         self.constraints.extend(
             near.iter()
                 .map(|other| Constraint::at_most(tightest.shortfall(other), false)),
         );
+        Ok(())
     }
 
     /// Moves a bound onto the next integer: by a quotient, or by the remainder that it has at the point.

@@ -9,9 +9,9 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::constraint::{Constraint, Relation, Values, evaluate, value_of};
+use super::constraint::{Constraint, Relation};
 use crate::algebra::{Meter, Metered};
-use crate::formula::{Formula, Linear, Quotients, Sort, Var};
+use crate::formula::{Evaluator, Formula, Linear, Quotients, Sort, Values, Var};
 use crate::number::{Int, Rational};
 
 /// Numbers the variables that a projection makes and eliminates again.
@@ -19,7 +19,10 @@ const FIRST_SCRATCH: u32 = 1 << 30;
 
 struct Projection<'a> {
     quotients: &'a Quotients,
-    point: &'a Values,
+    meter: Meter<'a>,
+    point: Evaluator<'a>,
+    /// The quotients that are known to stay.
+    kept: FxHashSet<Var>,
     /// The variables still to go, with values that follow each change of variable.
     doomed: FxHashMap<Var, Rational>,
     scratch: u32,
@@ -60,13 +63,16 @@ pub(super) fn project(
     let (doomed, constraints, result) = Default::default();
     let mut projection = Projection {
         quotients,
-        point,
+        meter,
+        point: Evaluator::new(quotients, point),
+        kept: FxHashSet::default(),
         doomed,
         scratch: FIRST_SCRATCH,
         constraints,
         result,
     };
     for literal in cube {
+        meter.poll()?;
         let Some(atom) = literal.atom() else { continue };
         let doomed = atom
             .variables()
@@ -81,15 +87,19 @@ pub(super) fn project(
     }
     loop {
         meter.spend(500 + 400 * projection.constraints.len() as u64)?;
-        projection.tidy();
+        projection.tidy()?;
         if projection.constraints.is_empty() {
             break;
         }
-        if !projection.eliminate_real() {
-            projection.eliminate_integer();
+        if !projection.eliminate_real()? {
+            projection.eliminate_integer()?;
         }
     }
     let mut seen = FxHashSet::default();
+    debug_assert!(projection.result.iter().all(|literal| {
+        (literal.variables().iter())
+            .all(|var| !vars.contains(var) || quotients.definition(*var).is_some())
+    }));
     projection
         .result
         .retain(|literal| *literal != Formula::TRUE && seen.insert(literal.clone()));
@@ -97,7 +107,7 @@ pub(super) fn project(
         projection
             .result
             .iter()
-            .all(|literal| super::truth(quotients, literal, point) == Some(true))
+            .all(|literal| projection.point.truth(literal) == Some(true))
     );
     Ok(projection.result)
 }
@@ -105,36 +115,28 @@ pub(super) fn project(
 impl Projection<'_> {
     /// Tells whether a variable must go: if it is one of `vars`, or a quotient of one.
     fn doom(&mut self, var: Var, vars: &BTreeSet<Var>) -> bool {
-        if self.doomed.contains_key(&var) {
-            return true;
-        }
-        match self.quotients.definition(var) {
-            Some((dividend, divisor)) => {
-                if dividend
-                    .variables()
-                    .filter(|inner| self.doom(*inner, vars))
-                    .count()
-                    == 0
-                {
-                    return false;
-                }
-                self.constraints
-                    .extend(Constraint::defining(var, dividend, &divisor));
+        let judged = |var| self.doomed.contains_key(&var) || self.kept.contains(&var);
+        for (quotient, (dividend, divisor)) in self.quotients.behind(var, judged) {
+            let inner = dividend.variables();
+            if inner.filter(|inner| self.doom(*inner, vars)).count() == 0 {
+                self.kept.insert(quotient);
+                continue;
             }
-            None if !vars.contains(&var) => return false,
-            None => {}
+            self.constraints
+                .extend(Constraint::defining(quotient, dividend, &divisor));
+            self.doomed.insert(quotient, self.point.variable(quotient));
         }
-        self.doomed
-            .insert(var, value_of(self.quotients, var, self.point));
-        true
+        if vars.contains(&var) && !self.kept.contains(&var) {
+            let value = || self.point.variable(var);
+            self.doomed.entry(var).or_insert_with(value);
+        }
+        self.doomed.contains_key(&var)
     }
 
     fn value(&self, term: &Linear) -> Rational {
-        evaluate(term, |var| {
-            self.doomed
-                .get(&var)
-                .cloned()
-                .unwrap_or_else(|| value_of(self.quotients, var, self.point))
+        term.value(|var| match self.doomed.get(&var) {
+            Some(value) => value.clone(),
+            None => self.point.variable(var),
         })
     }
 
@@ -179,10 +181,11 @@ impl Projection<'_> {
 
     /// Reduces the constraints, keeps the tightest bound on each form, and hands over those that
     /// have no doomed variable left.
-    fn tidy(&mut self) {
+    fn tidy(&mut self) -> Metered<()> {
         let mut places: FxHashMap<Vec<(Var, Int)>, usize> = FxHashMap::default();
         let mut kept: Vec<Constraint> = Vec::new();
         for mut constraint in std::mem::take(&mut self.constraints) {
+            self.meter.poll()?;
             if !self.is_doomed(&constraint.term) {
                 self.result.push(constraint.into_formula(self.quotients));
                 continue;
@@ -211,6 +214,7 @@ impl Projection<'_> {
             kept.push(constraint);
         }
         self.constraints = kept;
+        Ok(())
     }
 
     fn reduce(&self, Constraint { term, relation }: &mut Constraint) {
@@ -230,8 +234,9 @@ impl Projection<'_> {
     }
 
     /// Puts `term / scale` for a variable, with a positive scale.
-    fn substitute(&mut self, var: Var, term: &Linear, scale: &Int) {
+    fn substitute(&mut self, var: Var, term: &Linear, scale: &Int) -> Metered<()> {
         for constraint in &mut self.constraints {
+            self.meter.poll()?;
             let coefficient = constraint.term.take(var);
             if !coefficient.is_zero() {
                 constraint.term = std::mem::take(&mut constraint.term)
@@ -242,6 +247,7 @@ impl Projection<'_> {
                 }
             }
         }
+        Ok(())
     }
 
     /// For each doomed variable that `accept` takes, in order: the number of its lower and upper

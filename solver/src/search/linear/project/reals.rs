@@ -1,10 +1,11 @@
 //! Eliminating a real variable at a model.
 
 use super::{Constraint, Projection, Relation, pairs_are_few};
+use crate::algebra::Metered;
 
 impl Projection<'_> {
     /// Tells whether there was a real variable to eliminate.
-    pub(super) fn eliminate_real(&mut self) -> bool {
+    pub(super) fn eliminate_real(&mut self) -> Metered<bool> {
         let equalities = self
             .constraints
             .iter()
@@ -23,15 +24,15 @@ impl Projection<'_> {
                 var,
                 &term.times(&(-coefficient.signum()).into()),
                 &coefficient.abs(),
-            );
-            return true;
+            )?;
+            return Ok(true);
         }
 
         let census = self.census(|var| self.is_real(var)).into_iter();
         let Some((var, counts, _)) =
             census.min_by_key(|(_, counts, _)| (counts[0].min(counts[1]), counts[0] * counts[1]))
         else {
-            return false;
+            return Ok(false);
         };
         let mut bounds = self.take_bounds(var);
         bounds.sort_by_key(Vec::len);
@@ -50,6 +51,6 @@ impl Projection<'_> {
             });
             self.constraints.extend(pairs);
         }
-        true
+        Ok(true)
     }
 }

@@ -1,3 +1,7 @@
+mod equivalence;
+mod generate;
+
+use generate::{random_formula, random_problem};
 use samara_runtime::{Options, Pool, Threshold};
 
 use super::prenex::free_variables;
@@ -35,74 +39,26 @@ fn cad(approach: Approach, projection: Projection, steps: Steps) -> Cad<'static>
     }
 }
 
-fn no_steps() -> Steps {
-    Step::NAMES
-        .iter()
-        .fold(Steps::default(), |steps, (step, _)| steps.without(*step))
-}
-
 /// The textbook algorithm, with none of the optional steps.
 fn plain() -> Cad<'static> {
-    cad(Approach::Decomposition, Projection::Lazard, no_steps())
+    cad(Approach::Decomposition, Projection::Lazard, Steps::NONE)
 }
 
 fn assert_equivalent(a: &Formula, b: &Formula, context: &str) {
     let difference = !Formula::iff(a.clone(), b.clone());
-    let witness = unmetered(|m| plain().decide(&difference, m));
+    let witness = unmetered(|m| plain().decide_as_given(&difference, m));
     assert!(witness.is_none(), "{context}: {a:?} differs from {b:?}");
-}
-
-/// Sparse polynomials with small coefficients, whose leading coefficients vanish and whose roots
-/// coincide far more often than those of dense ones.
-fn random_formula(random: &mut Random, names: &[&str], atoms: usize) -> String {
-    if atoms > 1 {
-        let left = 1 + random.below(atoms - 1);
-        let [a, b] = [left, atoms - left].map(|atoms| random_formula(random, names, atoms));
-        return format!("({a} {} {b})", ["and", "and", "or"][random.below(3)]);
-    }
-    let terms: Vec<String> = (0..2 + random.below(2))
-        .map(|_| {
-            let coefficient = [1, -1, 1, -1, 2, -3][random.below(6)];
-            let degree = [0, 1, 1, 2, 2, 2, 3][random.below(7)];
-            (0..degree).fold(format!("({coefficient})"), |term, _| {
-                format!("{term}*{}", names[random.below(names.len())])
-            })
-        })
-        .collect();
-    format!(
-        "{} {} 0",
-        terms.join(" + "),
-        ["=", "=", "<", "<=", ">", ">=", "!="][random.below(7)]
-    )
-}
-
-fn random_problem(random: &mut Random, round: usize) -> String {
-    let (prefix, names): (&str, &[&str]) = match round % 6 {
-        0 => ("exists x.", &["a", "b", "x", "x"]),
-        1 => ("forall x.", &["a", "b", "x", "x"]),
-        2 => ("exists x, y.", &["a", "x", "y"]),
-        3 => ("forall x. exists y.", &["a", "x", "y"]),
-        4 => ("exists x. forall y.", &["a", "x", "y"]),
-        _ => ("exists x.", &["a", "b", "c", "x", "x"]),
-    };
-    let atoms = if names.len() > 4 {
-        2
-    } else {
-        2 + random.below(2)
-    };
-    format!("{prefix} {}", random_formula(random, names, atoms))
 }
 
 #[test]
 fn the_three_projections_and_all_methods_agree() {
-    let mut random = Random::new(1);
-    for round in 0..120 {
+    for (round, mut random) in Random::seeds(60) {
         let text = random_problem(&mut random, round);
         let formula = parse(&text).formula;
         let expected = unmetered(|m| plain().eliminate(&formula, &Formula::TRUE, m));
         for rival in [
-            cad(Approach::Decomposition, Projection::Collins, no_steps()),
-            cad(Approach::Decomposition, Projection::McCallum, no_steps()),
+            cad(Approach::Decomposition, Projection::Collins, Steps::NONE),
+            cad(Approach::Decomposition, Projection::McCallum, Steps::NONE),
             cad(
                 Approach::Decomposition,
                 Projection::McCallum,
@@ -113,7 +69,7 @@ fn the_three_projections_and_all_methods_agree() {
                 Projection::Lazard,
                 Steps::default().without(Step::Simplification),
             ),
-            cad(Approach::Covering, Projection::Lazard, no_steps()),
+            cad(Approach::Covering, Projection::Lazard, Steps::NONE),
             cad(Approach::Race, Projection::Lazard, Steps::default()),
         ] {
             let answer = unmetered(|m| rival.eliminate(&formula, &Formula::TRUE, m));
@@ -128,29 +84,6 @@ fn the_three_projections_and_all_methods_agree() {
                 witness.is_none_or(|witness| unmetered(|m| witness.satisfies(&expected, m))),
                 "{text}"
             );
-        }
-    }
-}
-
-#[test]
-fn each_step_keeps_equivalence_by_itself() {
-    let mut random = Random::new(2);
-    for round in 0..90 {
-        let text = random_problem(&mut random, round);
-        let formula = parse(&text).formula;
-        let expected = unmetered(|m| plain().eliminate(&formula, &Formula::TRUE, m));
-        for (kept, name) in Step::NAMES {
-            let others = Step::NAMES.iter().filter(|(step, _)| *step != kept);
-            let steps = others.fold(Steps::default(), |steps, (step, _)| steps.without(*step));
-            let approach = if kept == Step::FullDimensional && round % 4 < 2 {
-                Approach::Covering
-            } else {
-                Approach::VirtualSubstitution
-            };
-            let answer = unmetered(|m| {
-                cad(approach, Projection::Lazard, steps).eliminate(&formula, &Formula::TRUE, m)
-            });
-            assert_equivalent(&answer, &expected, &format!("{name} on {text}"));
         }
     }
 }
@@ -193,8 +126,7 @@ fn probes(
 /// At a fixed point, one quantifier is decided by root isolation alone, with no projection.
 #[test]
 fn answers_agree_with_the_input_at_random_points_and_on_sections() {
-    let mut random = Random::new(3);
-    for round in 0..200 {
+    for (round, mut random) in Random::seeds(200) {
         let text = format!(
             "exists x. {}",
             random_formula(&mut random, &["a", "b", "c", "x", "x", "x"], 1 + round % 3)
@@ -222,10 +154,9 @@ fn answers_agree_with_the_input_at_random_points_and_on_sections() {
 #[test]
 fn output_is_the_same_on_any_schedule() {
     let pools = [1, 3].map(|threads| Pool::builder().threads(threads).build().unwrap());
-    let mut random = Random::new(4);
     let ellipse = "forall x, y. b^2*(x - c)^2 + a^2*y^2 = a^2*b^2 => x^2 + y^2 <= 1".to_owned();
-    for text in (0..40)
-        .map(|round| random_problem(&mut random, round))
+    for text in Random::seeds(40)
+        .map(|(round, mut random)| random_problem(&mut random, round))
         .chain([ellipse])
     {
         let problem = parse(&text);
@@ -325,6 +256,42 @@ fn counting_quantifiers_and_indexed_roots() {
             );
         }
     }
+}
+
+/// The second conjunct shows that `a` is positive, and its remainder by the first does not.
+#[test]
+fn substitution_keeps_the_fact_that_justified_it() {
+    let problem = parse("a*b = a*b and exists x. a*x^3 = b^3 and x^6 + b^2 + 1 <= a");
+    let expected = parse("a > 0 and b^6 + a^2*b^2 + a^2 <= a^3");
+    let at_the_origin = parse("a^2 + b^2 = 0 and exists x. a*x^3 = b^3 and x^6 + b^2 + 1 <= a");
+    for method in [
+        Method::Auto,
+        Method::Cad,
+        Method::VirtualSubstitution,
+        Method::Search,
+    ] {
+        let solver = Solver::new().method(method);
+        assert_equivalent(&eliminate(method, &problem).formula, &expected.formula, "");
+        assert!(!solver.decide(&at_the_origin).unwrap().is_sat());
+    }
+}
+
+#[test]
+fn a_piece_in_a_nested_conjunction_keeps_the_literal_beside_it() {
+    let [first, second, literal] = [
+        "exists x. x^2 = a + 1",
+        "exists x. x^2 = a - 3 + 2*a^2",
+        "a < 5",
+    ]
+    .map(|text| parse(&format!("a = a and {text}")).formula);
+    let nested = Formula::and([Formula::and([literal, first]), second]);
+    let cad = cad(
+        Approach::Decomposition,
+        Projection::Lazard,
+        Steps::default(),
+    );
+    let answer = unmetered(|m| cad.pieces(&nested, &Formula::TRUE, None, true, m));
+    assert_equivalent(&answer, &parse("1 <= a < 5").formula, "");
 }
 
 #[test]
@@ -430,8 +397,8 @@ fn an_integer_is_not_taken_for_a_real() {
 
 #[test]
 fn the_incomplete_methods_agree_with_the_decomposition() {
-    let (mut random, mut answered) = (Random::new(5), [0; 3]);
-    for _ in 0..100 {
+    let mut answered = [0; 3];
+    for (_, mut random) in Random::seeds(100) {
         let parts = [0; 3].map(|_| random_formula(&mut random, &["x", "y", "z"], 1));
         let (text, formula) = (parts.join(" and "), parse(&parts.join(" and ")).formula);
         unmetered(|m| {

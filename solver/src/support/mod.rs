@@ -1,0 +1,4 @@
+//! What every layer uses, and knows no mathematics.
+
+pub(crate) mod latency;
+pub(crate) mod tuning;

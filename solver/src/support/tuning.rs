@@ -1,0 +1,218 @@
+//! Every figure that tunes the solver. None bears on whether an answer is right.
+//!
+//! *Work* is counted in units of roughly a nanosecond, and is the same in every run.
+//!
+//! A [`Figure`] guards a path that small inputs never take, such as forgetting clauses. A debug
+//! build that finds `SAMARA_SHRINK` in its environment uses the second value, so that the random
+//! tests go there too.
+
+use std::sync::LazyLock;
+use std::time::Duration;
+
+/// A threshold, and a value that makes small inputs cross it.
+pub(crate) struct Figure<T>(T, T);
+
+impl<T> Figure<T> {
+    #[inline]
+    pub(crate) fn get(self) -> T {
+        if is_shrunk() { self.1 } else { self.0 }
+    }
+}
+
+/// Inputs are small then, so this also switches on the invariants that are dear to check.
+#[inline]
+pub(crate) fn is_shrunk() -> bool {
+    static SHRUNK: LazyLock<bool> = LazyLock::new(|| std::env::var_os("SAMARA_SHRINK").is_some());
+    cfg!(debug_assertions) && *SHRUNK
+}
+
+// The simplifiers
+
+/// Levels of a formula through which context is carried. It bounds the call stack.
+pub(crate) const CONTEXT_DEPTH: Figure<u32> = Figure(40, 3);
+/// The ratio of a formula's size as a tree to its size as a graph. Context is carried as through a
+/// tree, which past this would cost too much and undo the sharing.
+pub(crate) const MAX_UNSHARING: Figure<u64> = Figure(16, 1);
+/// Atoms of a tree that is cheap to simplify, whatever it shares.
+pub(crate) const SMALL_TREE: Figure<u64> = Figure(20_000, 4);
+/// Passes over a formula that repeated attempts may add up to.
+pub(crate) const SIMPLIFIER_PASSES: Figure<u64> = Figure(12, 1);
+/// Steps of a bound over excluded residue classes, which may cover all integers.
+pub(crate) const MAX_CLASS_SKIPS: Figure<usize> = Figure(16, 1);
+/// Adjacent excluded values that are shorter written as two bounds.
+pub(crate) const HOLES_IN_A_GAP: usize = 3;
+/// Levels of a real formula through which context is carried. It bounds the call stack.
+pub(crate) const REAL_CONTEXT_DEPTH: Figure<u32> = Figure(60, 3);
+/// Atoms of a real formula, as a tree, through which context is carried.
+pub(crate) const REAL_CONTEXT_ATOMS: Figure<u64> = Figure(50_000, 8);
+/// Passes over a conjunction of real literals that still changes. Bounds can creep for ever.
+pub(crate) const REAL_SIMPLIFIER_PASSES: Figure<usize> = Figure(8, 1);
+/// Bits of a derived bound's numerator or denominator. Longer ones cost more than they tell.
+pub(crate) const DERIVED_BOUND_BITS: u64 = 64;
+/// Work for each attempt to shorten a linear answer with the search.
+pub(crate) const SHORTENING_WORK: Figure<u64> = Figure(300_000_000, 300_000);
+/// Levels of a linear answer that is pruned. It bounds the call stack.
+pub(crate) const SHORTENING_DEPTH: u32 = 100;
+
+// Cooper's algorithm
+
+/// Work to substitute in one atom and simplify it, as measured.
+pub(crate) const WORK_PER_ATOM: u64 = 600;
+/// Cases of a family that is expanded at once. A larger one keeps its offset as a variable while
+/// others are eliminated.
+pub(crate) const MAX_EAGER_CASES: Figure<i64> = Figure(4, 1);
+/// Atoms that an exact shadow may have beyond the bounds that it replaces.
+pub(crate) const MAX_SHADOW_GROWTH: Figure<usize> = Figure(400, 0);
+/// Atoms in all remembered failures. Past this the memory starts afresh, and so stays bounded.
+pub(crate) const MAX_NOGOOD_ATOMS: Figure<u64> = Figure(200_000, 20);
+/// Candidates for each constraint below which a range is not split: translating the constraints
+/// would take longer than testing them.
+pub(crate) const MIN_ENUMERATION_RUN: Figure<usize> = Figure(256, 1);
+
+// The search
+
+/// The first turn of each side in a race to decide a linear problem. Most end within it.
+pub(crate) const LINEAR_FIRST_TURN: Figure<Duration> =
+    Figure(Duration::from_millis(2), Duration::from_micros(20));
+/// The turn from which idle threads are worth the split of a search into cubes.
+pub(crate) const SPLITTING_TURN: Figure<Duration> =
+    Figure(Duration::from_millis(32), Duration::ZERO);
+/// Atoms without quantifiers up to which Cooper joins the first turns. One pass over more would
+/// outlast them.
+pub(crate) const MAX_EAGER_ATOMS: u64 = 20_000;
+/// Work for each side in the first round of a race to eliminate. Most end within it.
+pub(crate) const LINEAR_FIRST_ALLOWANCE: Figure<u64> = Figure(5_000_000, 20_000);
+/// Games into which a sentence's independent parts are grouped, since each has a fixed cost.
+pub(crate) const MAX_GAMES: Figure<usize> = Figure(16, 2);
+/// Conflicts between restarts, times the terms of Luby's sequence, as in MiniSat.
+pub(crate) const RESTART_UNIT: Figure<u64> = Figure(100, 1);
+/// Implications followed to see whether the rest of a learned clause implies a literal. It bounds
+/// the call stack.
+pub(crate) const MINIMIZATION_DEPTH: Figure<u32> = Figure(30, 2);
+/// Levels spanned by a learned clause that is kept for good, as in Glucose.
+pub(crate) const PERMANENT_GLUE: Figure<u32> = Figure(2, 1);
+/// Learned clauses at which half are first forgotten, as in Glucose. The limit grows by a tenth of
+/// this each time.
+pub(crate) const FIRST_PURGE: Figure<usize> = Figure(2000, 4);
+/// The share of its activity that a variable keeps at each conflict, as in MiniSat.
+pub(crate) const ACTIVITY_DECAY: Figure<f64> = Figure(0.95, 0.01);
+/// Bits of a cut's coefficients. Longer ones slow every later pivot more than they help.
+pub(crate) const MAX_CUT_BITS: u64 = 16;
+/// Branches of which one is a cut instead, as in z3.
+pub(crate) const CUT_PERIOD: Figure<u64> = Figure(4, 2);
+/// Rows of a column whose new bound is propagated. More take longer than they save.
+pub(crate) const MAX_PROPAGATED_ROWS: usize = 40;
+/// Entries of a row from which bounds are derived. Longer rows seldom imply anything, and give long
+/// reasons when they do.
+pub(crate) const MAX_IMPLYING_ROW: usize = 24;
+/// Violated rows that join the tableau at once. Repairing a few often repairs the rest.
+pub(crate) const WAKE_AT_ONCE: usize = 2;
+/// Work of a pivot, as estimated from its row, from which it pays to copy the tableau so that the
+/// pivot can be stopped.
+pub(crate) const LONG_PIVOT_WORK: Figure<u64> = Figure(1_000_000, 200);
+/// Dimensions above which reducing a lattice basis costs more than it saves.
+pub(crate) const MAX_REDUCED_DIMENSION: usize = 150;
+
+// Polyhedra and counting
+
+/// Variables of a conjunction that `auto` treats as a polyhedron, whose rows are dense.
+pub(crate) const MAX_DENSE_VARIABLES: usize = 500;
+/// How long Fourier-Motzkin runs alone, since it is the faster on most inputs.
+pub(crate) const FOURIER_MOTZKIN_HEAD_START: Figure<Duration> =
+    Figure(Duration::from_millis(4), Duration::from_micros(5));
+/// Columns of a projection beyond which a hull has too many vertices to compete.
+pub(crate) const MAX_HULL_COLUMNS: usize = 13;
+/// Facets that are tested side by side. More would find the same points twice.
+pub(crate) const HULL_BATCH: Figure<usize> = Figure(32, 2);
+/// Pairs of rows that one task combines at most, so that they fit in the cache.
+pub(crate) const BLOCK_PAIRS: Figure<usize> = Figure(4096, 3);
+/// Work to make one row, as measured.
+pub(crate) const WORK_PER_ROW: u64 = 40;
+/// How long Barvinok's algorithm runs before a scan is prepared. Most counts end within it.
+pub(crate) const BARVINOK_HEAD_START: Figure<Duration> =
+    Figure(Duration::from_millis(2), Duration::from_micros(20));
+/// The index of a cone up to which trying every multiple of one vector is quicker than LLL, and
+/// finds shorter ones.
+pub(crate) const MAX_TRIED_INDEX: Figure<i64> = Figure(8192, 4);
+/// Points in a cone's box that are quicker to enumerate than the cone is to split.
+pub(crate) const MAX_BOX: Figure<u64> = Figure(16, 1);
+/// Random paths through a loop nest, from which its size is estimated.
+pub(crate) const SCAN_PROBES: u32 = 100;
+/// Work to make the overlapping pieces of a count disjoint. They are right without it.
+pub(crate) const DISJOINING_WORK: u64 = 50_000_000;
+/// Pieces of a count whose conditions are shortened. Nobody reads more, and it would take longest
+/// of all.
+pub(crate) const MAX_POLISHED_PIECES: usize = 24;
+
+// Real polynomials
+
+/// Cases into which one quantifier is split without losing a variable. Each is decomposed apart.
+pub(crate) const MAX_CASES: Figure<usize> = Figure(64, 2);
+/// The degree up to which an equation reduces other polynomials, as in the parallel CAD paper.
+pub(crate) const SUBSTITUTOR_DEGREE: usize = 4;
+/// Work for the first round of a race to eliminate. Small problems end within it.
+pub(crate) const REAL_FIRST_ALLOWANCE: Figure<u64> = Figure(4_000_000, 40_000);
+/// Work for one attempt to shorten a real answer, however short that is.
+pub(crate) const MIN_REAL_SHORTENING_WORK: u64 = 2_000_000;
+/// Work for one attempt to shorten a real answer, however long that is.
+pub(crate) const MAX_REAL_SHORTENING_WORK: u64 = 300_000_000;
+/// Atoms beside a quantifier that are decomposed together with it, which saves shortening the
+/// answer.
+pub(crate) const MAX_BYSTANDERS: Figure<u64> = Figure(24, 1);
+/// Work that an entrant of a race may spend on a piece that another solves the same way.
+pub(crate) const DUPLICATE_WORK: u64 = 500_000;
+/// Variables with which a whole decomposition still has a chance against coverings.
+pub(crate) const MAX_RACING_LEVELS: usize = 7;
+/// Variables from which incomplete methods join the race to decide. With fewer, coverings win.
+pub(crate) const MANY_VARIABLES: Figure<usize> = Figure(4, 1);
+/// Rounds after which the numerical search is given up, since it cannot refute.
+pub(crate) const DESCENT_ROUNDS: usize = 8;
+/// Steps of the numerical search from one random start. A new start pays better than more.
+pub(crate) const DESCENT_STEPS: usize = 80;
+/// Work for projecting in one candidate order, to compare it with the others.
+pub(crate) const TRIAL_PROJECTION_WORK: u64 = 4_000_000;
+/// Work for a solution formula that is likely to be shorter than the quickest one.
+pub(crate) const SHORT_FORMULA_WORK: Figure<u64> = Figure(300_000_000, 200_000);
+/// Work for trying polynomials that do not bound a region in its formula.
+pub(crate) const HINTED_FORMULA_WORK: u64 = 10_000_000;
+/// Entries of a table of signs that is searched before its needless columns are dropped.
+pub(crate) const SMALL_SIGN_TABLE: Figure<usize> = Figure(300_000, 20);
+/// Work for one look ahead by `explain`, which should answer at once.
+pub(crate) const EXPLAIN_WORK: u64 = 200_000_000;
+/// Work for projecting one level in `explain`.
+pub(crate) const EXPLAIN_LEVEL_WORK: u64 = 1_000_000_000;
+/// Bits of precision after which a value that may still be zero is tested exactly, which is dear.
+pub(crate) const ZERO_TEST_BITS: u64 = 256;
+/// Products of terms from which packing the monomials pays.
+pub(crate) const PACKED_PRODUCTS: Figure<usize> = Figure(64, 2);
+/// Work that a product of polynomials does between two polls.
+pub(crate) const PRODUCT_POLL_WORK: u64 = 20_000_000;
+
+// The facade
+
+/// How long the method with the least part in `auto`'s answers may try to verify one, before the
+/// search, which is usually much quicker, takes over.
+pub(crate) const VERIFICATION_HEAD_START: Duration = Duration::from_secs(2);
+
+#[test]
+fn with_shrunk_thresholds() {
+    let mut tests = std::process::Command::new(std::env::current_exe().unwrap());
+    let filters = [
+        "formula::",
+        "search::",
+        "count::",
+        "polynomial::",
+        "schedule",
+        "incomplete",
+    ];
+    let output = tests
+        .env("SAMARA_SHRINK", "1")
+        .args(filters)
+        .output()
+        .unwrap();
+    let report = String::from_utf8_lossy(&output.stdout);
+    assert!(
+        output.status.success() && !report.contains(" 0 passed"),
+        "{report}"
+    );
+}
