@@ -16,38 +16,30 @@
 
 mod algebra;
 mod answer;
-mod cad;
-mod count;
-mod decomposition;
-mod error;
 mod formula;
+mod lattice;
 mod number;
 mod polyhedra;
 mod presburger;
+mod real;
 mod search;
-mod session;
-mod sets;
 mod solver;
-mod statistics;
 mod support;
 mod syntax;
 
 pub use algebra::Irrational;
-pub use answer::{Decision, Value, Verification, Witness};
-#[cfg(feature = "internals")]
-#[doc(hidden)]
-pub use cad::internals;
-pub use cad::{Projection, Step};
-pub use decomposition::{Cell, Decomposition};
-pub use error::SolveError;
+pub use answer::{Cardinality, Count, Language, LoopNest, Points, Polyhedron};
+pub use answer::{Cell, Decision, Decomposition, SolveError, Value, Verification, Witness};
 pub use formula::Problem;
 pub use num_bigint::BigInt;
 #[cfg(feature = "grid")]
 pub use polyhedra::Distribution;
 pub use polyhedra::Redundancy;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub use real::internals;
+pub use real::{Projection, Step};
 pub use samara_runtime as runtime;
-pub use session::Session;
-pub use sets::{Cardinality, Count, Language, LoopNest, Points, Polyhedron};
-pub use solver::{Method, Solver};
-pub use statistics::Statistics;
+pub use solver::{Method, Session, Solver};
+pub use support::Statistics;
 pub use syntax::{Domain, Expr, Format, InputError, Warning, decode};

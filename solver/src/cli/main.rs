@@ -1,33 +1,24 @@
 //! The `samara` command.
 
-mod cells;
-mod count;
-mod decide;
-mod decompose;
 mod drop_in;
-mod eliminate;
 mod excerpt;
-mod explain;
 mod failure;
 mod grid;
 mod input;
-mod loops;
-mod manual;
 mod memory;
 mod output;
-mod points;
 mod profile;
 mod progress;
-mod project;
 mod run;
-mod smt;
-mod sweep;
-mod verify;
+mod verbs;
 mod watch;
 
 use clap::parser::ValueSource;
 use clap::{Command, CommandFactory, FromArgMatches, Parser, Subcommand};
 use failure::Failure;
+use verbs::{
+    cells, count, decide, decompose, eliminate, explain, loops, manual, points, project, smt, sweep,
+};
 
 /// Exact quantifier elimination on every core.
 #[derive(Parser)]

@@ -3,13 +3,10 @@
 //! A row `(b, a1, .., ad)` stands for `b + a.x >= 0`, as in cdd and lrs. Entry 0 is thus the
 //! constant, and a point is a vector whose entry 0 is its positive denominator.
 
-mod decompose;
 mod double_description;
 mod fourier_motzkin;
 mod hull;
-mod integral;
 mod lp;
-mod nest;
 mod projection;
 mod redundancy;
 mod rows;
@@ -17,13 +14,10 @@ mod system;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use decompose::{Triangular, decompose};
 #[cfg(feature = "grid")]
 pub use fourier_motzkin::distributed::Distribution;
 #[cfg(feature = "grid")]
 pub(crate) use fourier_motzkin::distributed::Nodes;
-pub(crate) use integral::{Integral, tighten};
-pub(crate) use nest::{Bound, Nest, Scan};
 pub use projection::Redundancy;
 pub(crate) use projection::{Projection, Projector};
 pub(crate) use rows::Rows;

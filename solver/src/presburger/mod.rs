@@ -4,9 +4,7 @@ mod cooper;
 mod enumerate;
 mod equalities;
 mod nesting;
-mod pieces;
 mod recipe;
 
 pub(crate) use cooper::{Cooper, outline};
 pub(crate) use enumerate::Enumeration;
-pub(crate) use pieces::{Piece, convex_pieces};

@@ -7,7 +7,6 @@ mod cover;
 mod cubes;
 mod game;
 pub(crate) mod linear;
-mod linearize;
 mod minimize;
 pub(crate) mod sat;
 #[cfg(test)]
@@ -18,7 +17,6 @@ use std::collections::BTreeSet;
 pub(crate) use cover::eliminate;
 pub(crate) use cubes::{Cubes, Progress};
 pub(crate) use game::Game;
-pub(crate) use linearize::linearize;
 pub(crate) use minimize::minimize;
 use rustc_hash::FxHashMap;
 

@@ -7,10 +7,11 @@ use samara_runtime::{Context, Pool};
 use super::lattice_points::Union;
 use super::{Method, SolveError, Solver};
 use crate::algebra::Meter;
-use crate::count::{Counter, Piecewise, Tally};
 use crate::formula::{Comparison, Formula, Linear, Quantifier, Role, Sort, Symbol, Var};
-use crate::polyhedra::{Row, Triangular, decompose, tighten};
-use crate::presburger::Piece;
+use crate::lattice::Piece;
+use crate::lattice::count::{Counter, Piecewise, Tally};
+use crate::lattice::{Triangular, decompose, tighten};
+use crate::polyhedra::Row;
 use crate::{Count, Problem};
 
 impl Solver {

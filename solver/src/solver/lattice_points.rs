@@ -6,8 +6,9 @@ use super::linear::Fragment;
 use super::{Method, SolveError, Solver, checked_witness, unsuitable};
 use crate::algebra::Meter;
 use crate::formula::{Block, Formula, Quotients, Sort, Var};
-use crate::polyhedra::{Nest, Projector, Scan};
-use crate::presburger::{Piece, convex_pieces};
+use crate::lattice::{Nest, Scan};
+use crate::lattice::{Piece, convex_pieces};
+use crate::polyhedra::Projector;
 use crate::{Decision, LoopNest, Points, Problem, Redundancy};
 
 /// A set without quantifiers, as a union.

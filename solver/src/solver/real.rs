@@ -4,9 +4,8 @@ use samara_runtime::{Context, Pool};
 
 use super::{Method, SolveError, Solver, unsuitable, witness_variables};
 use crate::algebra::{Algebraic, Meter, Metered};
-use crate::cad::{Approach, Cad, Steps, Tally};
 use crate::formula::{Formula, Kind, Quantifier, Sort, Var};
-use crate::search::linearize;
+use crate::real::{Approach, Cad, Steps, Tally};
 use crate::{Decision, Decomposition, Problem, Projection, Step, Value, Witness};
 
 #[derive(Debug, Default)]
@@ -181,10 +180,6 @@ impl Solver {
             },
             projection: self.real.projection,
             order: &order,
-            helpers: &[
-                |formula, meter| linearize(formula, false, meter),
-                |formula, meter| linearize(formula, true, meter),
-            ],
             steps: self.real.steps,
             tally: Tally::new(&self.statistics),
         };

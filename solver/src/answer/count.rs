@@ -1,0 +1,110 @@
+//! How many integer points a set has.
+
+use std::fmt;
+use std::sync::Arc;
+
+use num_bigint::BigInt;
+
+use crate::Problem;
+use crate::formula::{Evaluator, Values};
+use crate::formula::{Formula, Quotients};
+use crate::lattice::count::Piecewise;
+use crate::number::{Int, Rational};
+
+/// A number of points.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Cardinality {
+    /// So many.
+    Finite(BigInt),
+    /// Infinitely many.
+    Infinite,
+}
+
+impl fmt::Display for Cardinality {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Cardinality::Finite(count) => count.fmt(f),
+            Cardinality::Infinite => f.write_str("infinite"),
+        }
+    }
+}
+
+/// The number of a set's integer points, as a function of its [parameters](Problem::parameters).
+///
+/// Its [`Display`](fmt::Display) is that number if there are none, and otherwise a piecewise
+/// quasi-polynomial in isl's notation. As in isl, it is zero where no piece applies, and pieces that
+/// overlap add up.
+#[derive(Clone)]
+pub struct Count {
+    pub(crate) problem: Problem,
+    pub(crate) quotients: Arc<Quotients>,
+    /// Where the count is infinite. No piece applies there.
+    pub(crate) infinite: Formula,
+    pub(crate) finite: Arc<Piecewise>,
+}
+
+impl Count {
+    /// The names of the parameters, in the order in which [`at`](Self::at) takes their values.
+    pub fn parameters(&self) -> impl Iterator<Item = &str> {
+        self.problem.parameters()
+    }
+
+    /// The number of points at some values of the parameters, or `None` if those are too many or
+    /// too few.
+    pub fn at(&self, values: &[BigInt]) -> Option<Cardinality> {
+        let parameters = Some(&self.problem.symbols.parameters)
+            .filter(|parameters| parameters.len() == values.len())?;
+        let point: Values = parameters
+            .iter()
+            .zip(values)
+            .map(|(var, value)| (*var, Int::from(value.clone()).into()))
+            .collect();
+        let point = Evaluator::new(&self.quotients, &point);
+        let holds = |condition: &Formula| point.truth(condition) == Some(true);
+        if holds(&self.infinite) {
+            return Some(Cardinality::Infinite);
+        }
+        let monomials = self
+            .finite
+            .pieces
+            .iter()
+            .filter(|(condition, _)| holds(condition))
+            .flat_map(|(_, term)| term.iter());
+        let sum = monomials.fold(Rational::ZERO, |sum, (monomial, coefficient)| {
+            let powers = monomial
+                .iter()
+                .map(|(var, exponent)| point.variable(*var).floor().pow(*exponent));
+            sum + coefficient
+                * &powers
+                    .fold(Int::ONE, |product, power| product * power)
+                    .into()
+        });
+        debug_assert!(sum.is_integer());
+        Some(Cardinality::Finite(sum.floor().to_bigint()))
+    }
+}
+
+impl fmt::Display for Count {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(number) = self.at(&[]) {
+            return number.fmt(f);
+        }
+        let finite = self
+            .finite
+            .pieces
+            .iter()
+            .map(|(condition, term)| (condition, Some(term)));
+        let infinite = (self.infinite != Formula::FALSE).then_some((&self.infinite, None));
+        f.write_str(
+            &self
+                .problem
+                .function_to_isl(finite.chain(infinite), &self.quotients),
+        )
+    }
+}
+
+impl fmt::Debug for Count {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Count({self})")
+    }
+}

@@ -1,0 +1,20 @@
+//! Every type of result, and its text, code or picture.
+
+mod cells;
+mod coordinates;
+mod count;
+mod decision;
+mod error;
+mod loops;
+mod picture;
+mod points;
+mod polyhedron;
+
+pub use cells::{Cell, Decomposition};
+pub use count::{Cardinality, Count};
+pub(crate) use decision::ByZero;
+pub use decision::{Decision, Value, Verification, Witness};
+pub use error::SolveError;
+pub use loops::{Language, LoopNest};
+pub use points::Points;
+pub use polyhedron::Polyhedron;

@@ -1,0 +1,264 @@
+//! Counting with parameters.
+//!
+//! A *chamber* is where the relaxed polytope has one set of bases. Chambers are disjoint, walls
+//! included, and on each the count is one polynomial in the parameters and floors of them.
+
+use rustc_hash::FxHashMap;
+
+use super::cone::Cone;
+use super::todd::{Exact, Todd, generic_function};
+use super::vertex::Vertex;
+use super::{Counter, Polytope};
+use crate::algebra::linear::dot;
+use crate::algebra::{Meter, Metered};
+use crate::formula::{Evaluator, Values};
+use crate::formula::{Formula, Linear, Monomial, Quotients, Term};
+use crate::lattice::tighten;
+use crate::number::{Int, Rational};
+use crate::polyhedra::{Projection, Row, Sense, System, negated};
+use crate::search::linear::{Oracle, Outcome};
+
+/// `parameters` are 1 and the parameters, and `shadow` is where the polytope has a real point.
+pub(super) fn count(
+    counter: Counter<'_>,
+    polytope: &Polytope,
+    parameters: &[Linear],
+    shadow: &Projection,
+    meter: Meter<'_>,
+) -> Metered<Vec<(Formula, Term)>> {
+    let quotients = counter.quotients;
+    let domain = inequalities(shadow, parameters.len());
+    let condition = |rows: &[Row]| {
+        Formula::and(
+            rows.iter()
+                .map(|row| Formula::nonpositive(-combine(row, parameters))),
+        )
+    };
+    let (mut oracle, mut point) = (Oracle::new(None, &condition(&domain)), Values::default());
+    let (mut chambers, mut vertices, mut numbers) = (Vec::new(), Vec::new(), FxHashMap::default());
+    while let Outcome::Sat(_) = oracle.solve(quotients, &[], &mut point, meter)? {
+        let here = Evaluator::new(quotients, &point);
+        let values: Row = parameters
+            .iter()
+            .map(|term| here.term(term).floor())
+            .collect();
+        let root = Vertex::root(
+            &polytope.normals,
+            polytope.offsets.iter().map(|offset| dot(offset, &values)),
+            meter,
+        )?;
+        let (mut pending, mut members, mut walls) = (
+            vec![root.expect("the point is in the shadow")],
+            Vec::new(),
+            domain.clone(),
+        );
+        while let Some(vertex) = pending.pop() {
+            meter.spend(4 * vertex.work())?;
+            pending.extend(
+                vertex
+                    .children()
+                    .map(|(row, column)| vertex.neighbour(row, column)),
+            );
+            walls.extend(
+                vertex
+                    .loose_rows()
+                    .map(|row| wall(&vertex, row, &polytope.offsets)),
+            );
+            let mut basis = vertex.basis.clone();
+            basis.sort_unstable();
+            members.push(*numbers.entry(basis).or_insert_with(|| {
+                vertices.push(Cone::at(&vertex, &polytope.offsets));
+                vertices.len() - 1
+            }));
+        }
+        walls.sort();
+        walls.dedup();
+        let system = System {
+            width: parameters.len(),
+            rows: walls.into_iter().map(|row| (row, Sense::AtLeast)).collect(),
+        };
+        let chamber = condition(&inequalities(
+            &counter.projector.project(system, parameters.len(), meter)?,
+            parameters.len(),
+        ));
+        oracle.add(&!chamber.clone(), false);
+        chambers.push((chamber, members));
+    }
+    counter.projector.statistics.add("chambers", chambers.len());
+    counter.projector.statistics.add("vertices", vertices.len());
+
+    let cones = meter.map(&vertices, 20_000, |cone, meter| {
+        unimodular_cones(cone.clone(), meter)
+    })?;
+    counter
+        .projector
+        .statistics
+        .add("cones", cones.iter().map(Vec::len).sum::<usize>());
+    // The smaller the function, the smaller the coefficients that do not cancel.
+    let mut functions =
+        (0..).map(|attempt| generic_function(polytope.dimension(), attempt, 3 + attempt / 4));
+    let is_generic = |function: &Vec<i64>| {
+        cones
+            .iter()
+            .flatten()
+            .all(|cone| !cone.slopes(function).iter().any(Int::is_zero))
+    };
+    let function = functions
+        .find(is_generic)
+        .expect("large random functions are generic");
+    let expansion = Expansion {
+        todd: Todd::new(polytope.dimension()),
+        function,
+        parameters,
+        quotients,
+    };
+    let terms = meter.map(&cones, 100_000, |cones, meter| {
+        let mut sum = Term::default();
+        cones
+            .iter()
+            .try_for_each(|cone| expansion.add(cone, &mut sum, meter))
+            .map(|()| sum)
+    })?;
+    meter.map(&chambers, 100_000, |(chamber, members), meter| {
+        let mut sum = Term::default();
+        for member in members {
+            meter.spend(300 * terms[*member].monomial_count() as u64)?;
+            sum.add_multiple(&Rational::ONE, &terms[*member]);
+        }
+        Ok((chamber.clone(), sum))
+    })
+}
+
+fn inequalities(projection: &Projection, width: usize) -> Vec<Row> {
+    let halves = projection
+        .equations
+        .iter()
+        .flat_map(|row| [row.clone(), negated(row)]);
+    halves
+        .chain(projection.inequalities.iter())
+        .map(|row| row[..width].to_vec())
+        .collect()
+}
+
+fn combine(row: &[Int], parameters: &[Linear]) -> Linear {
+    row.iter()
+        .zip(parameters)
+        .fold(Linear::default(), |sum, (factor, parameter)| {
+            sum.plus_multiple(factor, parameter)
+        })
+}
+
+/// The condition on the parameters under which a vertex satisfies a relaxed row.
+fn wall(vertex: &Vertex, row: usize, offsets: &[Row]) -> Row {
+    let entry = |place: usize| {
+        let tight = vertex.basis.iter().zip(vertex.coefficients(row));
+        tight.fold(
+            &offsets[row][place] * vertex.determinant(),
+            |sum, (tight, factor)| sum - factor * &offsets[*tight][place],
+        )
+    };
+    let mut wall: Row = (0..offsets[row].len()).map(entry).collect();
+    wall[0] -= &Int::from(i64::from(!vertex.keeps_at_zero(row)));
+    tighten(&mut wall);
+    wall
+}
+
+fn unimodular_cones(cone: Cone, meter: Meter<'_>) -> Metered<Vec<Cone>> {
+    let (mut done, mut pending) = (Vec::new(), vec![cone]);
+    while let Some(cone) = pending.pop() {
+        meter.spend(2000)?;
+        match cone.is_unimodular() {
+            true => done.push(cone),
+            false => pending.extend(cone.split(meter)?),
+        }
+    }
+    Ok(done)
+}
+
+struct Expansion<'a> {
+    todd: Todd<Exact>,
+    function: Vec<i64>,
+    parameters: &'a [Linear],
+    quotients: &'a Quotients,
+}
+
+impl Expansion<'_> {
+    /// Adds the term of a unimodular cone.
+    fn add(&self, cone: &Cone, sum: &mut Term, meter: Meter<'_>) -> Metered<()> {
+        let (slopes, mut height) = (cone.slopes(&self.function), Linear::default());
+        for (slope, apex) in slopes.iter().zip(&cone.apex) {
+            height = height.plus_multiple(
+                slope,
+                &self.ceiling(combine(apex, self.parameters), &cone.denominator),
+            );
+        }
+        let slopes: Vec<Rational> = slopes.into_iter().map(Into::into).collect();
+        let centre = slopes
+            .iter()
+            .fold(Rational::from(height.constant.clone()), |sum, slope| {
+                sum + slope * &self.todd.minus_half
+            });
+        let sign = Rational::from(Int::from(if cone.negative { -1 } else { 1 }));
+        let scale = slopes.iter().fold(sign, |product, slope| product / -slope);
+
+        // What multiplies the kth power of the height's variable part, over k!.
+        let (series, dimension) = (self.todd.even_series(&slopes), slopes.len());
+        let mut powers = vec![scale];
+        (1..=dimension)
+            .for_each(|k| powers.push(&powers[k - 1] * &centre / Rational::from(Int::from(k))));
+        let weight = |k: usize| {
+            series
+                .iter()
+                .zip(powers[..=dimension - k].iter().rev().step_by(2))
+                .fold(Rational::ZERO, |sum, (a, b)| sum + a * b)
+        };
+        let weights: Vec<Rational> = (0..=dimension).map(weight).collect();
+
+        // The multinomial theorem, one variable at a time.
+        let mut monomials: Vec<(Monomial, usize, Rational)> = vec![(Vec::new(), 0, Rational::ONE)];
+        for (var, coefficient) in height.terms() {
+            meter.spend(500 * monomials.len() as u64)?;
+            for index in 0..monomials.len() {
+                let (monomial, degree, mut factor) = monomials[index].clone();
+                for exponent in 1..=dimension - degree {
+                    factor = factor * Rational::new(coefficient.clone(), exponent.into());
+                    monomials.push((
+                        [&monomial[..], &[(*var, exponent as u32)]].concat(),
+                        degree + exponent,
+                        factor.clone(),
+                    ));
+                }
+            }
+        }
+        monomials
+            .into_iter()
+            .for_each(|(monomial, degree, factor)| {
+                sum.add_monomial(monomial, factor * &weights[degree])
+            });
+        Ok(())
+    }
+
+    /// `ceil(term / divisor)`, by the one floor that all terms with the same remainders share.
+    fn ceiling(&self, term: Linear, divisor: &Int) -> Linear {
+        let (half, mut whole) = (&(divisor - Int::ONE) >> 1, term.clone());
+        whole.map_coefficients(|coefficient| (coefficient + &half).div_floor(divisor));
+        let is_upright = term
+            .clone()
+            .plus_multiple(&-divisor, &whole)
+            .terms()
+            .first()
+            .is_none_or(|(_, first)| first.is_positive());
+        // ceil(t / d) is both floor((t + d - 1) / d) and -floor(-t / d).
+        let (sign, term) = if is_upright {
+            (Int::ONE, term.plus(&(divisor - Int::ONE)))
+        } else {
+            (-Int::ONE, -term)
+        };
+        whole = whole.times(&sign);
+        whole.constant = term.constant.div_floor(divisor);
+        let rest = term.plus_multiple(&-divisor, &whole);
+        whole
+            .plus_multiple(&Int::ONE, &self.quotients.floor(&rest, divisor))
+            .times(&sign)
+    }
+}

@@ -1,0 +1,236 @@
+//! Counting integer points by Barvinok's algorithm.
+//!
+//! By Brion's theorem, the generating function of a polytope's points is the sum of those of its
+//! [vertices'](vertex) cones. Each is a signed sum over simple [cones](cone), and their value at 1
+//! comes from [Todd polynomials](todd). With parameters, that is done for each [chamber](chambers).
+
+mod chambers;
+mod cone;
+mod piecewise;
+mod scan;
+#[cfg(test)]
+mod tests;
+mod todd;
+mod tree;
+mod vertex;
+
+pub(crate) use piecewise::Piecewise;
+use scan::Scanner;
+use tree::Summation;
+
+use super::Integral;
+use super::Piece;
+use crate::algebra::{Meter, Metered};
+use crate::formula::{Formula, Linear, Quotients, Term, Var, components};
+use crate::number::{Int, Rational};
+use crate::polyhedra::{Projector, Row, Sense, System};
+use crate::support::tuning;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Counter<'a> {
+    pub(crate) quotients: &'a Quotients,
+    pub(crate) projector: Projector<'a>,
+    /// Whether small sets may be scanned instead.
+    pub(crate) scan: bool,
+}
+
+pub(crate) enum Tally {
+    /// Disjoint conditions on the parameters, each with the count where it holds.
+    Finite(Vec<(Formula, Term)>),
+    /// Infinite for all parameters at which there is a point.
+    Unbounded,
+}
+
+/// Inequalities without an implied equation, with each row's constant apart.
+#[derive(Clone)]
+struct Polytope {
+    normals: Vec<Row>,
+    /// Each row's constant term, and then its coefficients of the parameters.
+    offsets: Vec<Row>,
+}
+
+impl Polytope {
+    fn dimension(&self) -> usize {
+        self.normals.first().map_or(0, Vec::len)
+    }
+
+    /// Positive factors with which the normals add up to zero. Given normals of full rank, there
+    /// are such exactly if it is bounded.
+    fn balance(&self, meter: Meter<'_>) -> Metered<Option<Row>> {
+        let count = self.normals.len();
+        let sums = (0..self.dimension()).map(|column| {
+            let entries = self.normals.iter().map(|normal| normal[column].clone());
+            (
+                [Int::ZERO].into_iter().chain(entries).collect(),
+                Sense::Equal,
+            )
+        });
+        let least = (1..=count).map(|own| {
+            (
+                (0..=count)
+                    .map(|c| Int::from(i64::from(c == own) - i64::from(c == 0)))
+                    .collect(),
+                Sense::AtLeast,
+            )
+        });
+        let system = System {
+            width: count + 1,
+            rows: sums.chain(least).collect(),
+        };
+        Ok(system
+            .solve(meter)?
+            .ok()
+            .map(|factors| factors[1..].to_vec()))
+    }
+
+    /// The parts that share no variable.
+    fn factors(&self) -> Vec<Polytope> {
+        let support = |normal: &Row| {
+            (0..)
+                .map(Var)
+                .zip(normal)
+                .filter(|(_, c)| !c.is_zero())
+                .map(|(var, _)| var)
+                .collect()
+        };
+        let groups = components(&self.normals.iter().map(support).collect::<Vec<_>>());
+        let factor = |members: Vec<usize>| {
+            let columns: Vec<usize> = (0..self.dimension())
+                .filter(|c| members.iter().any(|row| !self.normals[*row][*c].is_zero()))
+                .collect();
+            Polytope {
+                normals: members
+                    .iter()
+                    .map(|row| {
+                        columns
+                            .iter()
+                            .map(|c| self.normals[*row][*c].clone())
+                            .collect()
+                    })
+                    .collect(),
+                offsets: members
+                    .iter()
+                    .map(|row| self.offsets[*row].clone())
+                    .collect(),
+            }
+        };
+        groups.into_iter().map(factor).collect()
+    }
+}
+
+impl Counter<'_> {
+    /// The points of a piece whose first `outer` columns are parameters and their quotients.
+    pub(crate) fn count(self, piece: &Piece, outer: usize, meter: Meter<'_>) -> Metered<Tally> {
+        let width = piece.system.width;
+        let mut integral = Integral::new(piece.system.clone(), (outer + 1..width).collect());
+        if !integral.normalize(self.projector, meter)? {
+            return Ok(Tally::Finite(Vec::new()));
+        }
+        let mut values: Vec<(usize, Linear)> = (1..)
+            .zip(piece.columns[..outer].iter().map(|var| Linear::from(*var)))
+            .collect();
+        for (column, dividend, divisor) in &integral.derived {
+            let terms = values
+                .iter()
+                .map(|(column, value)| (&dividend[*column], value));
+            let dividend = terms.fold(Linear::from(dividend[0].clone()), |sum, (c, value)| {
+                sum.plus_multiple(c, value)
+            });
+            values.push((*column, self.quotients.floor(&dividend, divisor)));
+        }
+        let (columns, parameters): (Vec<usize>, Vec<Linear>) =
+            [(0, Int::ONE.into())].into_iter().chain(values).unzip();
+        let select = |row: &Row, columns: &[usize]| {
+            columns
+                .iter()
+                .map(|column| row[*column].clone())
+                .collect::<Row>()
+        };
+        let rows = integral
+            .system
+            .rows
+            .iter()
+            .map(|(row, _)| (select(row, &integral.free), select(row, &columns)));
+        let (normals, offsets): (Vec<Row>, _) = rows
+            .filter(|(normal, _)| !normal.iter().all(Int::is_zero))
+            .unzip();
+        let polytope = Polytope { normals, offsets };
+
+        let rank =
+            crate::algebra::linear::echelon(&mut polytope.normals.clone(), 0..polytope.dimension())
+                .len();
+        if rank < integral.free.len() || polytope.balance(meter)?.is_none() {
+            return Ok(Tally::Unbounded);
+        }
+        if outer == 0 {
+            let counts = meter.map(&polytope.factors(), u64::MAX, |factor, meter| {
+                self.count_polytope(factor, meter)
+            })?;
+            let count = counts
+                .into_iter()
+                .fold(Int::ONE, |product, count| product * count);
+            return Ok(Tally::Finite(vec![(
+                Formula::TRUE,
+                Rational::from(count).into(),
+            )]));
+        }
+        let order = [&columns[..], &integral.free].concat();
+        let rows = integral
+            .system
+            .rows
+            .iter()
+            .map(|(row, sense)| (select(row, &order), *sense))
+            .collect();
+        let shadow = self.projector.project(
+            System {
+                width: order.len(),
+                rows,
+            },
+            columns.len(),
+            meter,
+        )?;
+        chambers::count(self, &polytope, &parameters, &shadow, meter).map(Tally::Finite)
+    }
+
+    /// Alternates between Barvinok's algorithm and preparing a scan, which runs once it promises to
+    /// be the quicker.
+    fn count_polytope(self, polytope: &Polytope, meter: Meter<'_>) -> Metered<Int> {
+        let factors = polytope.balance(meter)?.expect("it is bounded");
+        let total = factors
+            .iter()
+            .zip(&polytope.offsets)
+            .fold(Int::ZERO, |sum, (factor, offset)| sum + factor * &offset[0]);
+        let widths: Vec<Int> = factors
+            .iter()
+            .map(|factor| total.div_floor(factor))
+            .collect();
+        let Some(mut summation) = Summation::new(polytope, &widths, meter)? else {
+            return Ok(Int::ZERO);
+        };
+        let (cx, mut scanner, mut turn) = (meter.cx, None, tuning::BARVINOK_HEAD_START.get());
+        loop {
+            let count = cx.phase("cones", || summation.advance(turn, cx))?;
+            summation.report(self.projector.statistics);
+            if let Some(count) = count {
+                debug_assert!(!count.is_negative());
+                return Ok(count);
+            }
+            if self.scan && scanner.is_none() {
+                scanner = Meter::for_time(cx, turn / 2, |meter| {
+                    Scanner::new(polytope, &widths, self.projector, meter)
+                })?;
+            }
+            turn = turn.saturating_mul(2);
+            if let Some(scanner) = scanner
+                .as_ref()
+                .filter(|scanner| scanner.seconds() < 4.0 * turn.as_secs_f64())
+                && let Some(count) = cx.phase("scan", || {
+                    Meter::for_time(cx, turn.saturating_mul(8), |meter| scanner.count(meter))
+                })?
+            {
+                self.projector.statistics.add("polytopes scanned", 1);
+                return Ok(count);
+            }
+        }
+    }
+}

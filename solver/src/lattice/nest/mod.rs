@@ -1,0 +1,112 @@
+//! The loop nest over a polyhedron's integer points: formula (6) of Keßler's paper.
+
+mod scan;
+
+pub(crate) use scan::Scan;
+
+use super::tighten;
+use crate::algebra::linear::dot;
+use crate::algebra::{Meter, Metered};
+use crate::number::Int;
+use crate::polyhedra::{Projector, Row, Sense, System, negated};
+
+/// `row / divisor` in the outer variables, to be rounded up in a lower bound and down in an upper one.
+#[derive(Clone, Debug)]
+pub(crate) struct Bound {
+    pub(crate) row: Row,
+    pub(crate) divisor: Int,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Nest {
+    /// Rows in the parameters, none of which may be negative.
+    pub(crate) guards: Vec<Row>,
+    /// The lower and the upper bounds of each loop, from the outermost in.
+    pub(crate) loops: Vec<[Vec<Bound>; 2]>,
+}
+
+impl Nest {
+    /// The first `outer` columns are the constant and the parameters. The others are the loops.
+    pub(crate) fn new(
+        system: System,
+        outer: usize,
+        projector: Projector<'_>,
+        meter: Meter<'_>,
+    ) -> Metered<Nest> {
+        let halves = system
+            .rows
+            .into_iter()
+            .flat_map(|(row, sense)| [(sense == Sense::Equal).then(|| negated(&row)), Some(row)]);
+        let (mut rows, mut loops): (Vec<Row>, _) = (halves.flatten().collect(), Vec::new());
+        for kept in (outer..=system.width).rev() {
+            rows.iter_mut().for_each(tighten);
+            let width = system.width.min(kept + 1);
+            let system = System {
+                width,
+                rows: rows.into_iter().map(|row| (row, Sense::AtLeast)).collect(),
+            };
+            let projection = projector.project(system, kept, meter)?;
+            let equations = projection
+                .equations
+                .into_iter()
+                .flat_map(|row| [negated(&row), row]);
+            rows = equations
+                .chain(projection.inequalities.iter())
+                .map(|row| row[..kept].to_vec())
+                .collect();
+            if kept > outer {
+                loops.push([1, -1].map(|sign| {
+                    let own = rows.iter().filter(|row| row[kept - 1].signum() == sign);
+                    own.map(|row| Bound::new(row, sign)).collect()
+                }));
+            }
+        }
+        loops.reverse();
+        Ok(Nest {
+            guards: rows,
+            loops,
+        })
+    }
+
+    /// Whether no value of the parameters has a point, as far as rounding the rows shows.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.guards
+            .iter()
+            .any(|row| row[0].is_negative() && row[1..].iter().all(Int::is_zero))
+    }
+
+    /// The first and the last value of the loop after those in `point`, which starts with 1, if it
+    /// has any.
+    pub(crate) fn range(&self, point: &[Int]) -> Option<(Int, Int)> {
+        let [lower, upper] = &self.loops[point.len() - 1];
+        let first = lower
+            .iter()
+            .map(|Bound { row, divisor }| dot(row, point).div_ceil(divisor))
+            .max()?;
+        let last = upper
+            .iter()
+            .map(|Bound { row, divisor }| dot(row, point).div_floor(divisor))
+            .min()?;
+        (first <= last).then_some((first, last))
+    }
+
+    /// The outermost loop that lacks a bound.
+    pub(crate) fn unbounded(&self) -> Option<usize> {
+        self.loops
+            .iter()
+            .position(|bounds| bounds.iter().any(Vec::is_empty))
+            .filter(|_| !self.is_empty())
+    }
+}
+
+impl Bound {
+    fn new(row: &[Int], sign: i32) -> Bound {
+        let mut row = row.to_vec();
+        tighten(&mut row);
+        let divisor = row.pop().expect("a bound has a variable").abs();
+        Bound {
+            row: if sign > 0 { negated(&row) } else { row },
+            divisor,
+        }
+    }
+}

@@ -1,0 +1,251 @@
+//! The PREPROCESSOR of the parallel CAD paper (sections 3.1, 3.3 and 4), in its sound form, with
+//! virtual substitution as one more of its steps.
+//!
+//! Quantifiers are taken innermost first, and "for all" as the negation of "exists". What no step
+//! removes is left as small quantified pieces for a decomposition.
+
+mod case;
+mod equation;
+mod rules;
+mod separation;
+mod virtual_substitution;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+pub(crate) use case::Case;
+use rustc_hash::{FxHashMap, FxHashSet};
+pub(crate) use separation::{components, regroup};
+
+use super::input::prenex::free_variables;
+use super::input::signs::Signs;
+use super::input::simplify::{Atoms, Factored};
+use super::siblings::junction;
+use super::{Cad, Step, Steps};
+use crate::algebra::{Meter, Metered, Poly};
+use crate::formula::{Formula, Kind, Quantifier, Var, Visit};
+use crate::support::tuning;
+
+type Literals = Vec<(Arc<Factored>, Signs)>;
+
+pub(crate) struct Preprocessor<'a> {
+    pub(crate) atoms: Atoms,
+    cad: &'a Cad<'a>,
+    steps: Steps,
+    /// Whether to take steps that split cases or raise degrees.
+    eager: bool,
+    /// Whether a step was taken that the next more timid preprocessor would not take.
+    ventured: AtomicBool,
+}
+
+impl<'a> Preprocessor<'a> {
+    pub(crate) fn new(cad: &'a Cad<'a>, steps: Steps, eager: bool) -> Preprocessor<'a> {
+        Preprocessor {
+            atoms: Atoms::default(),
+            cad,
+            steps,
+            eager,
+            ventured: AtomicBool::new(!eager),
+        }
+    }
+
+    pub(crate) fn has_ventured(&self) -> bool {
+        self.ventured.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn uses(&self, step: Step) -> bool {
+        self.steps.contains(step)
+    }
+
+    /// A formula that is equivalent wherever `known` holds, with fewer or smaller quantifiers.
+    pub(crate) fn reduce(
+        &self,
+        formula: &Formula,
+        known: &Formula,
+        meter: Meter<'_>,
+    ) -> Metered<Formula> {
+        let reduced = self.atoms.simplify(formula, known, meter)?.try_fold(
+            |part| {
+                Ok(match part.kind() {
+                    _ if !part.has_quantifier() => Visit::Leaf(part.clone()),
+                    Kind::Quantified(quantifier, vars, body) => {
+                        let (mut vars, mut body) = (vars.clone(), body.clone());
+                        let inner = match quantifier {
+                            Quantifier::Exists => {
+                                open_block(&mut vars, &mut body);
+                                self.exists(
+                                    &vars,
+                                    &body,
+                                    known,
+                                    tuning::MAX_CASES.get(),
+                                    false,
+                                    meter,
+                                )?
+                            }
+                            _ => Formula::quantified(
+                                *quantifier,
+                                vars,
+                                self.reduce(&body, known, meter)?,
+                            ),
+                        };
+                        Visit::Leaf(inner.negate_if(part.is_negated()))
+                    }
+                    _ => Visit::Below(part.operands().collect()),
+                })
+            },
+            |part, operands| Metered::Ok(part.with_operands(operands)),
+        )?;
+        match formula.has_quantifier() {
+            true => self.atoms.simplify(&reduced, known, meter),
+            false => Ok(reduced),
+        }
+    }
+
+    /// Reduces `exists vars. body`. Definitions are substituted before the body's own quantifiers
+    /// are `reduced`, so that those meet fewer variables.
+    fn exists(
+        &self,
+        vars: &[Var],
+        body: &Formula,
+        known: &Formula,
+        mut width: usize,
+        mut reduced: bool,
+        meter: Meter<'_>,
+    ) -> Metered<Formula> {
+        let (mut vars, mut body) = (vars.to_vec(), body.clone());
+        let separates = self.uses(Step::Separation);
+        loop {
+            body = self.atoms.simplify(&body, known, meter)?;
+            open_block(&mut vars, &mut body);
+            let occurring = free_variables(&body);
+            vars.retain(|var| occurring.contains(var));
+            let vars = &vars[..];
+            let pieces = if separates && !vars.is_empty() {
+                components(vars, &body)
+            } else {
+                Vec::new()
+            };
+            if separates && body.is_or() && !vars.is_empty() {
+                let disjuncts = body.disjuncts();
+                self.cad.tally.step(Step::Separation);
+                width = width.div_ceil(disjuncts.len());
+                let each = |part: &Formula, meter: Meter<'_>| {
+                    self.exists(vars, part, known, width, reduced, meter)
+                };
+                return junction(disjuncts, true, Formula::size, meter, each)
+                    .map(|whole| regroup(&whole));
+            }
+            if pieces.len() > 1 {
+                self.cad.tally.step(Step::Separation);
+                let outside = pieces
+                    .iter()
+                    .filter(|piece| piece.0.is_empty())
+                    .map(|piece| piece.1.clone());
+                let inside = Formula::and(
+                    outside
+                        .filter(|part| !part.has_quantifier())
+                        .chain([known.clone()]),
+                );
+                return junction(
+                    pieces,
+                    false,
+                    |piece| piece.1.size(),
+                    meter,
+                    |(vars, part), meter| match vars.is_empty() {
+                        true if reduced => Ok(part.clone()),
+                        true => self.reduce(part, known, meter),
+                        false => self.exists(vars, part, &inside, width, reduced, meter),
+                    },
+                );
+            }
+            let found = if vars.is_empty() {
+                None
+            } else {
+                self.cases(vars, &body, known, width, meter)?
+            };
+            let Some(found) = found else {
+                if reduced || !body.has_quantifier() {
+                    return Ok(Formula::quantified(Quantifier::Exists, vars.to_vec(), body));
+                }
+                (body, reduced) = (self.reduce(&body, known, meter)?, true);
+                continue;
+            };
+            if let [case] = &found[..] {
+                body = self.formula_of(case, meter)?;
+                continue;
+            }
+            width /= found.len().max(1);
+            let each = |case: &Case, meter: Meter<'_>| {
+                self.exists(
+                    vars,
+                    &self.formula_of(case, meter)?,
+                    known,
+                    width,
+                    reduced,
+                    meter,
+                )
+            };
+            let whole = junction(found, true, Case::cost, meter, each)?;
+            return self.atoms.simplify(&regroup(&whole), known, meter);
+        }
+    }
+}
+
+/// Moves existential quantifiers from the top of `body`, or of its conjuncts, to `vars`.
+pub(crate) fn open_block(vars: &mut Vec<Var>, body: &mut Formula) {
+    let mut opened = body.has_quantifier();
+    while std::mem::take(&mut opened) && body.has_quantifier() {
+        let mut conjuncts = body.conjuncts();
+        let mut users: FxHashMap<Var, usize> = FxHashMap::default();
+        let own: Vec<_> = conjuncts.iter().map(Formula::variables).collect();
+        own.iter()
+            .flatten()
+            .for_each(|var| *users.entry(*var).or_default() += 1);
+        let mut listed: FxHashSet<Var> = vars.iter().copied().collect();
+        for (conjunct, own) in conjuncts.iter_mut().zip(own) {
+            let Kind::Quantified(Quantifier::Exists, bound, inner) = conjunct.kind() else {
+                continue;
+            };
+            // Copies of one quantifier must keep their variables apart.
+            let is_private = |var| {
+                users
+                    .get(var)
+                    .is_none_or(|&users| users == 1 && own.contains(var))
+            };
+            if !conjunct.is_negated() && bound.iter().all(is_private) {
+                vars.extend(bound.iter().filter(|var| listed.insert(**var)));
+                (*conjunct, opened) = (inner.clone(), true);
+            }
+        }
+        *body = Formula::and(conjuncts);
+    }
+}
+
+/// Replaces each literal in which `var` occurs, also under quantifiers.
+fn rewrite_atoms(
+    formula: &Formula,
+    var: usize,
+    atoms: &Atoms,
+    meter: Meter<'_>,
+    mut replace: impl FnMut(&Poly, Signs) -> Metered<Formula>,
+) -> Metered<Formula> {
+    let name = Var(var as u32);
+    formula.try_fold(
+        |part| {
+            Ok(match part.kind() {
+                _ if !part.mask().intersects(name.into()) => Visit::Leaf(part.clone()),
+                Kind::Quantified(_, bound, _) if bound.contains(&name) => Visit::Leaf(part.clone()),
+                Kind::Quantified(_, _, body) => Visit::Below(vec![body.clone()]),
+                Kind::And(_) => Visit::Below(part.operands().collect()),
+                Kind::Atom(_) => match atoms
+                    .of(part, meter)?
+                    .filter(|(f, _)| f.poly.degree_in(var) > 0)
+                {
+                    Some((factored, signs)) => Visit::Leaf(replace(&factored.poly, signs)?),
+                    None => Visit::Leaf(part.clone()),
+                },
+            })
+        },
+        |part, operands| Ok(super::input::prenex::with_parts(part, operands)),
+    )
+}
