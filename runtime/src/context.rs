@@ -1,5 +1,6 @@
 //! What a running task knows of its run.
 
+use crate::budget::Account;
 use std::fmt;
 
 use crate::cancel::{Limits, Scope};
@@ -29,6 +30,11 @@ pub struct Context<'a> {
     pub(crate) grain: Grain<'a>,
     /// The step in progress, in a watched run.
     pub(crate) watch: Option<&'a Watch>,
+    /// Under a budget, which makes a run a watched one.
+    pub(crate) account: Option<&'a Account>,
+    /// While every node of a grid runs the same code, which does too.
+    #[cfg(feature = "grid")]
+    pub(crate) together: Option<&'a crate::grid::Together<'a>>,
 }
 
 impl<'a> Context<'a> {
@@ -47,6 +53,19 @@ impl<'a> Context<'a> {
             serial: limits.options.threshold == Threshold::Serial,
             grain: Grain::outermost(limits.options.threshold),
             watch: None,
+            account: None,
+            #[cfg(feature = "grid")]
+            together: None,
+        }
+    }
+
+    /// The context for work that is charged to `account`, and that other nodes may not be doing.
+    pub(crate) fn in_task<'b>(&'b self, account: Option<&'b Account>) -> Context<'b> {
+        Context {
+            account,
+            #[cfg(feature = "grid")]
+            together: None,
+            ..*self
         }
     }
 

@@ -24,10 +24,13 @@
 //! | run any of these | [`Pool::start`], [`Pool::run`]; from inside a task, [`Context::start`] |
 //! | run small tasks serially | [`Task::work`] and [`Threshold`] |
 //! | stop early | [`Options`], [`Context::check`], [`Context::with_return`], [`Continuation::settles`] |
+//! | try a method for a while, or several against each other | [`Context::within`], [`Race`], [`Until`] |
+//! | show what a run is doing | [`Progress`] |
 //! | measure, trace or predict a run | [`Profiler`], [`Context::phase`], [`Recording`], [`Sweep`] |
 //! | await a run | `spawn`, with the feature `tokio`; [`RunFuture::new`] on any executor |
 //! | use several processes or machines | `grid`, with the feature `grid` or `mpi` |
 
+mod budget;
 mod cancel;
 mod context;
 mod future;
@@ -40,6 +43,8 @@ mod lab;
 mod loops;
 mod options;
 mod pool;
+mod progress;
+mod race;
 mod recurse;
 mod scheduler;
 mod shared;
@@ -48,6 +53,9 @@ mod task;
 mod threshold;
 mod watch;
 
+pub use budget::Budget;
+pub use progress::{Counter, Progress};
+pub use race::{Race, Turn, Until};
 pub use cancel::{CancelToken, Cancelled, Return};
 pub use context::Context;
 pub use future::RunFuture;

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::{CancelToken, Cancelled, Profiler, Threshold};
+use crate::{CancelToken, Cancelled, Profiler, Progress, Threshold};
 
 /// Settings for [`Pool::run_with`](crate::Pool::run_with). Nested starts inherit them.
 ///
@@ -21,6 +21,9 @@ pub struct Options {
     pub(crate) tokens: Vec<CancelToken>,
     pub(crate) deadline: Option<Instant>,
     pub(crate) profiler: Option<Profiler>,
+    pub(crate) progress: Option<Progress>,
+    /// A function that gives the bytes in use, and their limit.
+    pub(crate) memory: Option<(fn() -> u64, u64)>,
 }
 
 impl Options {
@@ -44,6 +47,29 @@ impl Options {
     /// Reports the run to `profiler`.
     pub fn profiler(mut self, profiler: Profiler) -> Self {
         self.profiler = Some(profiler);
+        self
+    }
+
+    /// Tells `progress` of the run's phases.
+    pub fn progress(mut self, progress: Progress) -> Self {
+        self.progress = Some(progress);
+        self
+    }
+
+    /// Cancels the run once the whole process has more than so many bytes resident. That is read
+    /// every 10 ms by a thread of the pool, so not in a forked child. It needs the feature `memory`.
+    ///
+    /// ```
+    /// use samara_runtime::{Cancelled, Options, Pool};
+    ///
+    /// let options = Options::new().memory_limit(1000);
+    /// let endless = Pool::global().run_with(&options, |cx| cx.any(0..usize::MAX, |_, _| Ok(false)));
+    /// assert_eq!(endless, Err(Cancelled::Memory));
+    /// ```
+    #[cfg(feature = "memory")]
+    pub fn memory_limit(mut self, bytes: u64) -> Self {
+        let in_use = || memory_stats::memory_stats().map_or(0, |it| it.physical_mem as u64);
+        self.memory = Some((in_use, bytes));
         self
     }
 

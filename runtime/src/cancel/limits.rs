@@ -1,5 +1,6 @@
-//! A run's tokens and deadline, wired to its outermost scope for as long as it lasts.
+//! A run's tokens, deadline and memory limit, wired to its outermost scope for as long as it lasts.
 
+use super::timer::Alarm;
 use super::{Scope, Timer};
 use crate::Options;
 
@@ -7,6 +8,7 @@ pub(crate) struct Limits<'a> {
     pub(crate) options: &'a Options,
     /// There is a deadline but no thread to watch it, so every poll has to read the clock.
     pub(crate) untimed: bool,
+    has_alarm: bool,
     scope: &'a Scope,
     timer: &'a Timer,
 }
@@ -22,6 +24,7 @@ impl<'a> Limits<'a> {
         let mut limits = Self {
             options,
             untimed: true,
+            has_alarm: false,
             scope,
             timer,
         };
@@ -30,8 +33,10 @@ impl<'a> Limits<'a> {
             unsafe { token.subscribe(scope.into()) };
         }
         // SAFETY: likewise.
-        let is_timed = |deadline| unsafe { timer.add(deadline, scope.into()) };
-        limits.untimed = !options.deadline.is_none_or(is_timed);
+        let is_set = |alarm| unsafe { timer.add(alarm, scope.into()) };
+        limits.untimed = !options.deadline.map(Alarm::Deadline).is_none_or(is_set);
+        let memory = options.memory.map(|(in_use, most)| Alarm::Memory(in_use, most));
+        limits.has_alarm = memory.is_some_and(is_set) || options.deadline.is_some() && !limits.untimed;
         if limits.untimed {
             scope.make_vigilant();
         }
@@ -44,7 +49,7 @@ impl Drop for Limits<'_> {
         for token in &self.options.tokens {
             token.unsubscribe(self.scope.into());
         }
-        if self.options.deadline.is_some() && !self.untimed {
+        if self.has_alarm {
             self.timer.remove(self.scope.into());
         }
     }

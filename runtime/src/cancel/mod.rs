@@ -19,6 +19,7 @@ pub use token::CancelToken;
 
 /// Why a task was told to stop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "grid", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Cancelled {
     /// The run's [`CancelToken`] was cancelled.
@@ -28,6 +29,11 @@ pub enum Cancelled {
     /// A short circuit, early return, error or panic elsewhere made the result useless. Tasks see
     /// this and pass it on; it ends where that event took place.
     Unneeded,
+    /// A [`Budget`](crate::Budget) ran out. Tasks see this and pass it on; it ends where that budget
+    /// was set.
+    Budget,
+    /// The process is over the run's memory limit.
+    Memory,
 }
 
 impl fmt::Display for Cancelled {
@@ -35,6 +41,8 @@ impl fmt::Display for Cancelled {
         f.write_str(match self {
             Self::Token => "the run was cancelled",
             Self::Deadline => "the deadline has passed",
+            Self::Budget => "a budget has run out",
+            Self::Memory => "the memory limit was reached",
             Self::Unneeded => "the result is no longer needed",
         })
     }

@@ -20,7 +20,8 @@ const LIVE: u8 = 0;
 const VIGILANT: u8 = 1;
 const TOKEN: u8 = 2;
 const DEADLINE: u8 = 3;
-const UNNEEDED: u8 = 4;
+const MEMORY: u8 = 4;
+const UNNEEDED: u8 = 5;
 
 #[repr(C)] // The state comes first, away from whatever follows the scope.
 pub(crate) struct Scope {
@@ -117,6 +118,7 @@ impl Scope {
             LIVE | VIGILANT => None,
             TOKEN => Some(Cancelled::Token),
             DEADLINE => Some(Cancelled::Deadline),
+            MEMORY => Some(Cancelled::Memory),
             _ => Some(Cancelled::Unneeded),
         }
     }
@@ -127,7 +129,8 @@ impl Scope {
         let state = match reason {
             Cancelled::Token => TOKEN,
             Cancelled::Deadline => DEADLINE,
-            Cancelled::Unneeded => UNNEEDED,
+            Cancelled::Memory => MEMORY,
+            Cancelled::Unneeded | Cancelled::Budget => UNNEEDED,
         };
         // Depth first. `path` has the locks of the scopes above, each with its next child.
         let mut path = Vec::new();

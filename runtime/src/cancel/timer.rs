@@ -1,15 +1,42 @@
-//! The thread that cancels each run at its deadline, so that polls need not read the clock.
+//! The thread that cancels each run at its deadline, or over its memory, so that polls need not look.
 //!
 //! Loom has no clock, so this file does not go through the `sync` shim.
 
 use std::process;
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use parking_lot::{Condvar, Mutex};
 
 use super::{Cancelled, ScopeRef};
+
+/// How often the memory in use is read.
+const MEMORY_PERIOD: Duration = Duration::from_millis(10);
+
+/// A reason to cancel a run.
+#[derive(Clone, Copy)]
+pub(super) enum Alarm {
+    Deadline(Instant),
+    /// A function that gives the bytes in use, and their limit.
+    Memory(fn() -> u64, u64),
+}
+
+impl Alarm {
+    fn next_look(self) -> Instant {
+        match self {
+            Self::Deadline(at) => at,
+            Self::Memory(..) => Instant::now() + MEMORY_PERIOD,
+        }
+    }
+
+    fn reason(self) -> Option<Cancelled> {
+        match self {
+            Self::Deadline(at) => (at <= Instant::now()).then_some(Cancelled::Deadline),
+            Self::Memory(in_use, limit) => (in_use() > limit).then_some(Cancelled::Memory),
+        }
+    }
+}
 
 pub(crate) struct Timer {
     shared: Arc<Shared>,
@@ -26,12 +53,12 @@ struct Shared {
 
 #[derive(Default)]
 struct State {
-    /// One for each run in progress whose deadline is still to come.
-    deadlines: Vec<(Instant, ScopeRef)>,
+    /// Those of the runs in progress that have yet to go off.
+    alarms: Vec<(Alarm, ScopeRef)>,
     /// When the thread will look again. It outlasts its run, so that a series of short runs with
     /// the same timeout does not wake the thread each time.
     next_look: Option<Instant>,
-    /// Spawned by the first deadline.
+    /// Spawned by the first alarm.
     thread: Option<JoinHandle<()>>,
     closed: bool,
 }
@@ -52,12 +79,12 @@ impl Timer {
         process::id() != self.process
     }
 
-    /// Tells whether there is a thread that will cancel `scope` at `deadline`.
+    /// Tells whether there is a thread that will cancel `scope` when the alarm goes off.
     ///
     /// # Safety
     ///
     /// If so, the scope must stay alive until it is removed.
-    pub(super) unsafe fn add(&self, deadline: Instant, scope: ScopeRef) -> bool {
+    pub(super) unsafe fn add(&self, alarm: Alarm, scope: ScopeRef) -> bool {
         if cfg!(loom) {
             // A model must repeat exactly, so its deadlines never come.
             return true;
@@ -77,19 +104,17 @@ impl Timer {
             };
             state.thread = Some(thread);
         }
-        state.deadlines.push((deadline, scope));
-        if state.next_look.is_none_or(|look| deadline < look) {
-            state.next_look = Some(deadline);
+        state.alarms.push((alarm, scope));
+        let due = alarm.next_look();
+        if state.next_look.is_none_or(|look| due < look) {
+            state.next_look = Some(due);
             self.shared.changed.notify_one();
         }
         true
     }
 
     pub(super) fn remove(&self, scope: ScopeRef) {
-        let deadlines = &mut self.shared.state.lock().deadlines;
-        if let Some(at) = deadlines.iter().rposition(|&(_, other)| other == scope) {
-            deadlines.swap_remove(at);
-        }
+        self.shared.state.lock().alarms.retain(|&(_, other)| other != scope);
     }
 }
 
@@ -102,11 +127,12 @@ impl Shared {
                 None => self.changed.wait(&mut state),
                 Some(look) if now < look => _ = self.changed.wait_until(&mut state, look),
                 Some(_) => {
-                    for (_, scope) in state.deadlines.extract_if(.., |(at, _)| *at <= now) {
+                    state.alarms.retain(|(alarm, scope)| {
                         // SAFETY: the scope is alive, and cannot be removed while the lock is held.
-                        unsafe { scope.get() }.cancel(Cancelled::Deadline);
-                    }
-                    state.next_look = state.deadlines.iter().map(|&(at, _)| at).min();
+                        let cancel = |reason| unsafe { scope.get() }.cancel(reason);
+                        alarm.reason().map(cancel).is_none()
+                    });
+                    state.next_look = state.alarms.iter().map(|it| it.0.next_look()).min();
                 }
             }
         }

@@ -22,6 +22,8 @@ pub enum GridError {
     },
     /// Every node that has not ended waits for a message, and none is on its way.
     Deadlock,
+    /// Nodes that had to do the same in [`Node::together`](super::Node::together) did not.
+    Diverged,
     /// The next message has another type than the one asked for. It has been dropped.
     WrongType {
         /// The sender.
@@ -70,6 +72,7 @@ impl fmt::Display for GridError {
             Self::Died { node } => write!(f, "node {node} died"),
             Self::Failed { node, cause } => write!(f, "node {node} failed: {cause}"),
             Self::Deadlock => f.write_str("deadlock: every node waits for a message or has ended"),
+            Self::Diverged => f.write_str("the nodes are not computing the same"),
             Self::WrongType {
                 node,
                 sent,

@@ -22,6 +22,7 @@ mod mailbox;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod node;
+mod tree;
 
 use std::any::Any;
 use std::fmt::Display;
@@ -34,6 +35,8 @@ pub use error::GridError;
 use frame::Frame;
 use launcher::Launched;
 use mailbox::Mailbox;
+pub(crate) use tree::Together;
+pub use tree::{Codec, Fingerprint};
 pub use node::Node;
 
 use crate::{Options, Pool};

@@ -226,7 +226,7 @@ fn stack_address() -> usize {
 
 /// Gives a continuation the next result in order. Breaks if it needs no more.
 #[inline(always)]
-pub(super) fn absorb<T: Task>(
+pub(crate) fn absorb<T: Task>(
     continuation: &mut T::Continuation,
     result: T::Output,
 ) -> ControlFlow<()> {

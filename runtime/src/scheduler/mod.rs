@@ -27,7 +27,7 @@ mod signal;
 mod simulation;
 mod worker;
 
-pub(crate) use descent::Leash;
+pub(crate) use descent::{Leash, absorb};
 pub(crate) use inline::run_serially;
 pub(crate) use region::{Name, Region, RegionId};
 pub(crate) use registry::Registry;

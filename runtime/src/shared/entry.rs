@@ -11,6 +11,7 @@
 //! next caller finds it. A waiting task watches one missing input at a time, and is linked into that
 //! input's list of waiters. Only a running one occupies a thread.
 
+use crate::budget::{Account, Receipt};
 use std::any::Any;
 use std::panic::{self, AssertUnwindSafe};
 use std::ptr::NonNull;
@@ -44,10 +45,47 @@ enum Phase<E> {
     Idle,
     Waiting(Wait),
     Running(RunningRef),
-    /// With the end of its step, if that was profiled.
-    Done(Option<Box<Mark>>),
-    Failed(Box<E>),
+    Done(Option<Box<Record>>),
+    Failed(Box<(E, Option<Box<Record>>)>),
     Panicked(Box<str>),
+}
+
+/// What a watched run keeps of a step: when it ended, and what it cost.
+#[derive(Clone)]
+pub(super) struct Record(Option<Mark>, Option<Receipt>);
+
+impl Record {
+    /// Calls a step. If it was cancelled or cut short, what it gives, value or error, is no result.
+    #[inline]
+    fn of<R>(
+        cx: &Context<'_>,
+        step: impl FnOnce(&Context<'_>) -> R,
+    ) -> Result<(R, Option<Box<Self>>), Cancelled> {
+        let account = cx.account.map(|caller| Account::new(caller.position()));
+        let result = step(&cx.in_task(account.as_ref()));
+        cx.check()?;
+        let receipt = match (account, cx.account) {
+            (Some(account), Some(caller)) => account.into_receipt(caller)?,
+            _ => None,
+        };
+        let record = match (cx.follow([]), receipt) {
+            (None, None) => None,
+            (mark, receipt) => Some(Box::new(Self(mark, receipt))),
+        };
+        Ok((result, record))
+    }
+
+    /// Notes that the rest of the caller's step uses these results.
+    pub(super) fn depend_on(
+        records: impl Iterator<Item = Self> + Clone,
+        cx: &Context<'_>,
+    ) -> Result<(), Cancelled> {
+        cx.follow(records.clone().filter_map(|record| record.0));
+        match cx.account.filter(|account| account.counts()) {
+            Some(account) => records.filter_map(|it| it.1).try_for_each(|it| account.pay(&it)),
+            None => Ok(()),
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -116,9 +154,10 @@ impl<V, E> Entry<V, E> {
         self.value.into_inner()
     }
 
-    pub(super) fn end_of_step(&self) -> Option<Mark> {
+    pub(super) fn record(&self) -> Option<Record> {
         match &*self.phase.lock() {
-            Phase::Done(mark) => mark.as_deref().copied(),
+            Phase::Done(record) => record.as_deref().cloned(),
+            Phase::Failed(failure) => failure.1.as_deref().cloned(),
             _ => None,
         }
     }
@@ -165,7 +204,7 @@ impl<V, E: From<Cancelled> + From<Cycle> + Clone> Entry<V, E> {
             Phase::Waiting(wait) => Status::Waiting(wait.input),
             Phase::Running(_) => Status::Running,
             Phase::Done(_) => Status::Done,
-            Phase::Failed(error) => return Err(E::clone(error)),
+            Phase::Failed(failure) => return Err(failure.0.clone()),
             Phase::Panicked(message) => {
                 let payload = Box::new(format!("a shared task panicked: {message}"));
                 drop(phase);
@@ -219,11 +258,10 @@ impl<V, E: From<Cancelled> + From<Cycle> + Clone> Entry<V, E> {
             _ => return Ok(NONE),
         }
         // All user code runs in here, so the phase is sure to change below.
-        let outcome = panic::catch_unwind(AssertUnwindSafe(|| match (step(cx), cx.check()) {
-            // What a cancelled step gives, value or error, is no result.
-            (_, Err(why)) => (Phase::Idle, Err(why.into())),
-            (Err(error), _) => (Phase::Failed(Box::new(error.clone())), Err(error)),
-            (Ok(value), _) => (Phase::Done(cx.follow([]).map(Box::new)), Ok(value)),
+        let outcome = panic::catch_unwind(AssertUnwindSafe(|| match Record::of(cx, step) {
+            Err(why) => (Phase::Idle, Err(why.into())),
+            Ok((Err(error), record)) => (Phase::Failed(Box::new((error.clone(), record))), Err(error)),
+            Ok((Ok(value), record)) => (Phase::Done(record), Ok(value)),
         }));
         let (next, result) = match outcome {
             Ok((next, result)) => (next, Ok(result)),

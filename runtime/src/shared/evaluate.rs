@@ -11,7 +11,7 @@ use std::ops::{ControlFlow, Range};
 use smallvec::SmallVec;
 
 use super::Cycle;
-use super::entry::{Entry, Id, NONE, Status, Wait};
+use super::entry::{Entry, Id, NONE, Record, Status, Wait};
 use crate::scheduler::Name;
 use crate::sync::thread;
 use crate::{Cancelled, Context, Continuation, Step, Task};
@@ -43,6 +43,9 @@ pub(super) trait Table: Sync {
             released(waiter, wait);
             waiter = next;
         }
+        if cx.counts_work() {
+            Record::depend_on(self.entry(id).record().into_iter(), cx)?;
+        }
         Ok(())
     }
 
@@ -55,12 +58,14 @@ pub(super) trait Table: Sync {
         advance: impl FnMut(Id) -> Result<(), Self::Error>,
     ) -> Result<&Self::Value, Self::Error> {
         let entry = self.entry(id);
-        if entry.value().is_none() {
-            self.pursue(id, cx, advance)?;
-        }
+        let pursued = match entry.value() {
+            None => self.pursue(id, cx, advance),
+            Some(_) => Ok(()),
+        };
         if cx.watch.is_some() {
-            cx.follow(entry.end_of_step());
+            Record::depend_on(entry.record().into_iter(), cx)?;
         }
+        pursued?;
         Ok(entry.value().expect("the task is done"))
     }
 
@@ -158,7 +163,7 @@ where
         let step = |cx: &Context<'_>| {
             let entries = needs.iter().map(|&input| table.entry(input));
             if cx.watch.is_some() {
-                cx.follow(entries.clone().filter_map(Entry::end_of_step));
+                Record::depend_on(entries.clone().filter_map(Entry::record), cx)?;
             }
             let mut inputs = SmallVec::<[_; 8]>::new();
             entries.for_each(|entry| inputs.push(entry.value().expect("every input is done")));

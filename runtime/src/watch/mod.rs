@@ -1,4 +1,5 @@
-//! Runs whose tasks are looked at one by one: for a profiler, for tracing spans, or to count depth.
+//! Runs whose tasks are looked at one by one: for a profiler, for tracing spans, for a budget, or
+//! to count depth.
 //!
 //! Such a run wraps every task in a `Watched`, on the same scheduler. Any other run pays one branch
 //! for each start.
@@ -135,6 +136,12 @@ impl From<Mark> for Join {
 }
 
 impl Context<'_> {
+    /// Calls `body` as part of a watched run, whether or not this is one.
+    pub(crate) fn watched<R>(&self, body: impl FnOnce(&Context<'_>) -> R) -> R {
+        let fallback = Watch::new(0, "");
+        body(&self.watch.unwrap_or(&fallback).context(self))
+    }
+
     /// In a profiled run, notes that the rest of this step waits for those `marks`, and returns the
     /// mark of the step so far.
     #[inline]
@@ -151,9 +158,12 @@ impl Context<'_> {
     }
 
     /// Calls `body` as a named phase. The name goes to the run's [`Profiler`](crate::Profiler) and
-    /// to a `tracing` span, and holds for all tasks started inside, on any thread.
+    /// [`Progress`](crate::Progress) and to a `tracing` span, and holds for all tasks started inside, on any thread.
     pub fn phase<R>(&self, name: &'static str, body: impl FnOnce() -> R) -> R {
         let _span = tracing::debug_span!(target: "samara_runtime::phase", "phase", name).entered();
+        if let Some(progress) = &self.limits.options.progress {
+            progress.begin(name);
+        }
         let outer = self.watch.map(|watch| (watch, watch.rename(name, self)));
         let result = body();
         if let Some((watch, outer)) = outer {
