@@ -54,8 +54,6 @@ mod threshold;
 mod watch;
 
 pub use budget::Budget;
-pub use progress::{Counter, Progress};
-pub use race::{Race, Turn, Until};
 pub use cancel::{CancelToken, Cancelled, Return};
 pub use context::Context;
 pub use future::RunFuture;
@@ -67,6 +65,8 @@ pub use lab::{Sweep, SweepError, SweepReport, SweepRow};
 pub use loops::{Chunks, Indices, IntoItems, Items, Loop, Zip};
 pub use options::Options;
 pub use pool::{Pool, PoolBuilder};
+pub use progress::{Counter, Progress};
+pub use race::{Race, Turn, Until};
 pub use recurse::{Next, Subproblems};
 pub use shared::{Cycle, Graph, GraphError, Memo, NodeId, Shared};
 pub use task::{Continuation, Root, Step, Task};

@@ -56,7 +56,10 @@ impl Progress {
     /// Every count, in the order in which the counters were made.
     pub fn counts(&self) -> Vec<(&'static str, u64)> {
         let counters = &self.0.lock().counters;
-        counters.iter().map(|(name, it)| (*name, it.get())).collect()
+        counters
+            .iter()
+            .map(|(name, it)| (*name, it.get()))
+            .collect()
     }
 
     pub(crate) fn begin(&self, phase: &'static str) {

@@ -52,8 +52,11 @@ impl Limit {
     /// Changes the allowance, and says whether it could.
     pub(crate) fn allow(&self, amount: u64) -> bool {
         let amount = amount.min(Self::MAX);
-        let change = |old: u64| (old < CLOSED || amount < old - CLOSED).then_some(old & CLOSED | amount);
-        self.allowance.fetch_update(Relaxed, Relaxed, change).is_ok()
+        let change =
+            |old: u64| (old < CLOSED || amount < old - CLOSED).then_some(old & CLOSED | amount);
+        self.allowance
+            .fetch_update(Relaxed, Relaxed, change)
+            .is_ok()
     }
 
     /// What remains after `used`. If nothing does, the limit closes.
@@ -71,7 +74,9 @@ impl Limit {
             match limit.began {
                 None => room = room.min(limit.remainder(work)?),
                 Some(_) if work > Self::MAX => _ = limit.remainder(work)?,
-                Some(began) if clock => _ = limit.remainder(Self::amount(Budget::Time(Instant::now() - began)))?,
+                Some(began) if clock => {
+                    _ = limit.remainder(Self::amount(Budget::Time(Instant::now() - began)))?
+                }
                 Some(_) => {}
             }
             let Some((outer, before)) = &limit.outer else {
@@ -96,7 +101,10 @@ impl Limit {
         let old = self.allowance.fetch_or(CLOSED, Relaxed);
         match self.began {
             // A body may have put off the rest of its work, and its result still stands.
-            Some(_) => (failed && old >= CLOSED, if work > Self::MAX { 0 } else { work }),
+            Some(_) => (
+                failed && old >= CLOSED,
+                if work > Self::MAX { 0 } else { work },
+            ),
             None => (work > old & !CLOSED, work.min(old & !CLOSED)),
         }
     }

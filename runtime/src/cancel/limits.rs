@@ -35,8 +35,11 @@ impl<'a> Limits<'a> {
         // SAFETY: likewise.
         let is_set = |alarm| unsafe { timer.add(alarm, scope.into()) };
         limits.untimed = !options.deadline.map(Alarm::Deadline).is_none_or(is_set);
-        let memory = options.memory.map(|(in_use, most)| Alarm::Memory(in_use, most));
-        limits.has_alarm = memory.is_some_and(is_set) || options.deadline.is_some() && !limits.untimed;
+        let memory = options
+            .memory
+            .map(|(in_use, most)| Alarm::Memory(in_use, most));
+        limits.has_alarm =
+            memory.is_some_and(is_set) || options.deadline.is_some() && !limits.untimed;
         if limits.untimed {
             scope.make_vigilant();
         }

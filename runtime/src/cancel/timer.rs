@@ -114,7 +114,11 @@ impl Timer {
     }
 
     pub(super) fn remove(&self, scope: ScopeRef) {
-        self.shared.state.lock().alarms.retain(|&(_, other)| other != scope);
+        self.shared
+            .state
+            .lock()
+            .alarms
+            .retain(|&(_, other)| other != scope);
     }
 }
 

@@ -35,9 +35,9 @@ pub use error::GridError;
 use frame::Frame;
 use launcher::Launched;
 use mailbox::Mailbox;
+pub use node::Node;
 pub(crate) use tree::Together;
 pub use tree::{Codec, Fingerprint};
-pub use node::Node;
 
 use crate::{Options, Pool};
 

@@ -84,7 +84,9 @@ impl Node {
         let together = Some(&all);
         // A watched run gives each task a context of its own, which is not part of the collective.
         let result = self.run(|cx| cx.watched(|cx| body(&Context { together, ..*cx })));
-        all.fault.into_inner().map_or(result, |fault| Err(fault.into()))
+        all.fault
+            .into_inner()
+            .map_or(result, |fault| Err(fault.into()))
     }
 }
 
@@ -125,12 +127,18 @@ impl Race {
                 Ok::<_, E>((turn.entrant, result))
             };
             let turns = Until::new(left.len(), &take_turn, &|it| matches!(it.1, Some(Some(_))));
-            let turns = if self.is_timed() { turns } else { turns.leftmost() };
+            let turns = if self.is_timed() {
+                turns
+            } else {
+                turns.leftmost()
+            };
             let results = cx.spread(turns, &Fingerprint(round))?;
             left.clear();
             for (index, result) in results {
                 match result {
-                    Some(Some(value)) => return Ok(Some((self.turn(&rounds, round, index), value))),
+                    Some(Some(value)) => {
+                        return Ok(Some((self.turn(&rounds, round, index), value)));
+                    }
                     Some(None) => {}
                     None => left.push(index),
                 }
@@ -255,7 +263,10 @@ impl<T: Task<Error: Clone>, C: Codec<T::Output>> Inbox<'_, T, C> {
     fn receive(&mut self, index: usize, result: Result<C::Message, Failure<T::Error>>) -> bool {
         let mut absorb = |(mut messages, _): (Vec<_>, bool)| {
             let message = result.clone()?;
-            let output = self.codec.unpack(message.clone()).ok_or(Failure::Diverged)?;
+            let output = self
+                .codec
+                .unpack(message.clone())
+                .ok_or(Failure::Diverged)?;
             if self.continuation.settles(&output) {
                 _ = self.continuation.absorb(output);
                 messages.push(message);
@@ -264,7 +275,11 @@ impl<T: Task<Error: Clone>, C: Codec<T::Output>> Inbox<'_, T, C> {
             self.waiting[index] = Some(message);
             while let Some(next) = self.waiting.get_mut(messages.len()).and_then(Option::take) {
                 messages.push(next.clone());
-                if (self.continuation.absorb(self.codec.unpack(next).ok_or(Failure::Diverged)?)).is_break() {
+                if (self
+                    .continuation
+                    .absorb(self.codec.unpack(next).ok_or(Failure::Diverged)?))
+                .is_break()
+                {
                     return Ok((messages, true));
                 }
             }

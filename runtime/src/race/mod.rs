@@ -112,7 +112,12 @@ impl Race {
             *results[turn.entrant].lock() = result;
             ending
         })?;
-        let result = |turn: Turn| results.swap_remove(turn.entrant).into_inner().map(|r| Ok((turn, r?)));
+        let result = |turn: Turn| {
+            results
+                .swap_remove(turn.entrant)
+                .into_inner()
+                .map(|r| Ok((turn, r?)))
+        };
         winner.and_then(result).transpose()
     }
 
@@ -129,7 +134,9 @@ impl Race {
                 let ending = ending.map(|ending| ending.unwrap_or(Ending::Finished));
                 // With threads enough, an entrant that starts again would have run on instead.
                 let mark = self.is_timed().then(|| cx.follow([])).flatten();
-                next = standings.lock().end_turn(turn.entrant, ending, work, mark, outer.as_ref());
+                next = standings
+                    .lock()
+                    .end_turn(turn.entrant, ending, work, mark, outer.as_ref());
             }
             Ok::<_, Cancelled>(standings.lock().is_over())
         };
@@ -141,7 +148,8 @@ impl Race {
             while !take_turn(0, &unmetered)? {}
         }
         let standings = standings.into_inner();
-        cx.account.map_or(Ok(()), |it| it.charge(standings.serial_work()))?;
+        cx.account
+            .map_or(Ok(()), |it| it.charge(standings.serial_work()))?;
         Ok(standings.winner())
     }
 
@@ -153,7 +161,10 @@ impl Race {
     pub(crate) fn rounds(&self) -> Vec<u64> {
         let (first, last) = (Limit::amount(self.first).max(1).min(self.last), self.last);
         // A round must at least double the one before, or it would mostly repeat it.
-        let next = |&amount: &u64| (0 < amount && amount <= last / 2).then(|| amount.saturating_mul(self.growth.into()).min(last));
+        let next = |&amount: &u64| {
+            (0 < amount && amount <= last / 2)
+                .then(|| amount.saturating_mul(self.growth.into()).min(last))
+        };
         std::iter::successors(Some(first), next).collect()
     }
 

@@ -83,10 +83,15 @@ impl<'a> Standings<'a> {
     /// Gives out the next turn. There is nothing to start if its entrant is out, or still running.
     pub(super) fn begin_turn(&mut self, outer: Outer<'_>) -> Option<Start> {
         let count = self.entrants.len();
-        let (round, index) = (self.turns_given.checked_div(count)?, self.turns_given % count);
+        let (round, index) = (
+            self.turns_given.checked_div(count)?,
+            self.turns_given % count,
+        );
         self.turns_given += 1;
         let is_alone = self.entrants.iter().filter(|it| it.work.is_none()).count() == 1;
-        let given = self.chances(index).min(if is_alone { usize::MAX } else { round + 1 });
+        let given = self
+            .chances(index)
+            .min(if is_alone { usize::MAX } else { round + 1 });
         if self.entrants[index].work.is_some() || given <= self.entrants[index].given {
             return None;
         }
@@ -109,9 +114,16 @@ impl<'a> Standings<'a> {
         if given <= entrant.failed {
             return None;
         }
-        let limit = Limit::new(self.race.turn(self.rounds, given - 1, index).budget, outer.cloned());
+        let limit = Limit::new(
+            self.race.turn(self.rounds, given - 1, index).budget,
+            outer.cloned(),
+        );
         entrant.running = Some((Arc::clone(&limit), given));
-        Some((self.race.turn(self.rounds, entrant.failed, index), limit, entrant.mark))
+        Some((
+            self.race.turn(self.rounds, entrant.failed, index),
+            limit,
+            entrant.mark,
+        ))
     }
 
     /// Notes how a turn ended, if not for want of budget. Its entrant may be due to start again.
@@ -143,7 +155,9 @@ impl<'a> Standings<'a> {
     /// Takes back what an entrant was allowed beyond the leader's turn.
     fn rein_in(&mut self, index: usize) {
         let chances = self.chances(index);
-        let amount = chances.checked_sub(1).map_or(0, |last| self.amount(last, index));
+        let amount = chances
+            .checked_sub(1)
+            .map_or(0, |last| self.amount(last, index));
         if let Some((limit, covered)) = &mut self.entrants[index].running
             && *covered > chances
         {

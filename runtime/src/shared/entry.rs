@@ -82,7 +82,9 @@ impl Record {
     ) -> Result<(), Cancelled> {
         cx.follow(records.clone().filter_map(|record| record.0));
         match cx.account.filter(|account| account.counts()) {
-            Some(account) => records.filter_map(|it| it.1).try_for_each(|it| account.pay(&it)),
+            Some(account) => records
+                .filter_map(|it| it.1)
+                .try_for_each(|it| account.pay(&it)),
             None => Ok(()),
         }
     }
@@ -260,7 +262,9 @@ impl<V, E: From<Cancelled> + From<Cycle> + Clone> Entry<V, E> {
         // All user code runs in here, so the phase is sure to change below.
         let outcome = panic::catch_unwind(AssertUnwindSafe(|| match Record::of(cx, step) {
             Err(why) => (Phase::Idle, Err(why.into())),
-            Ok((Err(error), record)) => (Phase::Failed(Box::new((error.clone(), record))), Err(error)),
+            Ok((Err(error), record)) => {
+                (Phase::Failed(Box::new((error.clone(), record))), Err(error))
+            }
             Ok((Ok(value), record)) => (Phase::Done(record), Ok(value)),
         }));
         let (next, result) = match outcome {

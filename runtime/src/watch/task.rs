@@ -7,8 +7,8 @@ use std::time::Instant;
 use tracing::Span;
 
 use super::{Join, Watch};
-use crate::lab::{Kind, Mark};
 use crate::budget::{Account, Limit, Tally};
+use crate::lab::{Kind, Mark};
 use crate::sync::Arc;
 use crate::{Cancelled, Context, Continuation, Step, Task, Threshold, scheduler};
 
@@ -82,7 +82,9 @@ impl<T: Task> Task for Watched<T> {
             let whole = |cx: &Context<'_>| scheduler::run_serially(task, cx).map(Step::Done);
             observe(Kind::Serial, after, origin, Tally::default(), cx, whole)
         } else {
-            observe(Kind::Task, after, origin, Tally::default(), cx, |cx| task.step(cx))
+            observe(Kind::Task, after, origin, Tally::default(), cx, |cx| {
+                task.step(cx)
+            })
         }
     }
 
@@ -131,7 +133,11 @@ fn observe<T: Task>(
         }
     };
     let mark = origin.after;
-    Ok(Step::Done(Ended { result, mark, tally }))
+    Ok(Step::Done(Ended {
+        result,
+        mark,
+        tally,
+    }))
 }
 
 impl Origin {
@@ -189,7 +195,11 @@ impl<T: Task> Sequel<T> {
 impl<T: Task> Continuation<Watched<T>> for Sequel<T> {
     fn absorb(&mut self, ended: Ended<T>) -> ControlFlow<()> {
         self.join.add(ended.mark);
-        let result = match self.count(ended.tally).map_err(Into::into).and(ended.result) {
+        let result = match self
+            .count(ended.tally)
+            .map_err(Into::into)
+            .and(ended.result)
+        {
             Ok(result) => result,
             Err(error) => {
                 self.failure = Some(error);
@@ -216,6 +226,13 @@ impl<T: Task> Continuation<Watched<T>> for Sequel<T> {
             Some(error) => Err(error),
             None => self.continuation.resume(cx),
         };
-        observe(Kind::Continuation, self.join, self.origin, self.tally, cx, resume)
+        observe(
+            Kind::Continuation,
+            self.join,
+            self.origin,
+            self.tally,
+            cx,
+            resume,
+        )
     }
 }

@@ -4,7 +4,6 @@ use std::fmt;
 
 use samara_runtime::{Context, Pool};
 
-use crate::algebra::Meter;
 use crate::formula::Symbols;
 use crate::real::Listing;
 use crate::{SolveError, Value};
@@ -60,7 +59,7 @@ impl Decomposition {
     /// [`to_svg`](Self::to_svg), as part of a run.
     pub fn to_svg_in(&self, cx: &Context<'_>) -> Result<String, SolveError> {
         match &self.variables[..] {
-            [x, y] => Ok(self.listing.picture([x, y], Meter::unlimited(cx))?),
+            [x, y] => Ok(self.listing.picture([x, y], cx)?),
             other => Err(SolveError::Unsuitable(format!(
                 "a picture takes two variables, not {}",
                 other.len()

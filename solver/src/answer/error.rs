@@ -6,7 +6,7 @@ use samara_runtime::Cancelled;
 #[cfg(feature = "grid")]
 use samara_runtime::grid::GridError;
 
-use crate::algebra::Halt;
+use crate::support::Halt;
 
 /// Why there is no answer.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,7 +41,7 @@ impl From<Halt> for SolveError {
     fn from(halt: Halt) -> SolveError {
         let reason = match halt {
             Halt::Cancelled(cancelled) => return cancelled.into(),
-            Halt::TooLarge | Halt::Exhausted | Halt::Withdrawn => {
+            Halt::TooLarge | Halt::Withdrawn => {
                 "the problem has too high a degree, too many variables or too deep quantifiers"
             }
             Halt::Inconsistent => "a result failed its check, which is a bug",

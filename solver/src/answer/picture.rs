@@ -2,10 +2,13 @@
 
 use std::f64::consts::PI;
 
-use crate::algebra::{Meter, Metered, Point};
+use samara_runtime::Context;
+
+use crate::algebra::Point;
 use crate::number::Dyadic;
 use crate::real::cad::cells::{Entry, Listing};
 use crate::real::cad::stack::{Nullified, Stack};
+use crate::support::{Fallible, Solving};
 
 /// The side of the square that is drawn in, and the margin around it.
 const SIDE: f64 = 480.0;
@@ -88,7 +91,7 @@ impl Canvas {
 
 impl Listing {
     /// Draws a listing in two variables, which have these names.
-    pub(crate) fn picture(&self, names: [&str; 2], meter: Meter<'_>) -> Metered<String> {
+    pub(crate) fn picture(&self, names: [&str; 2], cx: &Context<'_>) -> Fallible<String> {
         let value = |entry: &Entry, axis: usize| entry.sample[axis].approximate();
         let stacks: Vec<&[Entry]> = self
             .entries
@@ -132,7 +135,7 @@ impl Listing {
                     edge(at.checked_sub(1), canvas.x.low),
                     edge(Some(at + 1), canvas.x.high),
                     stack.len(),
-                    meter,
+                    cx,
                 )?,
             };
             // Section `k` from 1, with the infinities around them.
@@ -161,8 +164,8 @@ impl Listing {
         low: f64,
         high: f64,
         cells: usize,
-        meter: Meter<'_>,
-    ) -> Metered<Vec<(f64, Vec<f64>)>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Vec<(f64, Vec<f64>)>> {
         let share = |k: usize| {
             ((1.0 - (PI * k as f64 / COLUMNS as f64).cos()) / 2.0).clamp(1e-6, 1.0 - 1e-6)
         };
@@ -170,14 +173,14 @@ impl Listing {
             .map(|k| low + (high - low) * share(k))
             .filter(|x| x.is_finite())
             .collect();
-        let mut columns = meter.map(&xs, 20_000, |&x, meter| {
+        let mut columns = cx.siblings(&xs, 20_000, |&x, cx| {
             let base = Point::default().with_rational(Dyadic::from_f64(x).to_rational());
             let stack = Stack::new(
                 base,
                 &self.basis.levels[1],
                 |_| true,
                 Nullified::Nothing,
-                meter,
+                cx,
             )?;
             Ok((
                 x,

@@ -66,6 +66,7 @@ impl From<Cancelled> for Failure {
             Cancelled::Deadline => {
                 Failure::Limit("no answer: the time limit was reached".to_owned())
             }
+            Cancelled::Memory => Failure::Limit(crate::memory::EXCEEDED.to_owned()),
             _ => Failure::Interrupted,
         }
     }

@@ -4,12 +4,7 @@ use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use parking_lot::Mutex;
 use samara_solver::Statistics;
-use tracing::field::{Field, Visit};
-use tracing::level_filters::LevelFilter;
-use tracing::span::{Attributes, Id, Record};
-use tracing::{Event, Metadata, Subscriber};
 
 const FIRST: Duration = Duration::from_secs(1);
 const PERIOD: Duration = Duration::from_millis(200);
@@ -18,8 +13,6 @@ const ERASE: &str = "\r\x1b[K";
 const WRAP_OFF: &str = "\x1b[?7l";
 const WRAP_ON: &str = "\x1b[?7h";
 
-/// The phase that began last.
-static PHASE: Mutex<String> = Mutex::new(String::new());
 static TAKEN: AtomicBool = AtomicBool::new(false);
 
 /// Says whether the terminal is taken, by typing or by answers that come one by one.
@@ -37,9 +30,7 @@ pub(crate) struct Progress {
 impl Progress {
     pub(crate) fn new(statistics: Statistics) -> Progress {
         let dumb = std::env::var_os("TERM").is_some_and(|terminal| terminal == "dumb");
-        let shown = io::stderr().is_terminal()
-            && !dumb
-            && tracing::subscriber::set_global_default(Phases).is_ok();
+        let shown = io::stderr().is_terminal() && !dumb;
         Progress {
             statistics,
             due: shown.then_some(FIRST),
@@ -54,9 +45,7 @@ impl Progress {
                 .counts()
                 .into_iter()
                 .map(|(name, count)| format!(", {name} {count}"));
-            let phase = Some(PHASE.lock().clone())
-                .filter(|phase| !phase.is_empty())
-                .unwrap_or("working".to_owned());
+            let phase = self.statistics.progress().phase().unwrap_or("working");
             let (seconds, counts) = (elapsed.as_secs_f64(), counts.collect::<String>());
             let line = format!("{ERASE}{WRAP_OFF}{seconds:.1} s: {phase}{counts:.200}{WRAP_ON}");
             _ = io::stderr().write_all(line.as_bytes());
@@ -70,36 +59,4 @@ impl Drop for Progress {
             _ = write!(io::stderr(), "{ERASE}");
         }
     }
-}
-
-/// Hears of the spans that name phases, and of nothing else.
-struct Phases;
-
-impl Subscriber for Phases {
-    fn enabled(&self, metadata: &Metadata<'_>) -> bool {
-        metadata.target() == "samara_runtime::phase"
-    }
-
-    fn max_level_hint(&self) -> Option<LevelFilter> {
-        Some(LevelFilter::DEBUG)
-    }
-
-    fn new_span(&self, span: &Attributes<'_>) -> Id {
-        span.record(&mut Phases);
-        Id::from_u64(1)
-    }
-
-    fn record(&self, _: &Id, _: &Record<'_>) {}
-    fn record_follows_from(&self, _: &Id, _: &Id) {}
-    fn event(&self, _: &Event<'_>) {}
-    fn enter(&self, _: &Id) {}
-    fn exit(&self, _: &Id) {}
-}
-
-impl Visit for Phases {
-    fn record_str(&mut self, _: &Field, name: &str) {
-        name.clone_into(&mut PHASE.lock());
-    }
-
-    fn record_debug(&mut self, _: &Field, _: &dyn std::fmt::Debug) {}
 }

@@ -138,14 +138,16 @@ impl Run {
         time: Duration,
         job: impl FnOnce(&Context<'_>) -> Result<T, SolveError>,
     ) -> Result<Result<T, SolveError>, Failure> {
-        let token = CancelToken::new();
-        let options = Options::new().timeout(time).token(token.clone());
+        let options = Options::new()
+            .timeout(time)
+            .memory_limit(self.limits.most_memory());
         let threads = match self.model {
             Model::Serial => 1,
             _ => self.threads.map_or(0, NonZeroUsize::get),
         };
-        let pool = (self.limits.over_memory(move || token.cancel()))
-            .and_then(|()| Pool::builder().threads(threads).build())
+        let pool = Pool::builder()
+            .threads(threads)
+            .build()
             .map_err(Failure::no_thread)?;
         Ok(pool.run_with(&options, job))
     }
@@ -157,7 +159,10 @@ impl Run {
         total: Option<Duration>,
         job: impl FnOnce(&mut Session<'_>) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
-        let (solver, limits) = (self.solver(), self.limits.with_timeout(total));
+        let (solver, memory) = (self.solver(), self.limits.most_memory());
+        let mut limits = self.limits.with_timeout(total);
+        // A question that is over the limit gets `unknown`. Only one that does not stop ends the session.
+        limits.memory = Some(memory.saturating_add(memory / 5).saturating_add(64 << 20));
         progress::make_way(io::stdout().is_terminal() || io::stdin().is_terminal());
         self.supervise(
             limits,
@@ -165,7 +170,7 @@ impl Run {
             None,
             &solver.statistics().clone(),
             |pool, options, _| {
-                let session = Session::new(solver).on(pool, options);
+                let session = Session::new(solver).on(pool, options.memory_limit(memory));
                 job(&mut self
                     .limits
                     .timeout
@@ -191,6 +196,7 @@ impl Run {
         let (start, token) = (Instant::now(), CancelToken::new());
         let mut options = Options::new()
             .threshold(self.threshold)
+            .progress(statistics.progress().clone())
             .token(token.clone());
         let mut threads = self.threads.map_or(0, NonZeroUsize::get);
         if self.model == Model::Serial {

@@ -45,9 +45,9 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 /// Dropping this says that the work is done, so that no deadline cuts the answer short.
-pub(crate) struct Watch(Arc<Mutex<Option<Progress>>>);
+pub(crate) struct Watchdog(Arc<Mutex<Option<Progress>>>);
 
-impl Drop for Watch {
+impl Drop for Watchdog {
     fn drop(&mut self) {
         self.0.lock().take();
     }
@@ -66,27 +66,20 @@ impl Limits {
         }
     }
 
-    fn most_memory(self) -> u64 {
+    pub(crate) fn most_memory(self) -> u64 {
         self.memory
             .unwrap_or_else(|| memory::default_limit(self.sharers))
     }
 
     /// Ends a node that only helps, if it is over its memory. A local one's work goes to another.
     pub(crate) fn guard_memory(self) -> io::Result<()> {
-        self.over_memory(|| {
-            _ = writeln!(io::stderr(), "warning: a node has reached its memory limit");
-            grid::exit(3);
-        })
-    }
-
-    /// Calls `then` once the process is over its memory.
-    pub(crate) fn over_memory(self, then: impl FnOnce() + Send + 'static) -> io::Result<()> {
         let guard = move || {
             let limit = self.most_memory();
             while memory::in_use() <= limit {
                 std::thread::sleep(TICK);
             }
-            then();
+            _ = writeln!(io::stderr(), "warning: a node has reached its memory limit");
+            grid::exit(3);
         };
         std::thread::Builder::new().spawn(guard).map(drop)
     }
@@ -97,7 +90,7 @@ impl Limits {
         token: CancelToken,
         unknown: Option<&'static str>,
         statistics: Statistics,
-    ) -> io::Result<Watch> {
+    ) -> io::Result<Watchdog> {
         let (interrupt, interrupted) = mpsc::channel();
         let handler = move || {
             token.cancel();
@@ -109,7 +102,7 @@ impl Limits {
             Instant::now(),
             Arc::new(Mutex::new(Some(Progress::new(statistics)))),
         );
-        let watch = Watch(Arc::clone(&working));
+        let watch = Watchdog(Arc::clone(&working));
         std::thread::Builder::new().spawn(move || {
             let mut limit = None;
             let failure = loop {

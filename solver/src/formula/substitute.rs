@@ -1,10 +1,11 @@
 //! Putting terms, truth values and other variables in the place of variables.
 
 use rustc_hash::FxHashMap;
+use samara_runtime::Context;
 
 use super::{Atom, Comparison, Formula, Kind, Linear, Term, Var, VarMask, Visit};
-use crate::algebra::{Meter, Metered};
 use crate::number::Int;
+use crate::support::{Fallible, Solving};
 
 impl Linear {
     /// Replaces all the given variables at once.
@@ -89,8 +90,8 @@ impl Formula {
         var: Var,
         term: &Linear,
         scale: &Int,
-        meter: Meter<'_>,
-    ) -> Metered<Formula> {
+        cx: &Context<'_>,
+    ) -> Fallible<Formula> {
         let replace = |literal: &Formula| {
             let (form, test) = literal.as_linear()?;
             let coefficient = form.coefficient(var)?;
@@ -100,7 +101,7 @@ impl Formula {
             Some(test.of(scaled, scale).negate_if(literal.is_negated()))
         };
         self.try_rewrite(|part| match part.mask().intersects(var.into()) {
-            true => meter.poll().map(|()| replace(part)),
+            true => cx.poll().map(|()| replace(part)),
             false => Ok(Some(part.clone())),
         })
     }

@@ -1,8 +1,8 @@
 use super::random::{self, points};
 use super::{Comparison, Evaluator, Formula, Linear, Quotients, Residue, Simplifier, Values, Var};
-use crate::algebra::unmetered;
 use crate::number::Int;
 use crate::number::random::Random;
+use crate::support::on_pool;
 
 #[test]
 fn the_simplifier_keeps_every_point_where_the_assumption_holds() {
@@ -59,7 +59,7 @@ fn substituting_and_renaming_commute_with_evaluation() {
         let (formula, mut term) = (random::formula(&mut random, 2), random::term(&mut random));
         term.take(Var(0));
         let scale = Int::from(random.between(1, 3));
-        let substituted = unmetered(|m| formula.substitute(Var(0), &term, &scale, m));
+        let substituted = on_pool(|m| formula.substitute(Var(0), &term, &scale, m));
         let next = |var: Var| Var((var.0 + 1) % random::VARIABLES);
         let renamed = formula.rename(next);
         for point in points() {

@@ -2,10 +2,11 @@
 //! the others determine, so a polyhedron has one integer point for each point of its piece.
 
 use rustc_hash::FxHashMap;
+use samara_runtime::Context;
 
-use crate::algebra::{Meter, Metered};
 use crate::formula::{Comparison, Formula, Quotients, Simplifier, Test, Var};
 use crate::polyhedra::System;
+use crate::support::{Fallible, Solving};
 
 pub(crate) struct Piece {
     /// A conjunction of literals.
@@ -26,16 +27,16 @@ pub(crate) fn convex_pieces(
     formula: &Formula,
     vars: &[Var],
     quotients: &Quotients,
-    meter: Meter<'_>,
-) -> Metered<Vec<Piece>> {
+    cx: &Context<'_>,
+) -> Fallible<Vec<Piece>> {
     let (mut pieces, mut pending) = (Vec::new(), vec![formula.clone()]);
     while let Some(formula) = pending.pop() {
-        let formula = Simplifier::new(&|| meter.poll().is_err()).simplify(&formula);
-        meter.spend(1000)?;
+        let formula = Simplifier::new(&|| cx.poll().is_err()).simplify(&formula);
+        cx.charge(1000)?;
         let (convex, rest): (Vec<_>, Vec<_>) = formula.conjuncts().into_iter().partition(is_convex);
         let piece = Piece::new(Formula::and(convex), vars, quotients);
         let only = rest.is_empty() && pieces.is_empty() && pending.is_empty();
-        if formula == Formula::FALSE || !only && piece.system.solve(meter)?.is_err() {
+        if formula == Formula::FALSE || !only && piece.system.solve(cx)?.is_err() {
             continue;
         }
         let Some(mut atom) = rest.into_iter().min_by_key(Formula::size) else {

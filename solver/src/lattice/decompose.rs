@@ -9,9 +9,9 @@ use std::ops::ControlFlow;
 use samara_runtime::{Context, Continuation, Step, Task};
 
 use super::Integral;
-use crate::algebra::{Halt, Meter, Metered};
 use crate::number::Int;
 use crate::polyhedra::{Projector, Row, Sense, System, negated};
+use crate::support::{Fallible, Halt};
 
 /// The image of the integer points of a triangular system.
 pub(crate) struct Triangular {
@@ -36,7 +36,7 @@ pub(crate) fn decompose(
     system: System,
     projector: Projector<'_>,
     cx: &Context<'_>,
-) -> Metered<Vec<Triangular>> {
+) -> Fallible<Vec<Triangular>> {
     let width = system.width;
     let mut integral = Integral::new(system, (1..width).collect());
     integral.carried = (1..width)
@@ -64,11 +64,8 @@ impl<'a> Task for Part<'a> {
     type Children = Box<dyn Iterator<Item = Part<'a>> + Send + 'a>;
     type Continuation = Vec<Triangular>;
 
-    fn step(mut self, cx: &Context<'_>) -> Metered<Step<Self>> {
-        if !self
-            .integral
-            .normalize(self.projector, Meter::unlimited(cx))?
-        {
+    fn step(mut self, cx: &Context<'_>) -> Fallible<Step<Self>> {
+        if !self.integral.normalize(self.projector, cx)? {
             return Ok(Step::Done(Vec::new()));
         }
         let rows: Vec<Row> = self
@@ -125,7 +122,6 @@ impl<'a> Task for Part<'a> {
             .extend(bounds.into_iter().map(|(row, _)| row));
         dark.integral.free.retain(|other| *other != column);
 
-        let meter = Meter::unlimited(cx);
         let mut feasible = Vec::new();
         for family in families {
             feasible.extend(
@@ -133,7 +129,7 @@ impl<'a> Task for Part<'a> {
                     .0
                     .integral
                     .system
-                    .solve(meter)?
+                    .solve(cx)?
                     .is_ok()
                     .then_some(family),
             );
@@ -175,7 +171,7 @@ impl<'a> Continuation<Part<'a>> for Vec<Triangular> {
         ControlFlow::Continue(())
     }
 
-    fn resume(self, _: &Context<'_>) -> Metered<Step<Part<'a>>> {
+    fn resume(self, _: &Context<'_>) -> Fallible<Step<Part<'a>>> {
         Ok(Step::Done(self))
     }
 }

@@ -1,9 +1,11 @@
 //! A system over the integers, brought to a form without equations by changes of variable.
 
+use samara_runtime::Context;
+
 use crate::algebra::linear::Lattice;
-use crate::algebra::{Meter, Metered};
 use crate::number::Int;
 use crate::polyhedra::{Projector, Row, Sense, System};
+use crate::support::Fallible;
 
 /// Rounds a row that only integers need satisfy.
 pub(crate) fn tighten(row: &mut Row) {
@@ -40,12 +42,12 @@ impl Integral {
     pub(crate) fn normalize(
         &mut self,
         projector: Projector<'_>,
-        meter: Meter<'_>,
-    ) -> Metered<bool> {
+        cx: &Context<'_>,
+    ) -> Fallible<bool> {
         let width = self.system.width;
         for round in 0.. {
             let (count, mut before) = (self.free.len(), self.system.rows.clone());
-            if !self.solve_equations(meter)? {
+            if !self.solve_equations(cx)? {
                 return Ok(false);
             }
             let inequalities = self
@@ -59,7 +61,7 @@ impl Integral {
             if round > 0 && count == self.free.len() && self.system.rows.starts_with(&before) {
                 break;
             }
-            let projection = projector.project(self.system.clone(), width, meter)?;
+            let projection = projector.project(self.system.clone(), width, cx)?;
             let equations = projection
                 .equations
                 .into_iter()
@@ -80,7 +82,7 @@ impl Integral {
             .any(|(row, _)| row[1..].iter().all(Int::is_zero)))
     }
 
-    fn solve_equations(&mut self, meter: Meter<'_>) -> Metered<bool> {
+    fn solve_equations(&mut self, cx: &Context<'_>) -> Fallible<bool> {
         let is_open = |(row, sense): &(Row, Sense)| {
             *sense == Sense::Equal && self.free.iter().any(|column| !row[*column].is_zero())
         };
@@ -92,7 +94,7 @@ impl Integral {
         }
         let mut lattice = self.take_free_columns();
         for index in equations {
-            let Some(direction) = lattice.split_off(index, meter)? else {
+            let Some(direction) = lattice.split_off(index, cx)? else {
                 continue;
             };
             let (column, equation) = (
@@ -121,7 +123,7 @@ impl Integral {
             }
         }
         lattice.origin = self.rows().map(|row| row[0].clone()).collect();
-        lattice.shorten(meter)?;
+        lattice.shorten(cx)?;
         self.put_free_columns(lattice);
         Ok(true)
     }

@@ -4,13 +4,14 @@
 //! on the whole polyhedron, or is violated at a new extreme point. The work depends on the result
 //! alone, and not on what lies between.
 
+use samara_runtime::Context;
+
 use super::double_description::Cone;
 use super::lp::{Frame, Premises, Verdict};
 use super::{Row, negated};
 use crate::algebra::linear::make_primitive;
-use crate::algebra::{Meter, Metered};
 use crate::number::Int;
-use crate::support::tuning;
+use crate::support::{Fallible, Solving, tuning};
 
 /// A search in progress. Stopped by its meter, it goes on later with little lost.
 pub(super) struct Hull {
@@ -47,7 +48,7 @@ impl Hull {
     }
 
     /// The facets, as wide as the input rows.
-    pub(super) fn run(&mut self, meter: Meter<'_>) -> Metered<Vec<Row>> {
+    pub(super) fn run(&mut self, cx: &Context<'_>) -> Fallible<Vec<Row>> {
         loop {
             let (end, batch): (usize, Vec<Row>) = match self.valid.lines.first() {
                 Some(line) => (0, vec![line.clone(), negated(line)]),
@@ -67,14 +68,14 @@ impl Hull {
                     )
                 }
             };
-            let points = meter.map(&batch, self.premises.work(), |facet, meter| {
-                self.beyond(facet, meter)
+            let points = cx.siblings(&batch, self.premises.work(), |facet, cx| {
+                self.beyond(facet, cx)
             })?;
             let mut points: Vec<Row> = points.into_iter().flatten().collect();
             points.sort();
             points.dedup();
             for point in points {
-                meter.spend(20 * self.valid.ray_count() as u64)?;
+                cx.charge(20 * self.valid.ray_count() as u64)?;
                 self.valid.cut(&point);
                 self.points += 1;
             }
@@ -96,8 +97,8 @@ impl Hull {
     }
 
     /// A point or a ray of the projection that violates a row.
-    fn beyond(&self, facet: &[Int], meter: Meter<'_>) -> Metered<Option<Row>> {
-        meter.spend(self.premises.work())?;
+    fn beyond(&self, facet: &[Int], cx: &Context<'_>) -> Fallible<Option<Row>> {
+        cx.charge(self.premises.work())?;
         let row = self.widen(facet);
         let point = match self
             .premises
@@ -105,7 +106,7 @@ impl Hull {
         {
             Verdict::Implied => None,
             Verdict::Violated(point) => Some(point),
-            Verdict::Unclear => self.premises.counterexample(&self.rows, &row, meter)?,
+            Verdict::Unclear => self.premises.counterexample(&self.rows, &row, cx)?,
         };
         Ok(point.map(|mut point| {
             point.truncate(self.kept);

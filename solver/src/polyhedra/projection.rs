@@ -1,6 +1,7 @@
 //! Projection from start to end: equations, the choice of route, and the canonical form.
 
 use parking_lot::Mutex;
+use samara_runtime::{Budget, Context, Race, Turn};
 
 use super::fourier_motzkin::{self, Pruned, Team};
 use super::hull::Hull;
@@ -8,9 +9,8 @@ use super::system::shorten;
 use super::{Row, Rows, Sense, System, negated, unit};
 use crate::Statistics;
 use crate::algebra::linear::{cancel, echelon, make_primitive};
-use crate::algebra::{Meter, Metered};
 use crate::number::Int;
-use crate::support::tuning;
+use crate::support::{Fallible, Halt, Solving, tuning};
 
 /// Which redundant rows a projection removes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -48,9 +48,9 @@ impl Projector<'_> {
         self,
         system: System,
         kept: usize,
-        meter: Meter<'_>,
-    ) -> Metered<Projection> {
-        self.project_with(system, kept, None, meter)
+        cx: &Context<'_>,
+    ) -> Fallible<Projection> {
+        self.project_with(system, kept, None, cx)
     }
 
     /// [`project`](Self::project), perhaps as one of a team.
@@ -59,8 +59,8 @@ impl Projector<'_> {
         mut system: System,
         kept: usize,
         team: Option<&dyn Team>,
-        meter: Meter<'_>,
-    ) -> Metered<Projection> {
+        cx: &Context<'_>,
+    ) -> Fallible<Projection> {
         let width = system.width;
         let empty = || Projection {
             equations: Vec::new(),
@@ -68,7 +68,7 @@ impl Projector<'_> {
         };
         let interior = match self.redundancy {
             Redundancy::None => None,
-            Redundancy::Full => match system.find_equations(meter)? {
+            Redundancy::Full => match system.find_equations(cx)? {
                 None => return Ok(empty()),
                 interior => interior,
             },
@@ -84,7 +84,7 @@ impl Projector<'_> {
             return Ok(empty());
         }
         for row in &mut rows {
-            meter.spend(50 * (solved.len() * width) as u64)?;
+            cx.charge(50 * (solved.len() * width) as u64)?;
             for (column, equation) in &solved {
                 let value = row[*column].clone();
                 cancel(row, &value, equation, &equation[*column]);
@@ -98,17 +98,15 @@ impl Projector<'_> {
             .collect();
 
         let inequalities = match (interior, team) {
-            (Some(interior), _) => {
-                Rows::new(width, self.facets(rows, &interior, kept, team, meter)?)
-            }
-            (None, Some(team)) => team.unpruned(rows, kept, width, meter)?,
+            (Some(interior), _) => Rows::new(width, self.facets(rows, &interior, kept, team, cx)?),
+            (None, Some(team)) => team.unpruned(rows, kept, width, cx)?,
             (None, None) => {
                 (kept..width)
                     .rev()
                     .try_fold(Rows::new(width, rows), |rows, column| {
-                        let next = fourier_motzkin::eliminate(&rows, column, meter)?;
+                        let next = fourier_motzkin::eliminate(&rows, column, cx)?;
                         self.statistics.add("rows", next.len());
-                        Metered::Ok(next)
+                        Fallible::Ok(next)
                     })?
             }
         };
@@ -125,8 +123,8 @@ impl Projector<'_> {
         interior: &Row,
         kept: usize,
         team: Option<&dyn Team>,
-        meter: Meter<'_>,
-    ) -> Metered<Vec<Row>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Vec<Row>> {
         rows.retain(|row| !row[1..].iter().all(Int::is_zero));
         rows.iter_mut().for_each(|row| make_primitive(row));
         rows.sort();
@@ -147,7 +145,7 @@ impl Projector<'_> {
         let inside = shorten(&narrow(interior), &rows);
 
         let facets = self
-            .race(rows, inside, kept, team, meter)?
+            .race(rows, inside, kept, team, cx)?
             .into_iter()
             .map(|facet| {
                 let mut row = vec![Int::ZERO; interior.len()];
@@ -169,8 +167,8 @@ impl Projector<'_> {
         interior: Row,
         kept: usize,
         team: Option<&dyn Team>,
-        meter: Meter<'_>,
-    ) -> Metered<Vec<Row>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Vec<Row>> {
         let pruned = Mutex::new(Pruned::new(
             rows.clone(),
             interior.clone(),
@@ -183,16 +181,22 @@ impl Projector<'_> {
             && kept <= tuning::MAX_HULL_COLUMNS
             && kept < interior.len()
         {
-            let route = |index, meter: Meter<'_>| match index {
-                0 => pruned.lock().run(None, meter),
-                _ => hull
+            let route = |turn: Turn, cx: &Context<'_>| match turn.entrant {
+                0 => pruned.lock().run(None, cx).map(Some),
+                _ => (hull
                     .lock()
-                    .get_or_insert_with(|| Hull::new(rows.clone(), &interior, kept))
-                    .run(meter),
+                    .get_or_insert_with(|| Hull::new(rows.clone(), &interior, kept)))
+                .run(cx)
+                .map(Some),
             };
-            Meter::race(meter.cx, 2, tuning::FOURIER_MOTZKIN_HEAD_START.get(), route)
+            let first = Budget::Time(tuning::FOURIER_MOTZKIN_HEAD_START.get());
+            match cx.within(first, |cx| pruned.lock().run(None, cx))? {
+                Some(facets) => Ok(facets),
+                None => (Race::new(first, [100, 100]).run(cx, route))
+                    .and_then(|winner| Ok(winner.ok_or(Halt::TooLarge)?.1)),
+            }
         } else {
-            pruned.lock().run(team, meter)
+            pruned.lock().run(team, cx)
         };
         hull.into_inner()
             .inspect(|hull| self.statistics.add("hull points", hull.points));
@@ -204,13 +208,13 @@ impl Projector<'_> {
         self,
         system: &System,
         kept: usize,
-        meter: Meter<'_>,
-    ) -> Metered<System> {
+        cx: &Context<'_>,
+    ) -> Fallible<System> {
         let mut result = System {
             width: system.width,
             rows: Vec::new(),
         };
-        if self.redundancy == Redundancy::Full && system.solve(meter)?.is_err() {
+        if self.redundancy == Redundancy::Full && system.solve(cx)?.is_err() {
             result
                 .rows
                 .push((negated(&unit(system.width)), Sense::AtLeast));
@@ -236,7 +240,7 @@ impl Projector<'_> {
         let Projection {
             equations,
             inequalities,
-        } = self.project(lifted, kept + 1, meter)?;
+        } = self.project(lifted, kept + 1, cx)?;
         let senses = inequalities.iter().map(|row| {
             (
                 if row[1].is_negative() {
@@ -269,7 +273,7 @@ impl Projector<'_> {
                     Sense::Above
                 },
             );
-            match sense != Sense::Equal && result.solve(meter)?.is_err() {
+            match sense != Sense::Equal && result.solve(cx)?.is_err() {
                 true => drop(result.rows.remove(index)),
                 false => result.rows[index] = (row, sense),
             }

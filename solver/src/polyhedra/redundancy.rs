@@ -7,15 +7,16 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
+use samara_runtime::Context;
 
 use super::Row;
 use super::fourier_motzkin::{Team, keep_share};
 use super::lp::{Frame, Image, Premises, Verdict};
 use crate::algebra::linear::dot;
-use crate::algebra::{Meter, Metered};
 use crate::number::Int;
+use crate::support::{Fallible, Solving};
 
-/// Rows being sorted into facets and redundant ones. What is settled stays so if the meter stops it.
+/// Rows being sorted into facets and redundant ones. What is settled stays so if its budget runs out.
 pub(super) struct Sieve {
     rows: Vec<Row>,
     frame: Frame,
@@ -49,9 +50,9 @@ impl Sieve {
     }
 
     /// The indices of the facets, in order.
-    pub(super) fn facets(&self, team: Option<&dyn Team>, meter: Meter<'_>) -> Metered<Vec<usize>> {
+    pub(super) fn facets(&self, team: Option<&dyn Team>, cx: &Context<'_>) -> Fallible<Vec<usize>> {
         if self.images.get().is_none() {
-            let images = meter.map(
+            let images = cx.siblings(
                 &self.rows,
                 50 * self.frame.interior.len() as u64,
                 |row, _| Ok(self.frame.image(row)),
@@ -63,7 +64,7 @@ impl Sieve {
             .collect();
         keep_share(&mut open, |index| *index, team);
         let work = self.facets.lock().work();
-        meter.map(&open, work, |index, meter| self.settle(*index, meter))?;
+        cx.siblings(&open, work, |index, cx| self.settle(*index, cx))?;
         let mut indices = self.facets.lock().indices.clone();
         if let Some(team) = team {
             indices = team.pool_facets(indices)?;
@@ -77,11 +78,11 @@ impl Sieve {
         self.images.get().expect("they are made first")
     }
 
-    fn settle(&self, index: usize, meter: Meter<'_>) -> Metered<()> {
+    fn settle(&self, index: usize, cx: &Context<'_>) -> Fallible<()> {
         let row = &self.rows[index];
         while !self.settled[index].load(Relaxed) {
             let facets = Arc::clone(&self.facets.lock());
-            meter.spend(facets.work())?;
+            cx.charge(facets.work())?;
             let guess =
                 match facets.guess_direction(&self.frame, &self.rows, row, &self.images()[index]) {
                     Verdict::Implied => break,
@@ -93,7 +94,7 @@ impl Sieve {
             let hit = match guess {
                 Some(hit) => hit,
                 None => {
-                    let Some(outside) = facets.counterexample(&self.rows, row, meter)? else {
+                    let Some(outside) = facets.counterexample(&self.rows, row, cx)? else {
                         break;
                     };
                     let interior = &self.frame.interior;

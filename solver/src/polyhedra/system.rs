@@ -2,11 +2,13 @@
 
 use std::cmp::Ordering;
 
+use samara_runtime::Context;
+
 use super::Row;
 use crate::algebra::linear::{Blame, Delta, End, Simplex, dot, make_primitive};
-use crate::algebra::{Meter, Metered};
 use crate::formula::{Atom, Comparison, Formula, Linear, Symbols, Test, Var};
 use crate::number::{Int, Rational};
+use crate::support::{Fallible, Solving};
 
 /// How a row's value compares with zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,12 +100,12 @@ impl System {
     }
 
     /// A real solution, or the proof that there is none.
-    pub(crate) fn solve(&self, meter: Meter<'_>) -> Metered<Result<Row, Farkas>> {
+    pub(crate) fn solve(&self, cx: &Context<'_>) -> Fallible<Result<Row, Farkas>> {
         let rows = self
             .rows
             .iter()
             .map(|(row, sense)| (&row[1..], -&row[0], *sense));
-        Ok(solve(self.width - 1, rows, meter)?
+        Ok(solve(self.width - 1, rows, cx)?
             .map(|point| common_denominator(&[&[Rational::ONE], &point[..]].concat())))
     }
 
@@ -126,7 +128,7 @@ impl System {
     /// Turns the inequalities that no solution satisfies strictly into equations. Returns a short
     /// point that satisfies all others strictly, apart from the equations, or `None` if there is
     /// no solution.
-    pub(super) fn find_equations(&mut self, meter: Meter<'_>) -> Metered<Option<Row>> {
+    pub(super) fn find_equations(&mut self, cx: &Context<'_>) -> Fallible<Option<Row>> {
         loop {
             let strict = |sense| {
                 if sense == Sense::Equal {
@@ -143,7 +145,7 @@ impl System {
                 width: self.width,
                 rows: rows.collect(),
             })
-            .solve(meter)?
+            .solve(cx)?
             {
                 Ok(point) => return Ok(Some(point)),
                 Err(certificate) if self.is_refuted_by(&certificate) => return Ok(None),
@@ -159,13 +161,13 @@ impl System {
 pub(super) fn solve<'a>(
     dimension: usize,
     constraints: impl Iterator<Item = (&'a [Int], Int, Sense)>,
-    meter: Meter<'_>,
-) -> Metered<Result<Vec<Rational>, Farkas>> {
+    cx: &Context<'_>,
+) -> Fallible<Result<Vec<Rational>, Farkas>> {
     let mut simplex = Simplex::new();
     (0..dimension).for_each(|_| _ = simplex.add_variable());
     let mut bounds = Vec::new();
     for (index, (form, constant, sense)) in constraints.enumerate() {
-        meter.spend(50 * dimension as u64)?;
+        cx.charge(50 * dimension as u64)?;
         let terms: Vec<_> = form
             .iter()
             .cloned()
@@ -205,7 +207,7 @@ pub(super) fn solve<'a>(
     }
     let multiplier =
         |blame: Blame<usize>| (blame.bound.reason, blame.multiplier * blame.end.sign());
-    Ok(match simplex.check(meter)? {
+    Ok(match simplex.check(cx)? {
         Ok(()) => Ok(simplex.solution()[..dimension].to_vec()),
         Err(blames) => Err(blames.into_iter().map(multiplier).collect()),
     })

@@ -2,8 +2,8 @@ use super::fourier_motzkin::Pruned;
 use super::hull::Hull;
 use super::*;
 use crate::algebra::linear::make_primitive;
-use crate::algebra::unmetered;
 use crate::number::random::Random;
+use crate::support::on_pool;
 
 #[test]
 fn both_routes_find_the_same_facets() {
@@ -25,16 +25,16 @@ fn both_routes_find_the_same_facets() {
         }
         let (origin, kept) = (unit(width), 1 + random.below(3.min(width - 1)));
         let mut routes = [
-            unmetered(|meter| {
+            on_pool(|cx| {
                 Pruned::new(
                     rows.clone(),
                     origin.clone(),
                     (kept..width).collect(),
                     &Default::default(),
                 )
-                .run(None, meter)
+                .run(None, cx)
             }),
-            unmetered(|meter| Hull::new(rows.clone(), &origin, kept).run(meter)),
+            on_pool(|cx| Hull::new(rows.clone(), &origin, kept).run(cx)),
         ];
         routes.iter_mut().for_each(|facets| facets.sort());
         assert_eq!(routes[0], routes[1], "{rows:?}");

@@ -1,11 +1,12 @@
 //! Solving equalities and congruences for a block's variables, so that none is enumerated.
 
 use rustc_hash::FxHashMap;
+use samara_runtime::Context;
 
 use super::recipe::Recipe;
-use crate::algebra::{Meter, Metered};
 use crate::formula::{Block, Formula, Linear, Test, Var};
 use crate::number::Int;
+use crate::support::{Fallible, Solving};
 
 impl Block {
     /// The terms of the conjuncts that say `term = 0` of a variable of the block.
@@ -36,17 +37,17 @@ impl Block {
     pub(crate) fn solve_equalities(
         &mut self,
         recipes: &mut Vec<Recipe>,
-        meter: Meter<'_>,
-    ) -> Metered<bool> {
+        cx: &Context<'_>,
+    ) -> Fallible<bool> {
         let equalities = self.equalities();
-        if self.solve_units(&equalities, recipes, meter)? {
+        if self.solve_units(&equalities, recipes, cx)? {
             return Ok(true);
         }
         let easiest = |term: &Linear| self.least_coefficient(term).map(|(_, c)| c.abs());
         let Some(term) = equalities.into_iter().min_by_key(easiest) else {
             return Ok(false);
         };
-        self.solve(term, recipes, meter)?;
+        self.solve(term, recipes, cx)?;
         Ok(true)
     }
 
@@ -55,13 +56,13 @@ impl Block {
         &mut self,
         equalities: &[Linear],
         recipes: &mut Vec<Recipe>,
-        meter: Meter<'_>,
-    ) -> Metered<bool> {
+        cx: &Context<'_>,
+    ) -> Fallible<bool> {
         let (mut order, mut values) = (Vec::new(), FxHashMap::<Var, Linear>::default());
         for equality in equalities {
             let mut term = equality.clone();
             while term.variables().any(|var| values.contains_key(&var)) {
-                meter.poll()?;
+                cx.poll()?;
                 term = term.substitute_all(&values);
             }
             if let Some((var, unit)) = self
@@ -74,7 +75,7 @@ impl Block {
             }
         }
         for var in order.iter().rev() {
-            meter.poll()?;
+            cx.poll()?;
             let value = values[var].substitute_all(&values);
             recipes.push(Recipe::assign(*var, value.clone()));
             values.insert(*var, value);
@@ -89,8 +90,8 @@ impl Block {
         &mut self,
         mut term: Linear,
         recipes: &mut Vec<Recipe>,
-        meter: Meter<'_>,
-    ) -> Metered<()> {
+        cx: &Context<'_>,
+    ) -> Fallible<()> {
         while let Some((var, pivot)) = self.least_coefficient(&term) {
             let shift = term.euclidean_shift(var, |other| self.vars.contains(&other));
             if shift.is_constant() {
@@ -100,7 +101,7 @@ impl Block {
                     term.times(&(-pivot.signum()).into()),
                     pivot.abs(),
                     recipes,
-                    meter,
+                    cx,
                 )?;
                 self.vars.remove(&var);
                 break;
@@ -111,7 +112,7 @@ impl Block {
                 Linear::from(var).plus_multiple(&-Int::ONE, &shift),
                 Int::ONE,
                 recipes,
-                meter,
+                cx,
             )?;
         }
         Ok(())
@@ -122,8 +123,8 @@ impl Block {
     pub(crate) fn solve_congruence(
         &mut self,
         recipes: &mut Vec<Recipe>,
-        meter: Meter<'_>,
-    ) -> Metered<bool> {
+        cx: &Context<'_>,
+    ) -> Fallible<bool> {
         let conjuncts = self.body.conjuncts();
         let congruences = conjuncts
             .iter()
@@ -149,7 +150,7 @@ impl Block {
             term.plus_multiple(&class.modulus, &var.into()),
             gcd,
             recipes,
-            meter,
+            cx,
         )?;
         Ok(true)
     }
@@ -161,12 +162,12 @@ impl Block {
         term: Linear,
         scale: Int,
         recipes: &mut Vec<Recipe>,
-        meter: Meter<'_>,
-    ) -> Metered<()> {
+        cx: &Context<'_>,
+    ) -> Fallible<()> {
         let exact = Formula::divides(&scale, term.clone());
         self.body = match exact == Formula::FALSE {
             true => exact,
-            false => Formula::and([exact, self.body.substitute(var, &term, &scale, meter)?]),
+            false => Formula::and([exact, self.body.substitute(var, &term, &scale, cx)?]),
         };
         recipes.push(Recipe::Value { var, term, scale });
         Ok(())

@@ -1,9 +1,10 @@
 //! Eliminating nested quantifiers from the inside out.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use samara_runtime::Context;
 
-use crate::algebra::{Meter, Metered};
 use crate::formula::{Block, Formula, Kind, Visit};
+use crate::support::{Fallible, Solving};
 
 impl Block {
     /// The same block with each quantifier of its body replaced by what `project` makes of it.
@@ -12,16 +13,16 @@ impl Block {
     /// `project` gets a block with no inner quantifier, and whether it stands directly in this one.
     pub(crate) fn eliminate_inner(
         &self,
-        meter: Meter<'_>,
-        project: impl Fn(Block, bool, Meter<'_>) -> Metered<Formula> + Sync,
-    ) -> Metered<Block> {
+        cx: &Context<'_>,
+        project: impl Fn(Block, bool, &Context<'_>) -> Fallible<Formula> + Sync,
+    ) -> Fallible<Block> {
         let layers = self.layers();
         let blocks = layers.iter().flatten();
         let nested: FxHashSet<Formula> = blocks.flat_map(|(_, block)| block.inner()).collect();
         let mut answers = FxHashMap::default();
         for layer in layers {
-            let results = meter.map(&layer, u64::MAX, |(node, block), meter| {
-                project(block.with_answers(&answers), !nested.contains(node), meter)
+            let results = cx.siblings(&layer, u64::MAX, |(node, block), cx| {
+                project(block.with_answers(&answers), !nested.contains(node), cx)
             })?;
             answers.extend(layer.into_iter().map(|(node, _)| node).zip(results));
         }

@@ -1,13 +1,15 @@
 //! Exact values for named variables.
 
+use samara_runtime::Context;
 use serde::{Deserialize, Serialize};
 
 use super::cad::stack::{Nullified, Stack};
 use super::input::matrix::{Matrix, Valuation};
 use super::input::prenex::{Binder, Prenex};
-use crate::algebra::{Algebraic, Meter, Metered, Point};
+use crate::algebra::{Algebraic, Point};
 use crate::formula::{Formula, Var};
 use crate::number::Rational;
+use crate::support::Fallible;
 
 /// Names a coordinate that others are defined by, but that is no variable's value any more.
 const HIDDEN: Var = Var(u32::MAX);
@@ -36,9 +38,9 @@ impl Assignment {
         Assignment { variables, point }
     }
 
-    pub(crate) fn value(&self, var: Var, meter: Meter<'_>) -> Metered<Algebraic> {
+    pub(crate) fn value(&self, var: Var, cx: &Context<'_>) -> Fallible<Algebraic> {
         match self.variables.iter().position(|&other| other == var) {
-            Some(level) => self.point.coordinate(level, meter),
+            Some(level) => self.point.coordinate(level, cx),
             None => Ok(Algebraic::Rational(Rational::ZERO)),
         }
     }
@@ -60,8 +62,8 @@ impl Assignment {
     }
 
     /// The truth value of a formula of sign conditions.
-    pub(super) fn satisfies(&self, formula: &Formula, meter: Meter<'_>) -> Metered<bool> {
-        let (matrix, valuation) = self.clone().evaluate(formula, None, meter)?;
+    pub(super) fn satisfies(&self, formula: &Formula, cx: &Context<'_>) -> Fallible<bool> {
+        let (matrix, valuation) = self.clone().evaluate(formula, None, cx)?;
         Ok(valuation.gates[matrix.formula] == Some(true))
     }
 
@@ -70,10 +72,10 @@ impl Assignment {
         self,
         var: Var,
         formula: &Formula,
-        meter: Meter<'_>,
-    ) -> Metered<Option<Assignment>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Option<Assignment>> {
         let mut this = self.restricted(|other| other != var);
-        let (matrix, valuation) = this.evaluate(formula, Some(var), meter)?;
+        let (matrix, valuation) = this.evaluate(formula, Some(var), cx)?;
         let level = this.point.len();
         let (polys, relevant) = (
             &matrix.factors.levels[level],
@@ -84,7 +86,7 @@ impl Assignment {
             polys,
             |index| relevant[index],
             Nullified::Nothing,
-            meter,
+            cx,
         )?;
         let holds = |&cell: &usize| {
             matrix.advance(&valuation, level, stack.signs(cell)).gates[matrix.formula] == Some(true)
@@ -92,7 +94,7 @@ impl Assignment {
         let Some(cell) = (0..stack.len()).filter(holds).min_by_key(|cell| cell % 2) else {
             return Ok(None);
         };
-        this.point = stack.sample(cell, polys, meter)?;
+        this.point = stack.sample(cell, polys, cx)?;
         this.variables.push(var);
         Ok(Some(this))
     }
@@ -103,8 +105,8 @@ impl Assignment {
         &mut self,
         formula: &Formula,
         unknown: Option<Var>,
-        meter: Meter<'_>,
-    ) -> Metered<(Matrix, Valuation)> {
+        cx: &Context<'_>,
+    ) -> Fallible<(Matrix, Valuation)> {
         let mut missing = formula.variables();
         self.variables
             .iter()
@@ -121,13 +123,13 @@ impl Assignment {
             matrix: formula.clone(),
             assumption: Formula::TRUE,
         };
-        let matrix = Matrix::new(&prenex, meter)?;
+        let matrix = Matrix::new(&prenex, cx)?;
         let mut valuation = matrix.start();
         for (level, polys) in matrix.factors.levels[..self.point.len()].iter().enumerate() {
             if !polys.is_empty() {
-                let signs = polys.iter().map(|f| Ok(self.point.sign(f, meter)? as i8));
+                let signs = polys.iter().map(|f| Ok(self.point.sign(f, cx)? as i8));
                 valuation =
-                    matrix.advance(&valuation, level, &signs.collect::<Metered<Vec<i8>>>()?);
+                    matrix.advance(&valuation, level, &signs.collect::<Fallible<Vec<i8>>>()?);
             }
         }
         Ok((matrix, valuation))

@@ -1,17 +1,17 @@
 //! Satisfiability: the preprocessor's cases are searched depth first, and a solution of one is
 //! carried back through the substitutions that led to it.
 
+use samara_runtime::{Budget, Context, Race};
+
 use super::incomplete::{linearize::linearize, numerical};
+use crate::support::{Fallible, Halt, Solving, tuning};
 use std::sync::OnceLock;
 
 use super::input::prenex::{Prenex, free_variables};
-use super::portfolio::{Preparation, Solved, Strategy};
+use super::portfolio::{Engine, Preparation, Route, Solved, Strategy};
 use super::preprocess::{Case, Preprocessor, components, open_block};
-use super::siblings::{race_against_time, until};
 use super::{Approach, Assignment, Cad, Step};
-use crate::algebra::{Halt, Meter, Metered};
 use crate::formula::{Formula, Kind, Quantifier, Var};
-use crate::support::tuning;
 
 #[derive(Clone, Copy)]
 enum Entrant {
@@ -27,32 +27,32 @@ impl Cad<'_> {
     pub(crate) fn decide(
         &self,
         formula: &Formula,
-        meter: Meter<'_>,
-    ) -> Metered<Option<Assignment>> {
-        let mut body = self.prepare(formula, meter)?;
+        cx: &Context<'_>,
+    ) -> Fallible<Option<Assignment>> {
+        let mut body = self.prepare(formula, cx)?;
         let mut vars: Vec<Var> = free_variables(&body).into_iter().collect();
         if vars.is_empty()
             && body.is_negated()
             && matches!(body.kind(), Kind::Quantified(Quantifier::Exists, ..))
         {
-            let counterexample = self.decide(&!body, meter)?;
+            let counterexample = self.decide(&!body, cx)?;
             return Ok(counterexample.is_none().then(Assignment::default));
         }
         open_block(&mut vars, &mut body);
         let strategies = self.strategies().into_iter();
         let mut entrants: Vec<_> = strategies
-            .map(|(strategy, share)| (Entrant::Complete(strategy), share))
+            .map(|strategy| (Entrant::Complete(strategy), strategy.share))
             .collect();
         if self.approach == Approach::Race && vars.len() >= tuning::MANY_VARIABLES.get() {
             let linear = [false, true].map(|rare_first| (Entrant::Linearization(rare_first), 100));
             entrants.splice(2..2, linear.into_iter().chain([(Entrant::Descent, 40)]));
         }
         let flattened = OnceLock::new();
-        let flatten = |meter: Meter<'_>| {
+        let flatten = |cx: &Context<'_>| {
             if flattened.get().is_none() {
                 let preprocessor = self.preprocessor(Preparation::Virtual);
                 _ = flattened.set(match body.has_quantifier() {
-                    true => preprocessor.reduce(&body, &Formula::TRUE, meter)?,
+                    true => preprocessor.reduce(&body, &Formula::TRUE, cx)?,
                     false => body.clone(),
                 });
             }
@@ -61,29 +61,29 @@ impl Cad<'_> {
                 .filter(|flat| !flat.has_quantifier())
                 .ok_or(Halt::Withdrawn)
         };
-        let attempt = |entrant: &Entrant, round: usize, meter: Meter<'_>| match *entrant {
+        let attempt = |entrant: &Entrant, round: usize, cx: &Context<'_>| match *entrant {
             Entrant::Complete(strategy) => {
                 let search = Search {
                     cad: self,
                     preprocessor: self.preprocessor(strategy.preparation),
-                    covering: strategy.covering,
+                    engine: strategy.engine,
                 };
-                search.satisfy(&vars, &body, tuning::MAX_CASES.get(), false, meter)
+                search.satisfy(&vars, &body, tuning::MAX_CASES.get(), false, cx)
             }
             Entrant::Descent if round > tuning::DESCENT_ROUNDS => Err(Halt::Withdrawn),
-            Entrant::Descent => numerical::search(flatten(meter)?, round as u64, meter).map(Some),
-            Entrant::Linearization(rare_first) => linearize(flatten(meter)?, rare_first, meter),
+            Entrant::Descent => numerical::search(flatten(cx)?, round as u64, cx).map(Some),
+            Entrant::Linearization(rare_first) => linearize(flatten(cx)?, rare_first, cx),
         };
         let solution = match &entrants[..] {
-            [(only, _)] => attempt(only, 0, meter)?,
-            entrants => race_against_time(entrants, meter, attempt)?.ok_or(Halt::TooLarge)?,
+            [(only, _)] => attempt(only, 0, cx)?,
+            entrants => quickest(entrants, cx, attempt)?,
         };
         let checkable = body
             .conjuncts()
             .into_iter()
             .filter(|part| !part.has_quantifier());
         match solution {
-            Some(solution) if !solution.satisfies(&Formula::and(checkable), meter)? => {
+            Some(solution) if !solution.satisfies(&Formula::and(checkable), cx)? => {
                 Err(Halt::Inconsistent)
             }
             solution => Ok(solution),
@@ -94,18 +94,17 @@ impl Cad<'_> {
     pub(crate) fn decide_as_given(
         &self,
         formula: &Formula,
-        meter: Meter<'_>,
-    ) -> Metered<Option<Assignment>> {
-        let body = self.prepare(formula, meter)?;
+        cx: &Context<'_>,
+    ) -> Fallible<Option<Assignment>> {
+        let body = self.prepare(formula, cx)?;
         let vars = Vec::from_iter(free_variables(&body));
         if self.approach != Approach::Covering {
-            return self.witness(&vars, &body, None, true, meter);
+            return self.witness(&vars, &body, Engine::Cad.into(), cx);
         }
         let orders = [(0, 100), (1, 40), (2, 40), (3, 20)];
-        race_against_time(&orders, meter, |&order, _, meter| {
-            self.witness(&vars, &body, Some(order), true, meter)
-        })?
-        .ok_or(Halt::TooLarge)
+        quickest(&orders, cx, |&order, _, cx| {
+            self.witness(&vars, &body, Engine::Covering { order }.into(), cx)
+        })
     }
 
     /// Values of `vars` that satisfy `body`, from one decomposition or covering.
@@ -113,25 +112,38 @@ impl Cad<'_> {
         &self,
         vars: &[Var],
         body: &Formula,
-        covering: Option<usize>,
-        novel: bool,
-        meter: Meter<'_>,
-    ) -> Metered<Option<Assignment>> {
+        route: Route,
+        cx: &Context<'_>,
+    ) -> Fallible<Option<Assignment>> {
         let sentence = Formula::quantified(Quantifier::Exists, vars.to_vec(), body.clone());
-        let sentence = self.without_inner_counting(&sentence, covering, meter)?;
+        let sentence = self.without_inner_counting(&sentence, route.engine, cx)?;
         let prenex = Prenex::new(&sentence, &Formula::TRUE);
         let Solved {
             prenex, finding, ..
-        } = self.solve(&prenex, covering, novel, meter)?;
+        } = self.solve(&prenex, route, cx)?;
         let point = finding.witness.unwrap_or_default();
         Ok((finding.region.takes(true)).then(|| Assignment::new(&prenex.variables, point)))
     }
 }
 
+/// The result of the first entrant to finish. Each has its share of the time, and learns the round.
+fn quickest<S: Sync>(
+    entrants: &[(S, u32)],
+    cx: &Context<'_>,
+    attempt: impl Fn(&S, usize, &Context<'_>) -> Fallible<Option<Assignment>> + Sync,
+) -> Fallible<Option<Assignment>> {
+    let shares = entrants.iter().map(|(_, share)| *share);
+    let race = Race::new(Budget::Time(tuning::REAL_FIRST_TURN), shares).growth(tuning::REAL_GROWTH);
+    let winner = cx.race(&race, &|turn, cx| {
+        attempt(&entrants[turn.entrant].0, turn.round, cx)
+    })?;
+    Ok(winner.ok_or(Halt::TooLarge)?.1)
+}
+
 struct Search<'a> {
     cad: &'a Cad<'a>,
     preprocessor: Preprocessor<'a>,
-    covering: Option<usize>,
+    engine: Engine,
 }
 
 impl Search<'_> {
@@ -142,13 +154,13 @@ impl Search<'_> {
         body: &Formula,
         width: usize,
         mut reduced: bool,
-        meter: Meter<'_>,
-    ) -> Metered<Option<Assignment>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Option<Assignment>> {
         let (mut vars, mut body) = (wanted.to_vec(), body.clone());
         let (preprocessor, mut recoveries) = (&self.preprocessor, Vec::new());
         let separates = preprocessor.uses(Step::Separation);
         let found = loop {
-            body = preprocessor.atoms.simplify(&body, &Formula::TRUE, meter)?;
+            body = preprocessor.atoms.simplify(&body, &Formula::TRUE, cx)?;
             if let Some(value) = body.as_bool() {
                 break value.then(Assignment::default);
             }
@@ -160,12 +172,9 @@ impl Search<'_> {
                 let mut disjuncts = body.disjuncts();
                 disjuncts.sort_by_key(Formula::size);
                 let width = width.div_ceil(disjuncts.len());
-                let each = |part: &Formula, meter: Meter<'_>| {
-                    self.satisfy(vars, part, width, reduced, meter)
-                };
-                break until(&disjuncts, Option::is_some, meter, each)?
-                    .pop()
-                    .flatten();
+                let each =
+                    |part: &Formula, cx: &Context<'_>| self.satisfy(vars, part, width, reduced, cx);
+                break cx.until(&disjuncts, Option::is_some, each)?.pop().flatten();
             }
             let mut pieces = if separates {
                 components(vars, &body)
@@ -175,8 +184,8 @@ impl Search<'_> {
             if pieces.len() > 1 {
                 self.cad.tally.step(Step::Separation);
                 pieces.sort_by_key(|piece| piece.0.len());
-                let solutions = until(&pieces, Option::is_none, meter, |(vars, part), meter| {
-                    self.satisfy(vars, part, width, reduced, meter)
+                let solutions = cx.until(&pieces, Option::is_none, |(vars, part), cx| {
+                    self.satisfy(vars, part, width, reduced, cx)
                 })?;
                 break solutions
                     .into_iter()
@@ -185,61 +194,62 @@ impl Search<'_> {
             let cases = if vars.is_empty() {
                 None
             } else {
-                preprocessor.cases(vars, &body, &Formula::TRUE, width, meter)?
+                preprocessor.cases(vars, &body, &Formula::TRUE, width, cx)?
             };
             match cases {
                 None if reduced || !body.has_quantifier() => {
-                    break self.piece(vars, &body, meter)?;
+                    break self.piece(vars, &body, cx)?;
                 }
-                None => {
-                    (body, reduced) = (preprocessor.reduce(&body, &Formula::TRUE, meter)?, true)
-                }
+                None => (body, reduced) = (preprocessor.reduce(&body, &Formula::TRUE, cx)?, true),
                 Some(mut cases) if cases.len() == 1 => {
-                    body = preprocessor.formula_of(&cases[0], meter)?;
+                    body = preprocessor.formula_of(&cases[0], cx)?;
                     recoveries.extend(cases.remove(0).recovery);
                 }
                 Some(mut cases) => {
                     cases.sort_by_key(Case::cost);
-                    let each = |case: &Case, meter: Meter<'_>| {
-                        let body = preprocessor.formula_of(case, meter)?;
-                        let found =
-                            self.satisfy(vars, &body, width / cases.len(), reduced, meter)?;
+                    let each = |case: &Case, cx: &Context<'_>| {
+                        let body = preprocessor.formula_of(case, cx)?;
+                        let found = self.satisfy(vars, &body, width / cases.len(), reduced, cx)?;
                         found
-                            .map(|found| recover(found, case.recovery.iter(), meter))
+                            .map(|found| recover(found, case.recovery.iter(), cx))
                             .transpose()
                     };
-                    break until(&cases, Option::is_some, meter, each)?.pop().flatten();
+                    break cx.until(&cases, Option::is_some, each)?.pop().flatten();
                 }
             }
         };
         let found = found
-            .map(|found| recover(found, recoveries.iter().rev(), meter))
+            .map(|found| recover(found, recoveries.iter().rev(), cx))
             .transpose()?;
         Ok(found.map(|found| found.restricted(|var| wanted.contains(&var))))
     }
 
-    fn piece(&self, vars: &[Var], body: &Formula, meter: Meter<'_>) -> Metered<Option<Assignment>> {
-        let novel = self.preprocessor.has_ventured();
+    fn piece(
+        &self,
+        vars: &[Var],
+        body: &Formula,
+        cx: &Context<'_>,
+    ) -> Fallible<Option<Assignment>> {
+        let route = Route {
+            engine: self.engine,
+            is_duplicate: !self.preprocessor.has_gone_further(),
+        };
         if vars.is_empty() {
-            let value = self
-                .cad
-                .pieces(body, &Formula::TRUE, self.covering, novel, meter)?;
+            let value = self.cad.pieces(body, &Formula::TRUE, route, cx)?;
             return Ok((value == Formula::TRUE).then(Assignment::default));
         }
-        self.cad.witness(vars, body, self.covering, novel, meter)
+        self.cad.witness(vars, body, route, cx)
     }
 }
 
 fn recover<'a>(
     found: Assignment,
     mut recoveries: impl Iterator<Item = &'a (Var, Formula)>,
-    meter: Meter<'_>,
-) -> Metered<Assignment> {
-    // A solution is in hand, and no budget should take it away.
-    let meter = Meter::unlimited(meter.cx);
+    cx: &Context<'_>,
+) -> Fallible<Assignment> {
     recoveries.try_fold(found, |found, (var, formula)| {
         found
-            .solve_for(*var, formula, meter)?
+            .solve_for(*var, formula, cx)?
             .ok_or(Halt::Inconsistent)
     })
 }

@@ -1,16 +1,15 @@
 //! Quantifier elimination: preprocess, solve the pieces, join their answers, and shorten.
 
+use samara_runtime::{Budget, Context, Race};
+
 use super::input::prenex::{Prenex, free_variables, with_parts};
 use super::input::prepare::{boolean_variables, restore_booleans};
-use super::input::simplify::Atoms;
-use super::portfolio::{Preparation, Strategy};
-use super::preprocess::components;
-use super::siblings::{junction, race};
+use super::portfolio::{Engine, Preparation, Route, Strategy};
+use super::preprocess::{components, junction};
 use super::solution::solution_formula;
 use super::{Approach, Cad, Step};
-use crate::algebra::{Halt, Meter, Metered};
 use crate::formula::{Formula, Kind, Quantifier, Var, Visit};
-use crate::support::tuning;
+use crate::support::{Cache, Fallible, Halt, Solving, tuning};
 
 impl Cad<'_> {
     /// A formula without quantifiers that is equivalent wherever the assumption holds.
@@ -18,50 +17,63 @@ impl Cad<'_> {
         &self,
         formula: &Formula,
         assumption: &Formula,
-        meter: Meter<'_>,
-    ) -> Metered<Formula> {
+        cx: &Context<'_>,
+    ) -> Fallible<Formula> {
         let booleans = boolean_variables(formula)
             .into_iter()
             .chain(boolean_variables(assumption))
             .collect();
-        let (formula, assumption) = (
-            self.prepare(formula, meter)?,
-            self.prepare(assumption, meter)?,
-        );
+        let (formula, assumption) = (self.prepare(formula, cx)?, self.prepare(assumption, cx)?);
         // A truth value is the same whoever finds it, so the freer race for decisions may be run.
         if self.approach == Approach::Race && free_variables(&formula).is_empty() {
-            return Ok(self.decide(&formula, meter)?.is_some().into());
+            return Ok(self.decide(&formula, cx)?.is_some().into());
         }
-        let attempt = |strategy: &Strategy, meter: Meter<'_>| {
-            let preprocessor = self.preprocessor(strategy.preparation);
-            let reduced = meter.cx.phase("preprocessing", || {
-                preprocessor.reduce(&formula, &assumption, meter)
-            })?;
-            let novel = preprocessor.has_ventured();
-            let answer = self.pieces(&reduced, &assumption, strategy.covering, novel, meter)?;
+        let (strategies, reductions) = (self.strategies(), Cache::default());
+        let reduce = |preparation, cx: &Context<'_>| {
+            let reduced = reductions.get(preparation, cx, |&preparation, cx| {
+                let preprocessor = self.preprocessor(preparation);
+                cx.phase("preprocessing", || {
+                    preprocessor.reduce(&formula, &assumption, cx)
+                })
+            });
+            reduced.cloned()
+        };
+        let attempt = |index: usize, cx: &Context<'_>| {
+            let Strategy {
+                preparation,
+                engine,
+                ..
+            } = strategies[index];
+            let reduced = reduce(preparation, cx)?;
+            let mut route = Route::from(engine);
+            for rival in strategies[..index].iter().filter(|it| it.engine == engine) {
+                let theirs =
+                    cx.attempt(tuning::COMPARISON_WORK, |cx| reduce(rival.preparation, cx))?;
+                route.is_duplicate |= theirs.as_ref() == Some(&reduced);
+            }
+            let answer = self.pieces(&reduced, &assumption, route, cx)?;
             let minimal = is_one_piece(&reduced) && relevant(&assumption, &reduced) == assumption;
             Ok((answer, minimal))
         };
-        let (mut answer, minimal) = match &self.strategies()[..] {
-            [(only, _)] => attempt(only, meter)?,
-            entrants => race(
-                entrants,
-                tuning::REAL_FIRST_ALLOWANCE.get()..=u64::MAX,
-                meter,
-                attempt,
-            )?
-            .ok_or(Halt::TooLarge)?,
+        let (mut answer, minimal) = if strategies.len() == 1 {
+            attempt(0, cx)?
+        } else {
+            let first = Budget::Work(tuning::REAL_FIRST_ALLOWANCE.get());
+            let race =
+                Race::new(first, strategies.iter().map(|it| it.share)).growth(tuning::REAL_GROWTH);
+            let winner = cx.race(&race, &|turn, cx| attempt(turn.entrant, cx))?;
+            winner.ok_or(Halt::TooLarge)?.1
         };
         if !minimal {
-            answer = Atoms::default().simplify(&answer, &assumption, meter)?;
+            answer = self.commons.atoms.simplify(&answer, &assumption, cx)?;
             if self.steps.contains(Step::Simplification) {
-                answer = meter.cx.phase("shortening", || {
+                answer = cx.phase("shortening", || {
                     let floor = if formula.has_quantifier() {
                         tuning::MIN_REAL_SHORTENING_WORK
                     } else {
                         tuning::MAX_REAL_SHORTENING_WORK / 4
                     };
-                    self.shorten(&answer, &formula, &assumption, floor, meter)
+                    self.shorten(&answer, &formula, &assumption, floor, cx)
                 })?;
             }
         }
@@ -74,17 +86,16 @@ impl Cad<'_> {
         &self,
         formula: &Formula,
         known: &Formula,
-        covering: Option<usize>,
-        novel: bool,
-        meter: Meter<'_>,
-    ) -> Metered<Formula> {
+        route: Route,
+        cx: &Context<'_>,
+    ) -> Fallible<Formula> {
         if !formula.has_quantifier() {
             return Ok(formula.clone());
         }
         let together = !self.steps.contains(Step::Separation) && !has_counting_quantifier(formula);
         if together || is_one_piece(formula) {
-            let formula = self.without_inner_counting(formula, covering, meter)?;
-            return self.piece(&formula, &relevant(known, &formula), covering, novel, meter);
+            let formula = self.without_inner_counting(formula, route.engine, cx)?;
+            return self.piece(&formula, &relevant(known, &formula), route, cx);
         }
         // With nested conjunctions opened, no part is solved under a literal of its own.
         let (parts, known) = match formula.is_or() {
@@ -103,8 +114,8 @@ impl Cad<'_> {
                 0
             }
         };
-        junction(parts, formula.is_or(), size, meter, |part, meter| {
-            self.pieces(part, &known, covering, novel, meter)
+        junction(parts, formula.is_or(), size, cx, |part, cx| {
+            self.pieces(part, &known, route, cx)
         })
     }
 
@@ -112,29 +123,41 @@ impl Cad<'_> {
         &self,
         formula: &Formula,
         assumption: &Formula,
-        covering: Option<usize>,
-        novel: bool,
-        meter: Meter<'_>,
-    ) -> Metered<Formula> {
-        let solved = self.solve(&Prenex::new(formula, assumption), covering, novel, meter)?;
-        let free = &solved.prenex.variables[..solved.prenex.free_count()];
-        let (region, cells) = (&solved.finding.region, &self.tally.cells);
-        meter.cx.phase("solution formula", || {
-            solution_formula(region, free, &solved.factors, cells, meter)
-        })
+        route: Route,
+        cx: &Context<'_>,
+    ) -> Fallible<Formula> {
+        let solve = |cx: &Context<'_>| {
+            let solved = self.solve(&Prenex::new(formula, assumption), route, cx)?;
+            let free = &solved.prenex.variables[..solved.prenex.free_count()];
+            cx.phase("solution formula", || {
+                solution_formula(
+                    &solved.finding.region,
+                    free,
+                    &solved.factors,
+                    self.commons,
+                    cx,
+                )
+            })
+        };
+        // Only a race comes back to a piece, and a shared task would keep it from a grid's nodes.
+        if self.approach != Approach::Race {
+            return solve(cx);
+        }
+        let key = (formula.clone(), assumption.clone(), route);
+        self.commons.pieces.get(key, cx, |_, cx| solve(cx)).cloned()
     }
 
     /// Eliminates the quantifiers that cannot be pulled out past a connective.
     pub(super) fn without_inner_counting(
         &self,
         formula: &Formula,
-        covering: Option<usize>,
-        meter: Meter<'_>,
-    ) -> Metered<Formula> {
+        engine: Engine,
+        cx: &Context<'_>,
+    ) -> Fallible<Formula> {
         if let Kind::Quantified(_, _, body) = formula.kind() {
             return Ok(with_parts(
                 formula,
-                vec![self.without_inner_counting(body, covering, meter)?],
+                vec![self.without_inner_counting(body, engine, cx)?],
             ));
         }
         formula.try_fold(
@@ -144,7 +167,7 @@ impl Cad<'_> {
                     Ok(Visit::Below(vec![body.clone()]))
                 }
                 Kind::Quantified(..) => self
-                    .pieces(part, &Formula::TRUE, covering, true, meter)
+                    .pieces(part, &Formula::TRUE, engine.into(), cx)
                     .map(Visit::Leaf),
                 _ => Ok(Visit::Below(part.operands().collect())),
             },
@@ -161,43 +184,50 @@ impl Cad<'_> {
         original: &Formula,
         assumption: &Formula,
         floor: u64,
-        meter: Meter<'_>,
-    ) -> Metered<Formula> {
+        cx: &Context<'_>,
+    ) -> Fallible<Formula> {
         let variables: Vec<Var> = answer.variables().into_iter().collect();
         let parts = components(&variables, &answer.clone().negate_if(answer.is_or()));
         if parts.len() > 1 && *assumption == Formula::TRUE {
-            let shortened = meter.map(&parts, 1_000_000, |(_, part), meter| {
-                self.shorten(part, part, assumption, floor, meter)
+            let shortened = cx.siblings(&parts, 1_000_000, |(_, part), cx| {
+                self.shorten(part, part, assumption, floor, cx)
             })?;
             return Ok(Formula::and(shortened).negate_if(answer.is_or()));
         }
         if answer.as_bool().is_some() {
             return Ok(answer.clone());
         }
-        let mut entrants = vec![
-            ((answer.clone(), Some(0)), 100),
-            ((answer.clone(), Some(1)), 20),
-            ((answer.clone(), Some(4)), 20),
-        ];
+        let covering = |order| Engine::Covering { order };
+        let mut entrants = Vec::from(
+            [(0, 100), (1, 20), (4, 20)]
+                .map(|(order, share)| (answer.clone(), covering(order), share)),
+        );
         if original.has_quantifier() && !has_counting_quantifier(original) && answer.size() > 8 {
             let reduced = self
-                .preprocessor(Preparation::Timid)
-                .reduce(original, assumption, meter)?;
+                .preprocessor(Preparation::Conservative)
+                .reduce(original, assumption, cx)?;
             if is_one_piece(&reduced) {
                 entrants.splice(
                     1..1,
-                    [((reduced.clone(), None), 100), ((reduced, Some(0)), 60)],
+                    [
+                        (reduced.clone(), Engine::Cad, 100),
+                        (reduced, covering(0), 60),
+                    ],
                 );
             }
         }
         let effort = answer.size().min(1000).pow(2) * 60_000 + floor;
-        let budgets =
-            2 * tuning::REAL_FIRST_ALLOWANCE.get()..=effort.min(tuning::MAX_REAL_SHORTENING_WORK);
-        let shorter = race(&entrants, budgets, meter, |(formula, covering), meter| {
-            self.piece(formula, assumption, *covering, true, meter)
+        let first = Budget::Work(2 * tuning::REAL_FIRST_ALLOWANCE.get());
+        let race = Race::new(first, entrants.iter().map(|it| it.2))
+            .growth(tuning::REAL_GROWTH)
+            .last(Budget::Work(effort.min(tuning::MAX_REAL_SHORTENING_WORK)));
+        let shorter = cx.race(&race, &|turn, cx| {
+            let (formula, engine, _) = &entrants[turn.entrant];
+            self.piece(formula, assumption, Route::from(*engine), cx)
         })?;
         self.tally.step(Step::Simplification);
         Ok(shorter
+            .map(|(_, shorter)| shorter)
             .filter(|shorter| shorter.size() <= answer.size())
             .unwrap_or(answer.clone()))
     }

@@ -2,15 +2,17 @@
 
 use std::collections::BTreeSet;
 
+use samara_runtime::Context;
+
 use super::cad::partial::Partial;
 use super::cad::stack::{Nullified, Stack};
 use super::input::prenex::Prenex;
-use super::portfolio::Preparation;
+use super::portfolio::{Engine, Preparation};
 use super::preprocess::Preprocessor;
 use super::{Approach, Cad, Step, Tally};
-use crate::algebra::{Meter, Metered, Point};
+use crate::algebra::Point;
 use crate::formula::{Formula, Kind, Var};
-use crate::support::tuning;
+use crate::support::{Fallible, Solving, tuning};
 
 pub(crate) struct Explanation {
     pub(crate) separation: Separation,
@@ -75,12 +77,9 @@ impl Cad<'_> {
         &self,
         formula: &Formula,
         assumption: &Formula,
-        meter: Meter<'_>,
-    ) -> Metered<Explanation> {
-        let (formula, assumption) = (
-            self.prepare(formula, meter)?,
-            self.prepare(assumption, meter)?,
-        );
+        cx: &Context<'_>,
+    ) -> Fallible<Explanation> {
+        let (formula, assumption) = (self.prepare(formula, cx)?, self.prepare(assumption, cx)?);
         let separating = [
             Step::Substitution,
             Step::Skolemization,
@@ -93,7 +92,7 @@ impl Cad<'_> {
         let whole = Preprocessor::new(&Cad { tally, ..*self }, steps, false).reduce(
             &formula,
             &assumption,
-            meter,
+            cx,
         )?;
         let parts = if whole.is_or() {
             whole.disjuncts()
@@ -108,11 +107,11 @@ impl Cad<'_> {
         let preparation = match self.approach {
             Approach::Race | Approach::VirtualSubstitution => Preparation::Virtual,
             Approach::Decomposition => Preparation::Eager,
-            Approach::Covering => Preparation::Timid,
+            Approach::Covering => Preparation::Conservative,
         };
-        let reduced = meter.within(tuning::EXPLAIN_WORK, |meter| {
+        let reduced = cx.attempt(tuning::EXPLAIN_WORK, |cx| {
             self.preprocessor(preparation)
-                .reduce(&formula, &assumption, meter)
+                .reduce(&formula, &assumption, cx)
         })?;
         let mut quantified = Vec::new();
         reduced.as_ref().unwrap_or(&whole).walk(|part| {
@@ -121,28 +120,29 @@ impl Cad<'_> {
             !is_piece
         });
         Ok(Explanation {
-            forecasts: meter.map(&quantified, tuning::EXPLAIN_WORK, |piece, meter| {
-                self.forecast(piece, meter)
+            forecasts: cx.siblings(&quantified, tuning::EXPLAIN_WORK, |piece, cx| {
+                self.forecast(piece, cx)
             })?,
             separation: Separation { whole, pieces },
             reduced,
         })
     }
 
-    fn forecast(&self, piece: &Formula, meter: Meter<'_>) -> Metered<Forecast> {
+    fn forecast(&self, piece: &Formula, cx: &Context<'_>) -> Fallible<Forecast> {
         let prenex = self.arrange(
             &Prenex::new(
-                &self.without_inner_counting(piece, None, meter)?,
+                &self.without_inner_counting(piece, Engine::Cad, cx)?,
                 &Formula::TRUE,
             ),
-            meter,
+            cx,
         )?;
-        let sizes = meter.within(tuning::EXPLAIN_WORK, |meter| {
-            let levels = Partial::project(&prenex, self.projection, self.shortcuts(), meter)?
-                .basis
-                .levels;
+        let sizes = cx.attempt(tuning::EXPLAIN_WORK, |cx| {
+            let levels =
+                Partial::project(&prenex, self.projection, self.shortcuts(), self.commons, cx)?
+                    .basis
+                    .levels;
             let first = levels.first().map_or(&[][..], Vec::as_slice);
-            let line = Stack::new(Point::default(), first, |_| true, Nullified::Nothing, meter)?;
+            let line = Stack::new(Point::default(), first, |_| true, Nullified::Nothing, cx)?;
             Ok((levels.iter().map(Vec::len).collect(), line.len()))
         })?;
         // Copies of a quantifier have new variables, which have no names.

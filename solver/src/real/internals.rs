@@ -1,8 +1,7 @@
 //! The phases of CAD and the algebra under it, one at a time, for the benchmarks. Not part of the
 //! public interface.
 
-use std::sync::atomic::AtomicU64;
-
+use super::Commons;
 use samara_runtime::Context;
 
 use super::cad::basis::Basis;
@@ -11,7 +10,8 @@ use super::cad::projection::{Projection, project};
 use super::cad::stack::{Nullified, Stack};
 use super::input::matrix::Matrix;
 use super::input::prenex::Prenex;
-use crate::algebra::{Meter, Metered, Point, Poly};
+use crate::algebra::{Point, Poly};
+use crate::support::{Fallible, Solving};
 use crate::{Problem, SolveError};
 
 type Result<T> = std::result::Result<T, SolveError>;
@@ -24,7 +24,7 @@ impl Levels {
     /// Factors the problem's polynomials.
     pub fn new(problem: &Problem, cx: &Context<'_>) -> Result<Levels> {
         let prenex = Prenex::new(&problem.formula, &problem.assumption);
-        Ok(Levels(Matrix::new(&prenex, Meter::unlimited(cx))?.factors))
+        Ok(Levels(Matrix::new(&prenex, cx)?.factors))
     }
 
     /// The closure under Lazard's projection.
@@ -35,7 +35,8 @@ impl Levels {
             levels,
             Projection::Lazard,
             &[],
-            Meter::unlimited(cx),
+            &Default::default(),
+            cx,
         )?;
         Ok(Levels(basis))
     }
@@ -56,30 +57,29 @@ impl Levels {
             self,
             &self.0,
             Cell::Open(()),
-            &AtomicU64::new(0),
-            Meter::unlimited(cx),
+            &Commons::default(),
+            cx,
         )?)
     }
 
     /// The same, with a barrier after each level.
     pub fn construct_by_levels(&self, cx: &Context<'_>) -> Result<usize> {
-        let meter = Meter::unlimited(cx);
-        let mut stacks = vec![self.stack_over(Point::default(), meter)?];
+        let mut stacks = vec![self.stack_over(Point::default(), cx)?];
         for polys in &self.0.levels[..self.0.levels.len() - 1] {
             let cells = stacks
                 .iter()
                 .flat_map(|stack| (0..stack.len()).map(move |cell| (stack, cell)));
-            let lift = |&(stack, cell): &(&Stack, usize), meter: Meter<'_>| {
-                self.stack_over(stack.sample(cell, polys, meter)?, meter)
+            let lift = |&(stack, cell): &(&Stack, usize), cx: &Context<'_>| {
+                self.stack_over(stack.sample(cell, polys, cx)?, cx)
             };
-            stacks = meter.map(&cells.collect::<Vec<_>>(), 20_000, lift)?;
+            stacks = cx.siblings(&cells.collect::<Vec<_>>(), 20_000, lift)?;
         }
         Ok(stacks.iter().map(Stack::len).sum())
     }
 
-    fn stack_over(&self, base: Point, meter: Meter<'_>) -> Metered<Stack> {
+    fn stack_over(&self, base: Point, cx: &Context<'_>) -> Fallible<Stack> {
         let polys = &self.0.levels[base.len()];
-        Stack::new(base, polys, |_| true, Nullified::Residue, meter)
+        Stack::new(base, polys, |_| true, Nullified::Residue, cx)
     }
 }
 
@@ -87,9 +87,9 @@ impl Survey for Levels {
     type State = ();
     type Output = usize;
 
-    fn stack(&self, base: Point, (): &(), meter: Meter<'_>) -> Metered<(Stack, Vec<Cell<Self>>)> {
+    fn stack(&self, base: Point, (): &(), cx: &Context<'_>) -> Fallible<(Stack, Vec<Cell<Self>>)> {
         let is_top = base.len() + 1 == self.0.levels.len();
-        let stack = self.stack_over(base, meter)?;
+        let stack = self.stack_over(base, cx)?;
         let cells = (0..stack.len())
             .map(|_| {
                 if is_top {
@@ -102,7 +102,7 @@ impl Survey for Levels {
         Ok((stack, cells))
     }
 
-    fn combine(&self, _: &Stack, outputs: Vec<(usize, usize)>, _: Meter<'_>) -> Metered<usize> {
+    fn combine(&self, _: &Stack, outputs: Vec<(usize, usize)>, _: &Context<'_>) -> Fallible<usize> {
         Ok(outputs.iter().map(|output| output.1).sum())
     }
 }
@@ -137,26 +137,21 @@ impl Polynomial {
 
     /// The resultant with a polynomial that has the same greatest variable.
     pub fn resultant(&self, other: &Polynomial, cx: &Context<'_>) -> Result<Polynomial> {
-        Ok(Polynomial(
-            self.0.resultant(&other.0, Meter::unlimited(cx))?,
-        ))
+        Ok(Polynomial(self.0.resultant(&other.0, cx)?))
     }
 
     /// The primitive gcd.
     pub fn gcd(&self, other: &Polynomial, cx: &Context<'_>) -> Result<Polynomial> {
-        Ok(Polynomial(self.0.gcd(&other.0, Meter::unlimited(cx))?))
+        Ok(Polynomial(self.0.gcd(&other.0, cx)?))
     }
 
     /// The number of distinct irreducible factors.
     pub fn count_factors(&self, cx: &Context<'_>) -> Result<usize> {
-        Ok(self.0.factor(Meter::unlimited(cx))?.len())
+        Ok(self.0.factor(cx)?.len())
     }
 
     /// Isolates the real roots of an irreducible polynomial in the first variable, and counts them.
     pub fn count_roots(&self, cx: &Context<'_>) -> Result<usize> {
-        Ok(Point::default()
-            .fiber(&self.0, Meter::unlimited(cx))?
-            .roots
-            .len())
+        Ok(Point::default().fiber(&self.0, cx)?.roots.len())
     }
 }

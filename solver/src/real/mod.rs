@@ -17,7 +17,6 @@ pub mod internals;
 mod portfolio;
 mod preprocess;
 mod region;
-mod siblings;
 mod solution;
 mod steps;
 #[cfg(test)]
@@ -31,7 +30,32 @@ pub(crate) use portfolio::Approach;
 pub use steps::Step;
 pub(crate) use steps::{Steps, Tally};
 
-use crate::formula::Var;
+use cad::operation::Operations;
+use input::simplify::Atoms;
+use portfolio::Route;
+use samara_runtime::Counter;
+
+use crate::formula::{Formula, Var};
+use crate::support::Cache;
+
+/// What all tasks of one run share, whichever entrant of a race they work for.
+#[derive(Default)]
+pub(crate) struct Commons {
+    cells: Counter,
+    atoms: Atoms,
+    operations: Operations,
+    /// The answers for quantified formulas under assumptions.
+    pieces: Cache<(Formula, Formula, Route), Formula>,
+}
+
+impl Commons {
+    pub(crate) fn new(cells: Counter) -> Commons {
+        Commons {
+            cells,
+            ..Commons::default()
+        }
+    }
+}
 
 /// The settings and the counts of one run.
 pub(crate) struct Cad<'a> {
@@ -40,5 +64,6 @@ pub(crate) struct Cad<'a> {
     /// Overrides the heuristics, unless it is empty.
     pub(crate) order: &'a [Var],
     pub(crate) steps: Steps,
+    pub(crate) commons: &'a Commons,
     pub(crate) tally: Tally,
 }

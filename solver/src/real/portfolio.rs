@@ -1,12 +1,15 @@
 //! The combinations of preprocessor, engine and variable order, and how one solves a piece.
 
-use super::cad::partial::{Finding, Partial, Shortcuts};
+use samara_runtime::Context;
+
+use super::cad::parallel_cad;
+use super::cad::partial::{Finding, Shortcuts};
 use super::covering::Covering;
 use super::input::prenex::{Binder, Prenex};
 use super::preprocess::Preprocessor;
-use super::{Cad, Projection, Step};
-use crate::algebra::{Halt, Meter, Metered, Poly};
-use crate::support::tuning;
+use super::{Cad, Step};
+use crate::algebra::Poly;
+use crate::support::{Fallible, Halt, Solving, tuning};
 
 /// What the user asks for.
 #[derive(Clone, Copy, PartialEq)]
@@ -17,19 +20,47 @@ pub(crate) enum Approach {
     Covering,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Preparation {
     /// Only steps that raise no degree and split no case.
-    Timid,
+    Conservative,
     Eager,
     Virtual,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Engine {
+    Cad,
+    /// With the rank of its order among the candidates.
+    Covering {
+        order: usize,
+    },
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Strategy {
     pub(super) preparation: Preparation,
-    /// Which candidate order a covering takes. None for a decomposition.
-    pub(super) covering: Option<usize>,
+    pub(super) engine: Engine,
+    /// Its percentage of a round's budget.
+    pub(super) share: u32,
+}
+
+/// How an entrant solves its pieces.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Route {
+    pub(super) engine: Engine,
+    /// Another entrant takes the same pieces to the same engine.
+    pub(super) is_duplicate: bool,
+}
+
+impl From<Engine> for Route {
+    fn from(engine: Engine) -> Route {
+        let is_duplicate = false;
+        Route {
+            engine,
+            is_duplicate,
+        }
+    }
 }
 
 /// A solved piece.
@@ -42,34 +73,30 @@ pub(super) struct Solved {
 }
 
 impl Cad<'_> {
-    /// The strategies to run, each with its percentage of a round's budget.
-    pub(super) fn strategies(&self) -> Vec<(Strategy, u64)> {
-        use Preparation::{Eager, Timid, Virtual};
-        let entrants: &[(Preparation, Option<usize>, u64)] = match self.approach {
-            Approach::Decomposition => &[(Eager, None, 100)],
-            Approach::VirtualSubstitution => &[(Virtual, None, 100)],
-            Approach::Covering => &[(Timid, Some(0), 100)],
+    pub(super) fn strategies(&self) -> Vec<Strategy> {
+        use Preparation::{Conservative, Eager, Virtual};
+        let covering = |order| Engine::Covering { order };
+        let entrants: &[(Preparation, Engine, u32)] = match self.approach {
+            Approach::Decomposition => &[(Eager, Engine::Cad, 100)],
+            Approach::VirtualSubstitution => &[(Virtual, Engine::Cad, 100)],
+            Approach::Covering => &[(Conservative, covering(0), 100)],
             Approach::Race => &[
-                (Timid, Some(0), 100),
-                (Virtual, Some(0), 100),
-                (Eager, None, 100),
-                (Eager, Some(0), 50),
-                (Timid, Some(1), 30),
-                (Timid, Some(2), 30),
-                (Eager, Some(1), 15),
-                (Timid, Some(3), 15),
-                (Timid, Some(4), 8),
-                (Timid, Some(5), 8),
+                (Conservative, covering(0), 100),
+                (Virtual, covering(0), 100),
+                (Eager, Engine::Cad, 100),
+                (Eager, covering(0), 50),
+                (Conservative, covering(1), 30),
+                (Conservative, covering(2), 30),
+                (Eager, covering(1), 15),
+                (Conservative, covering(3), 15),
+                (Conservative, covering(4), 8),
+                (Conservative, covering(5), 8),
             ],
         };
-        let strategy = |&(preparation, covering, share)| {
-            (
-                Strategy {
-                    preparation,
-                    covering,
-                },
-                share,
-            )
+        let strategy = |&(preparation, engine, share)| Strategy {
+            preparation,
+            engine,
+            share,
         };
         entrants.iter().map(strategy).collect()
     }
@@ -79,94 +106,74 @@ impl Cad<'_> {
             Preparation::Virtual => self.steps,
             _ => self.steps.without(Step::VirtualSubstitution),
         };
-        Preprocessor::new(self, steps, preparation != Preparation::Timid)
+        Preprocessor::new(self, steps, preparation != Preparation::Conservative)
     }
 
     /// Solves a prenex formula by a covering in one of its candidate orders, or by decomposition.
-    /// If the strategy is not `novel`, another entrant of the race is at the same piece.
     pub(super) fn solve(
         &self,
         prenex: &Prenex,
-        covering: Option<usize>,
-        novel: bool,
-        meter: Meter<'_>,
-    ) -> Metered<Solved> {
+        route: Route,
+        cx: &Context<'_>,
+    ) -> Fallible<Solved> {
         let plain = prenex
             .binders
             .iter()
             .all(|binder| matches!(binder, Binder::Free | Binder::Any(_)));
-        let Some(rank) = covering.filter(|_| plain) else {
+        let (Engine::Covering { order: rank }, true) = (route.engine, plain) else {
             if self.approach == Approach::Race
                 && plain
                 && prenex.variables.len() > tuning::MAX_RACING_LEVELS
             {
                 return Err(Halt::Withdrawn);
             }
-            return self.decompose(self.arrange(prenex, meter)?, meter);
+            return self.decompose(self.arrange(prenex, cx)?, cx);
         };
-        meter.spend(2000 * prenex.matrix.size().min(1 << 20))?;
+        cx.charge(2000 * prenex.matrix.size().min(1 << 20))?;
         let orders = if self.order.is_empty() {
             prenex.candidate_orders()
         } else {
             vec![prenex.ordered(self.order)]
         };
-        let cover = |meter: Meter<'_>| {
+        let cover = |cx: &Context<'_>| {
             let prenex = &orders[rank % orders.len()];
             let covering = Covering::new(
                 prenex,
                 self.steps.contains(Step::FullDimensional),
-                &self.tally.cells,
-                meter,
+                self.commons,
+                cx,
             )?;
             Ok(Solved {
-                finding: meter.cx.phase("covering", || covering.solve(meter))?,
+                finding: cx.phase("covering", || covering.solve(cx))?,
                 factors: covering.matrix.factors.levels[..prenex.free_count()].concat(),
                 prenex: prenex.clone(),
             })
         };
-        match rank < orders.len() && novel {
-            true => cover(meter),
-            false => meter
-                .within(tuning::DUPLICATE_WORK, cover)?
+        match rank < orders.len() && !route.is_duplicate {
+            true => cover(cx),
+            false => cx
+                .attempt(tuning::DUPLICATE_WORK, cover)?
                 .ok_or(Halt::Withdrawn),
         }
     }
 
     /// In the order for a decomposition.
-    pub(super) fn arrange(&self, prenex: &Prenex, meter: Meter<'_>) -> Metered<Prenex> {
+    pub(super) fn arrange(&self, prenex: &Prenex, cx: &Context<'_>) -> Fallible<Prenex> {
         match self.order.is_empty() {
-            true => meter
-                .cx
-                .phase("variable order", || prenex.best_order(meter)),
+            true => cx.phase("variable order", || prenex.best_order(self.commons, cx)),
             false => Ok(prenex.ordered(self.order)),
         }
     }
 
-    fn decompose(&self, prenex: Prenex, meter: Meter<'_>) -> Metered<Solved> {
-        let (finding, partial) = self.partial(&prenex, self.projection, meter)?;
+    fn decompose(&self, prenex: Prenex, cx: &Context<'_>) -> Fallible<Solved> {
+        let (finding, partial) =
+            parallel_cad(&prenex, self.projection, self.shortcuts(), self.commons, cx)?;
         let factors = partial.matrix.factors.levels[..prenex.free_count()].concat();
         Ok(Solved {
             prenex,
             finding,
             factors,
         })
-    }
-
-    /// Tries the requested projection, and falls back on Lazard's in full where it does not apply.
-    pub(super) fn partial<'p>(
-        &self,
-        prenex: &'p Prenex,
-        mut operator: Projection,
-        meter: Meter<'_>,
-    ) -> Metered<(Finding, Partial<'p>)> {
-        let mut shortcuts = self.shortcuts();
-        loop {
-            let partial = Partial::project(prenex, operator, shortcuts, meter)?;
-            if let Some(finding) = partial.construct(&self.tally.cells, meter)? {
-                return Ok((finding, partial));
-            }
-            (operator, shortcuts.equational_constraints) = (Projection::Lazard, false);
-        }
     }
 
     pub(super) fn shortcuts(&self) -> Shortcuts {

@@ -1,6 +1,5 @@
 //! The optional steps, and counts of how often they are taken.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::Statistics;
@@ -62,19 +61,10 @@ impl Steps {
 
 #[derive(Default)]
 pub(crate) struct Tally {
-    pub(crate) cells: Arc<AtomicU64>,
     steps: [AtomicU64; Step::NAMES.len()],
 }
 
 impl Tally {
-    /// The cells show in the statistics as they are made.
-    pub(crate) fn new(statistics: &Statistics) -> Tally {
-        Tally {
-            cells: statistics.counter("cells"),
-            ..Tally::default()
-        }
-    }
-
     pub(crate) fn step(&self, step: Step) {
         self.steps[step as usize].fetch_add(1, Ordering::Relaxed);
     }

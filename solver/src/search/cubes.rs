@@ -1,39 +1,34 @@
 //! Deciding a sentence in pieces that can run side by side: its independent parts, and for a part
 //! that proves hard, cubes that split it.
 
-use std::time::Duration;
+use std::time::Instant;
 
 use parking_lot::Mutex;
-use samara_runtime::Context;
+use samara_runtime::{Budget, Context, Counter, Race};
 
 use super::{Game, Point, Theory};
-use crate::algebra::{Meter, Metered};
 use crate::formula::{Block, Formula};
-use crate::support::tuning;
+use crate::support::{Fallible, tuning};
 
-/// The state of one piece.
-enum Piece<'a, T: Theory> {
+enum CubeState<'a, T: Theory> {
     Open(Game<'a, T>),
     Sat(Point<T>),
     Unsat,
-}
-
-pub(crate) enum Progress<P> {
-    Sat(P),
-    Unsat,
-    Open,
 }
 
 /// The sentence holds if, for each part, one of its cubes does.
 pub(crate) struct Cubes<'a, T: Theory> {
     parts: Vec<Block>,
     /// With the index of its part.
-    pieces: Vec<(usize, Mutex<Piece<'a, T>>)>,
-    projections: Mutex<u64>,
+    cubes: Vec<(usize, Mutex<CubeState<'a, T>>)>,
+    /// The values for the parts that are settled.
+    point: Point<T>,
+    began: Instant,
+    projections: Counter,
 }
 
 impl<'a, T: Theory> Cubes<'a, T> {
-    pub(crate) fn new(theory: &'a T, sentence: &Block) -> Cubes<'a, T> {
+    pub(crate) fn new(theory: &'a T, sentence: &Block, projections: Counter) -> Cubes<'a, T> {
         let (closed, mut parts) = match sentence.body.has_quantifier() {
             true => sentence.separate(),
             false => (Vec::new(), vec![sentence.clone()]),
@@ -51,99 +46,90 @@ impl<'a, T: Theory> Cubes<'a, T> {
         let parts: Vec<Block> = groups.collect();
         let games = parts
             .iter()
-            .map(|part| Mutex::new(Piece::Open(Game::new(theory, part.clone()))));
+            .map(|part| Mutex::new(CubeState::Open(Game::new(theory, part.clone()))));
         Cubes {
-            pieces: games.enumerate().collect(),
+            cubes: games.enumerate().collect(),
             parts,
-            projections: Mutex::new(0),
+            point: Default::default(),
+            began: Instant::now(),
+            projections,
         }
     }
 
-    pub(crate) fn piece_count(&self) -> usize {
-        self.pieces.len()
-    }
-
-    pub(crate) fn take_projections(&mut self) -> u64 {
-        std::mem::take(self.projections.get_mut())
-    }
-
-    /// Works on one piece for a time. Tells whether that has made others useless.
-    pub(crate) fn advance(&self, index: usize, slice: Duration, cx: &Context<'_>) -> Metered<bool> {
-        let (part, piece) = &self.pieces[index];
-        let mut piece = piece.lock();
-        let Piece::Open(game) = &mut *piece else {
-            return Ok(false);
-        };
-        let outcome = Meter::for_time(cx, slice, |meter| game.play(meter));
-        *self.projections.lock() += std::mem::take(&mut game.projections);
-        let alone = self
-            .pieces
-            .iter()
-            .filter(|(other, _)| other == part)
-            .count()
-            == 1;
-        Ok(match outcome? {
-            None => false,
-            Some(None) => {
-                *piece = Piece::Unsat;
-                alone
+    /// Values that satisfy the sentence's body, sought in up to `width` cubes at once. If time runs
+    /// out, the next call goes on with what the games have learned.
+    pub(crate) fn solve(&mut self, width: usize, cx: &Context<'_>) -> Fallible<Option<Point<T>>> {
+        loop {
+            if !self.settle() {
+                return Ok(None);
+            } else if self.cubes.is_empty() {
+                return Ok(Some(self.point.clone()));
             }
-            Some(Some(_)) => {
-                let mut point = std::mem::take(&mut game.point);
-                point.retain(|var, _| self.parts[*part].vars.contains(var));
-                *piece = Piece::Sat(point);
-                !alone || self.parts.len() == 1
-            }
-        })
-    }
-
-    /// Drops the pieces that no longer matter, and splits open ones until there are `wanted`.
-    pub(crate) fn review(&mut self, wanted: usize) -> Progress<Point<T>> {
-        let (mut point, mut kept, mut open) = (Point::<T>::default(), Vec::new(), Vec::new());
-        let mut pieces: Vec<_> = self
-            .pieces
-            .drain(..)
-            .map(|(part, piece)| (part, piece.into_inner()))
-            .collect();
-        for part in 0..self.parts.len() {
-            let own = pieces.extract_if(.., |(other, _)| *other == part);
-            let (mut games, mut solution) = (Vec::new(), None);
-            own.for_each(|(_, piece)| match piece {
-                Piece::Open(game) => games.push((part, game)),
-                Piece::Sat(values) => solution = Some(values),
-                Piece::Unsat => {}
-            });
-            match solution {
-                Some(values) => {
-                    point.extend(values.clone());
-                    kept.push((part, Piece::Sat(values)));
+            let wait = tuning::SPLITTING_TIME
+                .get()
+                .checked_sub(self.began.elapsed());
+            match wait.filter(|_| width > self.cubes.len()) {
+                Some(wait) => _ = cx.within(Budget::Time(wait), |cx| self.play(cx))?,
+                None => {
+                    self.split(width);
+                    self.play(cx)?;
                 }
-                None if games.is_empty() => return Progress::Unsat,
-                None => open.extend(games),
             }
         }
-        if open.is_empty() {
-            return Progress::Sat(point);
-        }
-        for index in 0..wanted.saturating_sub(open.len()) {
-            let Some((part, game)) = open.get_mut(index) else {
-                break;
-            };
-            if let Some(atom) = game.pivotal_atom() {
-                debug_assert!(atom.atom().is_some());
-                let mut other = (*part, game.clone());
-                other.1.confine(&!atom.clone());
+    }
+
+    /// Plays all games until one ends.
+    fn play(&self, cx: &Context<'_>) -> Fallible<()> {
+        let first = Budget::Time(tuning::LINEAR_FIRST_TURN.get());
+        let race = Race::new(first, self.cubes.iter().map(|_| 100));
+        let winner = race.run(cx, |turn, cx| {
+            let mut state = self.cubes[turn.entrant].1.lock();
+            if let CubeState::Open(game) = &mut *state {
+                let outcome = game.play(cx);
+                self.projections.add(std::mem::take(&mut game.projections));
+                *state = match outcome? {
+                    Some(_) => CubeState::Sat(std::mem::take(&mut game.point)),
+                    None => CubeState::Unsat,
+                };
+            }
+            Ok(Some(()))
+        });
+        winner.map(drop)
+    }
+
+    /// Drops the cubes that no longer matter. False if a part has no solution.
+    fn settle(&mut self) -> bool {
+        let (mut solved, mut refuted) = (Vec::new(), Vec::new());
+        self.cubes
+            .retain_mut(|(part, state)| match state.get_mut() {
+                CubeState::Open(_) => true,
+                CubeState::Unsat => (refuted.push(*part), false).1,
+                CubeState::Sat(_) if solved.contains(part) => false,
+                CubeState::Sat(point) => {
+                    let vars = &self.parts[*part].vars;
+                    self.point
+                        .extend(point.drain().filter(|(var, _)| vars.contains(var)));
+                    (solved.push(*part), false).1
+                }
+            });
+        self.cubes.retain(|(part, _)| !solved.contains(part));
+        let is_left =
+            |part: &usize| solved.contains(part) || self.cubes.iter().any(|it| it.0 == *part);
+        refuted.iter().all(is_left)
+    }
+
+    /// Splits cubes, all of which are open, until there are `wanted`.
+    fn split(&mut self, wanted: usize) {
+        for index in 0..wanted.saturating_sub(self.cubes.len()) {
+            if let Some((part, state)) = self.cubes.get_mut(index)
+                && let CubeState::Open(game) = state.get_mut()
+                && let Some(atom) = game.pivotal_atom()
+            {
+                let (part, mut other) = (*part, game.clone());
+                other.confine(&!atom.clone());
                 game.confine(&atom);
-                open.push(other);
+                self.cubes.push((part, Mutex::new(CubeState::Open(other))));
             }
         }
-        let pieces = open
-            .into_iter()
-            .map(|(part, game)| (part, Piece::Open(game)))
-            .chain(kept);
-        self.pieces = pieces
-            .map(|(part, piece)| (part, Mutex::new(piece)))
-            .collect();
-        Progress::Open
     }
 }

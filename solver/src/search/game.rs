@@ -5,10 +5,11 @@
 //! outer block of a whole region to avoid. If none is, the outer block has won.
 
 use rustc_hash::FxHashMap;
+use samara_runtime::Context;
 
 use super::{Point, Theory, Verdict};
-use crate::algebra::{Meter, Metered};
 use crate::formula::{Block, Formula, Kind, Var};
+use crate::support::Fallible;
 
 struct Player<T: Theory> {
     block: Block,
@@ -102,7 +103,7 @@ impl<'a, T: Theory> Game<'a, T> {
 
     /// Literals that are true at [`point`](Self::point) and imply the root's body, unless that is
     /// unsatisfiable.
-    pub(crate) fn play(&mut self, meter: Meter<'_>) -> Metered<Option<Vec<Formula>>> {
+    pub(crate) fn play(&mut self, cx: &Context<'_>) -> Fallible<Option<Vec<Formula>>> {
         let mut turns = vec![Turn::<T> {
             formula: Formula::TRUE,
             saved: Vec::new(),
@@ -115,10 +116,7 @@ impl<'a, T: Theory> Game<'a, T> {
                 .get_mut(&turn.formula)
                 .expect("a turn has a player");
             let (won, cube) = match &mut turn.proposal {
-                None => match self
-                    .theory
-                    .check(&mut player.oracle, &mut self.point, meter)?
-                {
+                None => match self.theory.check(&mut player.oracle, &mut self.point, cx)? {
                     Verdict::Unsat(cube) => (false, cube),
                     Verdict::Sat(cube) => {
                         turn.proposal = Some(
@@ -144,7 +142,7 @@ impl<'a, T: Theory> Game<'a, T> {
             if won {
                 let region = self
                     .theory
-                    .project(&player.block.vars, &cube, &self.point, meter)?;
+                    .project(&player.block.vars, &cube, &self.point, cx)?;
                 let lemma = Formula::or(
                     region
                         .into_iter()

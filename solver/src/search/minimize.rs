@@ -1,9 +1,10 @@
 //! Shortening a quantifier-free linear formula with a solver's help.
 
+use samara_runtime::Context;
+
 use super::linear::{Oracle, Outcome};
-use crate::algebra::{Meter, Metered};
 use crate::formula::{Formula, Quotients, Simplifier};
-use crate::support::tuning;
+use crate::support::{Fallible, Solving, tuning};
 
 /// The shortest formula found that agrees with `formula` wherever `assumption` holds. Within the
 /// effort allowed, none of its atoms can be replaced by true or false.
@@ -11,10 +12,10 @@ pub(crate) fn minimize(
     quotients: &Quotients,
     formula: &Formula,
     assumption: &Formula,
-    meter: Meter<'_>,
-) -> Metered<Formula> {
+    cx: &Context<'_>,
+) -> Fallible<Formula> {
     let polish = |formula: &Formula| {
-        Simplifier::new(&|| meter.poll().is_err())
+        Simplifier::new(&|| cx.poll().is_err())
             .assuming(assumption)
             .polish(formula)
     };
@@ -30,12 +31,12 @@ pub(crate) fn minimize(
     let effort = tuning::SHORTENING_WORK
         .get()
         .min(formula.size().saturating_mul(1_000_000));
-    let covers = meter.map(
+    let covers = cx.siblings(
         &[false, true],
         formula.size().saturating_mul(20_000),
-        |&negate, meter| {
-            let cover = meter.within(effort, |meter| {
-                minimizer.prime_cover(&formula.clone().negate_if(negate), meter)
+        |&negate, cx| {
+            let cover = cx.attempt(effort, |cx| {
+                minimizer.prime_cover(&formula.clone().negate_if(negate), cx)
             })?;
             Ok(cover.flatten().map(|cover| cover.negate_if(negate)))
         },
@@ -46,15 +47,15 @@ pub(crate) fn minimize(
     candidates.dedup();
     let least = candidates[0].size();
     candidates.retain(|candidate| candidate.size() <= 2 * least);
-    let pruned = meter.map(
+    let pruned = cx.siblings(
         &candidates,
         least.saturating_mul(20_000),
-        |candidate, meter| {
+        |candidate, cx| {
             let mut best = candidate.clone();
-            meter.within(tuning::SHORTENING_WORK.get(), |meter| {
+            cx.attempt(tuning::SHORTENING_WORK.get(), |cx| {
                 loop {
                     let mut oracle = minimizer.oracle(&Formula::TRUE);
-                    let next = prune(&mut oracle, quotients, &best, &mut Vec::new(), meter)?;
+                    let next = prune(&mut oracle, quotients, &best, &mut Vec::new(), cx)?;
                     if std::mem::replace(&mut best, next).size() == best.size() {
                         return Ok(());
                     }
@@ -67,8 +68,7 @@ pub(crate) fn minimize(
         .iter()
         .flat_map(|candidate| [polish(candidate), candidate.clone()])
         .min_by_key(Formula::size);
-    meter
-        .poll()
+    cx.poll()
         .map(|()| best.expect("the formula itself is a candidate"))
 }
 
@@ -85,16 +85,16 @@ impl Minimizer<'_> {
     }
 
     /// A disjunction of cubes from which no literal can go, unless it grows far past the formula.
-    fn prime_cover(&self, formula: &Formula, meter: Meter<'_>) -> Metered<Option<Formula>> {
+    fn prime_cover(&self, formula: &Formula, cx: &Context<'_>) -> Fallible<Option<Formula>> {
         let quotients = self.quotients;
         let (mut inside, mut outside) = (self.oracle(formula), self.oracle(&!formula.clone()));
         let (mut cubes, mut size) = (Vec::new(), 0);
-        while let Outcome::Sat(mut cube) = inside.assuming(quotients, &[], meter)? {
+        while let Outcome::Sat(mut cube) = inside.assuming(quotients, &[], cx)? {
             let mut needed = 0;
             while needed < cube.len() {
                 let mut rest = cube.clone();
                 rest.remove(needed);
-                match outside.assuming(quotients, &rest, meter)? {
+                match outside.assuming(quotients, &rest, cx)? {
                     Outcome::Unsat(core) => cube.retain(|literal| core.contains(literal)),
                     Outcome::Sat(_) => needed += 1,
                 }
@@ -114,7 +114,7 @@ impl Minimizer<'_> {
                 .zip(&cubes)
                 .map(|(other, cube)| cube.clone().negate_if(other != index))
                 .collect();
-            match oracle.assuming(quotients, &alone, meter)? {
+            match oracle.assuming(quotients, &alone, cx)? {
                 Outcome::Unsat(_) => drop(cubes.remove(index)),
                 Outcome::Sat(_) => index += 1,
             }
@@ -130,12 +130,12 @@ fn prune(
     quotients: &Quotients,
     formula: &Formula,
     context: &mut Vec<Formula>,
-    meter: Meter<'_>,
-) -> Metered<Formula> {
+    cx: &Context<'_>,
+) -> Fallible<Formula> {
     let outer = context.len();
     for truth in [true, false] {
         context.push(formula.clone().negate_if(truth));
-        let outcome = oracle.assuming(quotients, context, meter)?;
+        let outcome = oracle.assuming(quotients, context, cx)?;
         context.pop();
         if matches!(outcome, Outcome::Unsat(_)) {
             return Ok(truth.into());
@@ -152,7 +152,7 @@ fn prune(
             .enumerate()
             .filter(|(other, _)| *other != index);
         context.extend(siblings.map(|(_, sibling)| sibling.clone().negate_if(formula.is_or())));
-        operands[index] = prune(oracle, quotients, &operands[index], context, meter)?;
+        operands[index] = prune(oracle, quotients, &operands[index], context, cx)?;
         context.truncate(outer);
     }
     Ok(formula.with_operands(operands))

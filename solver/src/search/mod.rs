@@ -15,13 +15,14 @@ mod tests;
 use std::collections::BTreeSet;
 
 pub(crate) use cover::eliminate;
-pub(crate) use cubes::{Cubes, Progress};
+pub(crate) use cubes::Cubes;
 pub(crate) use game::Game;
 pub(crate) use minimize::minimize;
 use rustc_hash::FxHashMap;
+use samara_runtime::Context;
 
-use crate::algebra::{Meter, Metered};
 use crate::formula::{Formula, Var};
+use crate::support::Fallible;
 
 /// Values of variables. One that is missing is zero, or false.
 pub(crate) type Point<T> = FxHashMap<Var, <T as Theory>::Value>;
@@ -36,7 +37,7 @@ pub(crate) enum Verdict {
 }
 
 pub(crate) trait Theory: Sync {
-    type Value: Clone + Send;
+    type Value: Clone + Send + Sync;
     /// An incremental solver. It takes a quantified subformula for a Boolean unknown.
     type Oracle: Clone + Send;
 
@@ -53,8 +54,8 @@ pub(crate) trait Theory: Sync {
         &self,
         oracle: &mut Self::Oracle,
         point: &mut Point<Self>,
-        meter: Meter<'_>,
-    ) -> Metered<Verdict>;
+        cx: &Context<'_>,
+    ) -> Fallible<Verdict>;
 
     /// A cube that is true at `point` and implies `exists vars. cube`. For one cube there must be
     /// finitely many results, whatever the point.
@@ -63,8 +64,8 @@ pub(crate) trait Theory: Sync {
         vars: &BTreeSet<Var>,
         cube: &[Formula],
         point: &Point<Self>,
-        meter: Meter<'_>,
-    ) -> Metered<Vec<Formula>>;
+        cx: &Context<'_>,
+    ) -> Fallible<Vec<Formula>>;
 
     /// An atom on which to split a hard problem in two.
     fn pivotal_atom(&self, oracle: &mut Self::Oracle) -> Option<Formula>;

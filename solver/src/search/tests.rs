@@ -1,13 +1,14 @@
+use samara_runtime::Budget;
 use std::collections::BTreeSet;
 use std::time::Duration;
 
 use super::linear::{Oracle, Outcome};
-use super::{Cubes, Progress, Theory, eliminate, minimize};
-use crate::algebra::unmetered;
+use super::{Cubes, Theory, eliminate, minimize};
 use crate::formula::random::{self, REACH, in_reach, points};
 use crate::formula::{Block, Evaluator, Formula, Model, Quantifier, Quotients, Values, Var};
 use crate::number::Int;
 use crate::number::random::Random;
+use crate::support::on_pool;
 
 fn rational(point: &Model) -> Values {
     (point.clone().into_values())
@@ -48,7 +49,7 @@ fn implicants_and_cores_agree_with_brute_force() {
         for _ in 0..4 {
             let assumed = [0; 3].map(|depth| random::formula(&mut random, depth));
             let mut point = Values::default();
-            match unmetered(|m| oracle.solve(&quotients, &assumed, &mut point, m)) {
+            match on_pool(|m| oracle.solve(&quotients, &assumed, &mut point, m)) {
                 Outcome::Sat(cube) => {
                     let (cube, all) = (Formula::and(cube), Formula::and(assumed));
                     assert!(holds(
@@ -84,7 +85,7 @@ fn a_projection_holds_at_its_model_and_lies_in_the_shadow() {
         let literals = literals.map(|it| it.clone().negate_if(model.truth(&it) == Some(false)));
         let cube = Formula::and(literals.chain([in_reach()]));
         let (vars, point) = (BTreeSet::from([Var(0)]), rational(&model));
-        let region = unmetered(|m| quotients.project(&vars, &cube.conjuncts(), &point, m));
+        let region = on_pool(|m| quotients.project(&vars, &cube.conjuncts(), &point, m));
         let region = Formula::and(region);
         assert!(holds(&quotients, &region, &point), "seed {seed}");
         let mut inside = base_points().filter(|it| holds(&quotients, &region, &rational(it)));
@@ -103,8 +104,8 @@ fn a_cover_and_its_shortening_are_the_shadow() {
             term.take(Var(0));
             Formula::nonpositive(term.plus(&-Int::ONE))
         }));
-        let cover = unmetered(|m| eliminate(&quotients, &formula, &assumption, m));
-        let short = unmetered(|m| minimize(&quotients, &cover, &assumption, m));
+        let cover = on_pool(|m| eliminate(&quotients, &formula, &assumption, m));
+        let short = on_pool(|m| minimize(&quotients, &cover, &assumption, m));
         for point in base_points().filter(|it| it.truth(&assumption) == Some(true)) {
             let answers = [&cover, &short].map(|it| holds(&quotients, it, &rational(&point)));
             assert_eq!(
@@ -117,25 +118,16 @@ fn a_cover_and_its_shortening_are_the_shadow() {
 }
 
 #[test]
-fn cubes_that_are_split_at_every_turn_agree_with_brute_force() {
-    let mut most_pieces = 0;
+fn cubes_that_are_often_stopped_agree_with_brute_force() {
     for (seed, mut random) in Random::seeds(80) {
         let quotients = Quotients::new(&random::symbols());
         let formula = tight(&mut random);
         let sentence = Block::open((0..random::VARIABLES).map(Var), &formula);
-        let mut cubes = Cubes::new(&quotients, &sentence);
-        let mut turn = Duration::ZERO;
-        let solution = loop {
-            match cubes.review(6) {
-                Progress::Sat(point) => break Some(point),
-                Progress::Unsat => break None,
-                Progress::Open => most_pieces = cubes.piece_count().max(most_pieces),
-            }
-            for index in 0..cubes.piece_count() {
-                unmetered(|m| cubes.advance(index, turn, m.cx));
-            }
-            turn += Duration::from_micros(50);
-        };
+        let mut cubes = Cubes::new(&quotients, &sentence, Default::default());
+        let mut turns = (0..).map(|turn| Budget::Time(Duration::from_micros(50 * turn)));
+        let solution = turns
+            .find_map(|turn| on_pool(|m| m.within(turn, |m| cubes.solve(6, m))))
+            .unwrap();
         let expected = points().any(|point| point.truth(&formula) == Some(true));
         assert_eq!(solution.is_some(), expected, "seed {seed}");
         assert!(
@@ -143,5 +135,4 @@ fn cubes_that_are_split_at_every_turn_agree_with_brute_force() {
             "seed {seed}"
         );
     }
-    assert_eq!(most_pieces, 6);
 }

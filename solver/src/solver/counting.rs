@@ -6,12 +6,12 @@ use samara_runtime::{Context, Pool};
 
 use super::lattice_points::Union;
 use super::{Method, SolveError, Solver};
-use crate::algebra::Meter;
 use crate::formula::{Comparison, Formula, Linear, Quantifier, Role, Sort, Symbol, Var};
 use crate::lattice::Piece;
 use crate::lattice::count::{Counter, Piecewise, Tally};
 use crate::lattice::{Triangular, decompose, tighten};
 use crate::polyhedra::Row;
+use crate::support::Solving;
 use crate::{Count, Problem};
 
 impl Solver {
@@ -32,7 +32,7 @@ impl Solver {
 
     /// [`count`](Self::count), as part of a run.
     pub fn count_in(&self, cx: &Context<'_>, problem: &Problem) -> Result<Count, SolveError> {
-        let (projector, meter) = (self.pruning(&[Method::Barvinok])?, Meter::unlimited(cx));
+        let (projector, cx) = (self.pruning(&[Method::Barvinok])?, cx);
         let Union {
             vars,
             pieces,
@@ -45,13 +45,13 @@ impl Solver {
             projector,
             scan: self.method == Method::Auto,
         };
-        let tallies = meter.map(&pieces, u64::MAX, |piece, meter| {
+        let tallies = cx.siblings(&pieces, u64::MAX, |piece, cx| {
             let outer = piece
                 .columns
                 .iter()
                 .take_while(|var| !coordinates.contains(var))
                 .count();
-            counter.count(piece, outer, meter)
+            counter.count(piece, outer, cx)
         })?;
 
         let (mut functions, mut unbounded) = (Vec::new(), Vec::new());
@@ -71,7 +71,7 @@ impl Solver {
                 *condition = Formula::and([condition.clone(), !infinite.clone()]);
             }
         }
-        let mut finite = Piecewise::sum(functions, &quotients, meter)?;
+        let mut finite = Piecewise::sum(functions, &quotients, cx)?;
         finite
             .pieces
             .retain(|(condition, _)| *condition != Formula::FALSE);
@@ -106,8 +106,8 @@ impl Solver {
         problem: &Problem,
     ) -> Result<Vec<Problem>, SolveError> {
         let (projector, union) = (self.pruning(&[Method::Omega])?, self.union(cx, problem)?);
-        let parts = Meter::unlimited(cx).map(&union.pieces, u64::MAX, |piece, meter| {
-            let parts = decompose(piece.system.clone(), projector, meter.cx)?;
+        let parts = cx.siblings(&union.pieces, u64::MAX, |piece, cx| {
+            let parts = decompose(piece.system.clone(), projector, cx)?;
             Ok(parts
                 .into_iter()
                 .map(|part| describe(part, piece, &union))

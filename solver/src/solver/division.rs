@@ -7,9 +7,9 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use samara_runtime::Context;
 
 use super::{Solver, witness_variables};
-use crate::algebra::Meter;
 use crate::answer::ByZero;
 use crate::formula::{
     Block, Comparison, Division, Formula, Role, Sort, Symbol, Symbols, Term, Var,
@@ -143,7 +143,7 @@ impl Solver {
     /// Decides a problem with [unspecified](Problem::unspecified) values, the cheapest cases first.
     pub(super) fn decide_divisions(
         &self,
-        meter: Meter<'_>,
+        cx: &Context<'_>,
         problem: &Problem,
     ) -> Result<Decision, SolveError> {
         let is_final = |outcome: &Result<Decision, SolveError>, is_sat: bool| match outcome {
@@ -151,22 +151,22 @@ impl Solver {
             Err(error) => !matches!(error, SolveError::Unknown(_)),
         };
         for is_weaker in [false, true] {
-            let outcome = self.decide_with(meter, &bound(problem, is_weaker));
+            let outcome = self.decide_in(cx, &bound(problem, is_weaker));
             if is_final(&outcome, !is_weaker) {
                 return outcome;
             }
         }
-        let outcome = self.decide_with_constants(meter, problem);
+        let outcome = self.decide_with_constants(cx, problem);
         match is_final(&outcome, true) {
             true => outcome,
-            false => self.decide_with_tables(meter, problem),
+            false => self.decide_with_tables(cx, problem),
         }
     }
 
     /// Looks for a model in which each division by zero is a constant function.
     fn decide_with_constants(
         &self,
-        meter: Meter<'_>,
+        cx: &Context<'_>,
         problem: &Problem,
     ) -> Result<Decision, SolveError> {
         let (mut symbols, mut values, mut entries) = (
@@ -181,13 +181,13 @@ impl Solver {
             }
         }
         let formula = symbols.instantiate(&problem.formula, &values);
-        self.decide_exposing(meter, problem, symbols, formula, &entries)
+        self.decide_exposing(cx, problem, symbols, formula, &entries)
     }
 
     /// Ackermann's reduction, which is exact if no dividend varies.
     fn decide_with_tables(
         &self,
-        meter: Meter<'_>,
+        cx: &Context<'_>,
         problem: &Problem,
     ) -> Result<Decision, SolveError> {
         let ((block, varying), mut symbols) = (open(problem), Symbols::clone(&problem.symbols));
@@ -219,7 +219,7 @@ impl Solver {
             }
         }
         let formula = Formula::exists(block.vars, Formula::and(conjuncts));
-        match self.decide_exposing(meter, problem, symbols, formula, &entries)? {
+        match self.decide_exposing(cx, problem, symbols, formula, &entries)? {
             decision if decision.is_sat() && !varying.is_empty() => Err(depends()),
             decision => Ok(decision),
         }
@@ -228,7 +228,7 @@ impl Solver {
     /// Decides a formula that stands for the problem, and reads off the entries' values.
     fn decide_exposing(
         &self,
-        meter: Meter<'_>,
+        cx: &Context<'_>,
         problem: &Problem,
         mut symbols: Symbols,
         formula: Formula,
@@ -241,7 +241,7 @@ impl Solver {
                 .for_each(|var| expose(&mut symbols, *var));
         }
         let ordinary = problem_of(symbols, formula);
-        let Some(mut witness) = self.decide_with(meter, &ordinary)?.witness else {
+        let Some(mut witness) = self.decide_in(cx, &ordinary)?.witness else {
             return Ok(Decision::new(None));
         };
         let values: FxHashMap<&str, &Value> = witness.iter().collect();
@@ -266,7 +266,7 @@ impl Solver {
     /// An equivalent problem without division by zero, if its values provably do not matter.
     pub(super) fn specified<'a>(
         &self,
-        meter: Meter<'_>,
+        cx: &Context<'_>,
         problem: &'a Problem,
     ) -> Result<Cow<'a, Problem>, SolveError> {
         let vars = all_unspecified(problem);
@@ -277,7 +277,7 @@ impl Solver {
         let [stronger, weaker] = [false, true]
             .map(|is_weaker| without(&vars, &problem.formula, is_weaker, &mut symbols, &mut taken));
         let gap = problem_of(symbols, Formula::and([weaker, !stronger.clone()]));
-        match Solver::new().decide_with(meter, &gap)?.is_sat() {
+        match Solver::new().decide_in(cx, &gap)?.is_sat() {
             true => Err(depends()),
             false => Ok(Cow::Owned(gap.with_formula(stronger))),
         }
@@ -286,7 +286,7 @@ impl Solver {
     /// The answer keeps a division by zero where it matters, if its dividend can be written.
     pub(super) fn eliminate_divisions(
         &self,
-        meter: Meter<'_>,
+        cx: &Context<'_>,
         problem: &Problem,
     ) -> Result<Problem, SolveError> {
         let unspecified = problem.unspecified();
@@ -300,27 +300,26 @@ impl Solver {
             .iter()
             .all(|(.., dividend)| dividend.variables().all(is_writable))
         {
-            return self.eliminate_with(meter, &*self.specified(meter, problem)?);
+            return self.eliminate_in(cx, &*self.specified(cx, problem)?);
         }
         let mut symbols = Symbols::clone(&problem.symbols);
         unspecified
             .iter()
             .for_each(|(var, ..)| expose(&mut symbols, *var));
-        let mut answer =
-            self.eliminate_with(meter, &problem_of(symbols, problem.formula.clone()))?;
+        let mut answer = self.eliminate_in(cx, &problem_of(symbols, problem.formula.clone()))?;
         if answer
             .definitions()
             .variables()
             .iter()
             .any(|var| unspecified.iter().any(|it| it.0 == *var))
         {
-            return self.eliminate_with(meter, &*self.specified(meter, problem)?);
+            return self.eliminate_in(cx, &*self.specified(cx, problem)?);
         }
         for (var, ..) in unspecified {
             *Arc::make_mut(&mut answer.symbols).get_mut(var) = problem.symbols[var].clone();
         }
-        match self.specified(meter, &answer) {
-            Ok(Cow::Owned(plain)) => self.eliminate_with(meter, &plain),
+        match self.specified(cx, &answer) {
+            Ok(Cow::Owned(plain)) => self.eliminate_in(cx, &plain),
             Ok(Cow::Borrowed(_)) | Err(SolveError::Unknown(_)) => Ok(answer),
             Err(error) => Err(error),
         }

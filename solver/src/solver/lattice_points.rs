@@ -4,7 +4,6 @@ use samara_runtime::{Context, Pool};
 
 use super::linear::Fragment;
 use super::{Method, SolveError, Solver, checked_witness, unsuitable};
-use crate::algebra::Meter;
 use crate::formula::{Block, Formula, Quotients, Sort, Var};
 use crate::lattice::{Nest, Scan};
 use crate::lattice::{Piece, convex_pieces};
@@ -121,7 +120,7 @@ impl Solver {
             && !sentence.body.has_quantifier();
         let integral = integral && super::linear::fragment(problem) == Some(Fragment::Integers);
         let pieces = integral
-            .then(|| convex_pieces(&sentence.body, &vars, &quotients, Meter::unlimited(cx)))
+            .then(|| convex_pieces(&sentence.body, &vars, &quotients, cx))
             .transpose()?;
         let Some([piece]) = pieces.as_deref() else {
             return Err(unsuitable(
@@ -132,7 +131,7 @@ impl Solver {
             piece.system.clone(),
             1,
             self.pruning(&[Method::FourierMotzkin])?,
-            Meter::unlimited(cx),
+            cx,
         )?;
         if nest.unbounded().is_some() {
             return Solver::new().method(Method::Search).decide_in(cx, problem);
@@ -164,7 +163,7 @@ impl Solver {
     }
 
     pub(super) fn union(&self, cx: &Context<'_>, problem: &Problem) -> Result<Union, SolveError> {
-        let problem = &*self.specified(Meter::unlimited(cx), problem)?;
+        let problem = &*self.specified(cx, problem)?;
         if let Some((_, symbol)) = problem
             .symbols
             .free()
@@ -199,7 +198,7 @@ impl Solver {
             return Err(unsuitable("the set is not linear in integers"));
         }
         let quotients = Quotients::new(&problem.symbols);
-        let pieces = convex_pieces(&problem.formula, &vars, &quotients, Meter::unlimited(cx))?;
+        let pieces = convex_pieces(&problem.formula, &vars, &quotients, cx)?;
         Ok(Union {
             vars,
             pieces,
@@ -226,7 +225,7 @@ impl Solver {
             system,
             1 + symbols.parameters.len(),
             self.pruning(&[Method::FourierMotzkin])?,
-            Meter::unlimited(cx),
+            cx,
         )?;
         let names = columns
             .iter()

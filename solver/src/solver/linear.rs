@@ -1,12 +1,15 @@
 //! The methods for linear arithmetic, and the races by which `auto` picks among them.
 
-use samara_runtime::Context;
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+use samara_runtime::{Budget, Context, Race, Turn};
 
-use crate::algebra::{Halt, Meter, Metered, Siblings, Winner};
-use crate::formula::{Atom, Block, Formula, Kind, Model, Quantifier, Quotients, Values};
+use crate::formula::{
+    Atom, Block, Definition, Formula, Kind, Model, Quantifier, Quotients, Values, Var,
+};
 use crate::presburger::Cooper;
-use crate::search::{self, Cubes, Progress};
-use crate::support::tuning;
+use crate::search::{self, Cubes};
+use crate::support::{Fallible, Halt, Solving, tuning};
 use crate::{Method, Problem, Statistics};
 
 /// Which variables a linear problem has.
@@ -41,117 +44,73 @@ pub(super) fn rational(model: Model) -> Values {
         .collect()
 }
 
-pub(super) struct Linear<'a> {
+pub(super) struct LinearSolver<'a> {
     pub(super) problem: &'a Problem,
     /// `Auto` only where Cooper's algorithm applies too.
     pub(super) method: Method,
     pub(super) statistics: &'a Statistics,
 }
 
-impl Linear<'_> {
+impl LinearSolver<'_> {
     /// Values that satisfy the body of the problem's existential closure, if there are any.
-    pub(super) fn decide(&self, sentence: &Block, meter: Meter<'_>) -> Metered<Option<Values>> {
+    pub(super) fn decide(&self, sentence: &Block, cx: &Context<'_>) -> Fallible<Option<Values>> {
         let quotients = Quotients::new(&self.problem.symbols);
         let cooper = Cooper::new(&quotients, self.statistics).omega(self.method == Method::Omega);
-        let eager = |meter: Meter<'_>| {
-            Ok(meter
-                .cx
-                .phase("cooper", || cooper.decide(sentence, meter))?
+        let eager = |cx: &Context<'_>| {
+            Ok(cx
+                .phase("cooper", || cooper.decide(sentence, cx))?
                 .map(rational))
         };
-        match self.method {
-            Method::Cooper | Method::Omega => eager(meter),
-            _ => self.race(
-                Cubes::new(&quotients, sentence),
-                (self.method == Method::Auto).then_some(&eager),
-                sentence,
-                meter.cx,
-            ),
+        if matches!(self.method, Method::Cooper | Method::Omega) {
+            return eager(cx);
         }
-    }
-
-    /// Gives the pieces of the search and the eager method turns of equal time, as sibling tasks. On
-    /// one thread they alternate, so none starves. The search keeps what it has learned.
-    fn race(
-        &self,
-        mut cubes: Cubes<'_, Quotients>,
-        eager: Option<&(impl Fn(Meter<'_>) -> Metered<Option<Values>> + Sync)>,
-        sentence: &Block,
-        cx: &Context<'_>,
-    ) -> Metered<Option<Values>> {
-        let mut slice = tuning::LINEAR_FIRST_TURN.get();
-        loop {
+        let is_quantified = sentence.body.has_quantifier();
+        let has_rival = self.method == Method::Auto
+            && (is_quantified || sentence.body.size() < tuning::MAX_EAGER_ATOMS);
+        let threads = if cx.is_serial() { 1 } else { cx.threads() };
+        let width = threads - usize::from(has_rival && is_quantified);
+        let projections = self.statistics.progress().counter("projections");
+        let cubes = Mutex::new(Cubes::new(&quotients, sentence, projections));
+        let shares = [100, 100].into_iter().take(1 + usize::from(has_rival));
+        let race = Race::new(Budget::Time(tuning::LINEAR_FIRST_TURN.get()), shares);
+        let winner = race.run(cx, |turn, cx| match turn.entrant {
+            0 => cx
+                .phase("search", || cubes.lock().solve(width, cx))
+                .map(Some),
+            _ if is_quantified => eager(cx).map(Some),
             // Without quantifiers, elimination wins early or not at all.
-            let is_early = slice < tuning::SPLITTING_TURN.get()
-                && sentence.body.size() < tuning::MAX_EAGER_ATOMS;
-            let eager = eager.filter(|_| sentence.body.has_quantifier() || is_early);
-            let threads = if cx.is_serial() || slice < tuning::SPLITTING_TURN.get() {
-                0
-            } else {
-                cx.threads()
-            };
-            match cubes.review(threads.saturating_sub(eager.iter().count())) {
-                Progress::Sat(point) => break Ok(Some(point)),
-                Progress::Unsat => break Ok(None),
-                Progress::Open => {}
-            }
-            let pieces = cubes.piece_count();
-            // A piece that ends the round leaves its answer for the next review.
-            let turn = |index, cx: &Context<'_>| match eager.filter(|_| index == pieces) {
-                None => Ok(cx
-                    .phase("search", || cubes.advance(index, slice, cx))?
-                    .then_some(None)),
-                Some(eager) => Ok(Meter::for_time(cx, slice, eager)?.map(Some)),
-            };
-            let round = Meter::first(cx, pieces + eager.iter().count(), turn);
-            self.statistics.add("projections", cubes.take_projections());
-            if let Some(answer) = round.map(Option::flatten).transpose() {
-                break answer;
-            }
-            slice = slice.saturating_mul(2);
-        }
+            _ => cx.within(Budget::Time(tuning::EAGER_TIME), eager),
+        })?;
+        Ok(winner.ok_or(Halt::TooLarge)?.1)
     }
 
-    pub(super) fn eliminate(&self, meter: Meter<'_>) -> Metered<Problem> {
+    pub(super) fn eliminate(&self, cx: &Context<'_>) -> Fallible<Problem> {
         if self.method != Method::Auto {
-            return self.eliminate_by(self.method, None, meter);
+            return self.shorten(&self.eliminate_by(self.method, cx)?, cx);
         }
         // The winner is the one that needs less counted work, so it is the same on any machine.
-        let mut allowance = tuning::LINEAR_FIRST_ALLOWANCE.get();
-        loop {
-            let attempt = |index: usize, cx: &Context<'_>| {
-                let method = [Method::Search, Method::Cooper][index];
-                match self.eliminate_by(method, Some(allowance), Meter::unlimited(cx)) {
-                    Err(Halt::Exhausted) => Ok(None),
-                    answer => answer.map(|it| Some((it.symbols, it.formula))),
-                }
-            };
-            let attempts = Siblings::<Option<(_, Formula)>> {
-                count: 2,
-                winner: Winner::Leftmost,
-                // An answer that is longer than the question is worth a second opinion.
-                decisive: &|answer| matches!(answer, Some((_, it)) if it.size() <= self.problem.formula.size()),
-                run: &attempt,
-            };
-            let answers = attempts.results(&self.problem.formula, meter)?;
-            let shortest = answers.into_iter().flatten().min_by_key(|it| it.1.size());
-            if let Some((symbols, formula)) = shortest {
-                return Ok(Problem {
-                    symbols,
-                    formula,
-                    assumption: Formula::TRUE,
-                });
-            }
-            allowance = allowance.saturating_mul(4);
+        let race = Race::new(
+            Budget::Work(tuning::LINEAR_FIRST_ALLOWANCE.get()),
+            [100, 100],
+        );
+        let attempt = |turn: Turn, cx: &Context<'_>| {
+            self.eliminate_by([Method::Search, Method::Cooper][turn.entrant], cx)
+        };
+        let winner = cx.race(&race.growth(tuning::LINEAR_GROWTH), &attempt)?;
+        let (turn, raw) = winner.ok_or(Halt::TooLarge)?;
+        let answer = self.shorten(&raw, cx)?;
+        // An answer that is longer than the question is worth a second opinion.
+        if turn.entrant == 0
+            && answer.formula.size() > self.problem.formula.size()
+            && let Some(raw) = cx.within(turn.budget, |cx| self.eliminate_by(Method::Cooper, cx))?
+        {
+            let other = self.shorten(&raw, cx)?;
+            return Ok(std::cmp::min_by_key(answer, other, |it| it.formula.size()));
         }
+        Ok(answer)
     }
 
-    fn eliminate_by(
-        &self,
-        method: Method,
-        allowance: Option<u64>,
-        meter: Meter<'_>,
-    ) -> Metered<Problem> {
+    fn eliminate_by(&self, method: Method, cx: &Context<'_>) -> Fallible<RawAnswer> {
         let Problem {
             symbols,
             formula,
@@ -159,31 +118,26 @@ impl Linear<'_> {
         } = self.problem;
         let quotients = Quotients::new(symbols);
         let answer = if method == Method::Search {
-            let search = |meter: Meter<'_>| {
-                meter.cx.phase("search", || {
-                    search::eliminate(&quotients, formula, assumption, meter)
-                })
-            };
-            meter
-                .within(allowance.unwrap_or(u64::MAX), search)?
-                .ok_or(Halt::Exhausted)?
+            cx.phase("search", || {
+                search::eliminate(&quotients, formula, assumption, cx)
+            })?
         } else {
-            let mut cooper =
-                Cooper::new(&quotients, self.statistics).omega(method == Method::Omega);
-            if let Some(allowance) = allowance {
-                cooper = cooper.limit(allowance);
-            }
+            let cooper = Cooper::new(&quotients, self.statistics).omega(method == Method::Omega);
             let given = Formula::and([assumption.clone(), self.problem.definitions()]);
-            let answer = meter
-                .cx
-                .phase("cooper", || cooper.eliminate(formula, &given, meter));
-            answer?
+            cx.phase("cooper", || cooper.eliminate(formula, &given, cx))?
         };
-        Ok(quotients.finish(
-            self.problem,
-            &meter.cx.phase("shortening", || {
-                search::minimize(&quotients, &answer, assumption, meter)
-            })?,
-        ))
+        Ok((quotients.export(&answer), answer))
+    }
+
+    fn shorten(&self, (definitions, answer): &RawAnswer, cx: &Context<'_>) -> Fallible<Problem> {
+        let quotients = Quotients::new(&self.problem.symbols);
+        if !quotients.import(definitions.clone()) {
+            return Err(Halt::Inconsistent);
+        }
+        let minimize = || search::minimize(&quotients, answer, &self.problem.assumption, cx);
+        Ok(quotients.finish(self.problem, &cx.phase("shortening", minimize)?))
     }
 }
+
+/// A formula, with the quotients that were made up for it.
+type RawAnswer = (FxHashMap<Var, Definition>, Formula);

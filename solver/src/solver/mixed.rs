@@ -7,10 +7,10 @@ use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use samara_runtime::Context;
 
 use super::division::expose;
 use super::{Method, Solver, existential_closure, witness_variables};
-use crate::algebra::Meter;
 use crate::formula::{
     Atom, Block, Comparison, Formula, Kind, Linear, Role, Sort, Symbol, Symbols, Term, Test, Var,
 };
@@ -200,7 +200,7 @@ impl Expansion<'_> {
 /// A problem's variables, and the ones that are added on the way.
 struct Mixed<'a> {
     solver: &'a Solver,
-    meter: Meter<'a>,
+    cx: &'a Context<'a>,
     symbols: Arc<Symbols>,
 }
 
@@ -215,7 +215,7 @@ impl Solver {
 
     pub(super) fn decide_mixed(
         &self,
-        meter: Meter<'_>,
+        cx: &Context<'_>,
         problem: &Problem,
     ) -> Result<Decision, SolveError> {
         let (mut sentence, mut symbols) = (
@@ -231,7 +231,7 @@ impl Solver {
         let (solver, symbols) = (self, Arc::new(symbols));
         let mut mixed = Mixed {
             solver,
-            meter,
+            cx,
             symbols,
         };
 
@@ -276,10 +276,10 @@ impl Solver {
     /// If the parts cannot be eliminated one by one, a bounded parameter of a product is split on.
     pub(super) fn eliminate_mixed(
         &self,
-        meter: Meter<'_>,
+        cx: &Context<'_>,
         problem: &Problem,
     ) -> Result<Problem, SolveError> {
-        let outcome = self.eliminate_parts(meter, problem);
+        let outcome = self.eliminate_parts(cx, problem);
         if !matches!(outcome, Err(SolveError::Unknown(_))) {
             return outcome;
         }
@@ -311,15 +311,15 @@ impl Solver {
                 symbols.instantiate(&problem.formula, &assignment(var, value)),
             ])
         }));
-        self.eliminate_with(meter, &split)
+        self.eliminate_in(cx, &split)
     }
 
-    fn eliminate_parts(&self, meter: Meter<'_>, problem: &Problem) -> Result<Problem, SolveError> {
+    fn eliminate_parts(&self, cx: &Context<'_>, problem: &Problem) -> Result<Problem, SolveError> {
         let (solver, symbols) = (self, Arc::clone(&problem.symbols));
         let (mut mixed, mut formula) = (
             Mixed {
                 solver,
-                meter,
+                cx,
                 symbols,
             },
             problem.formula.clone(),
@@ -388,7 +388,7 @@ impl Mixed<'_> {
     /// Values for the free variables that an unmixed problem mentions.
     fn solve(&self, problem: &Problem) -> Result<Option<Values>, SolveError> {
         let (witness, mentioned) = (
-            self.solver.decide_with(self.meter, problem)?.witness,
+            self.solver.decide_in(self.cx, problem)?.witness,
             problem.formula.variables(),
         );
         Ok(witness.map(|witness| {
@@ -425,9 +425,7 @@ impl Mixed<'_> {
 
     fn eliminate(&mut self, formula: &Formula) -> Result<Formula, SolveError> {
         if is_linear(formula) || self.integers(formula).is_empty() {
-            let answer = self
-                .solver
-                .eliminate_with(self.meter, &self.problem(formula))?;
+            let answer = self.solver.eliminate_in(self.cx, &self.problem(formula))?;
             self.symbols = answer.symbols;
             return Ok(answer.formula);
         }
@@ -449,9 +447,7 @@ impl Mixed<'_> {
         if !is_exact {
             return Err(beyond());
         }
-        let answer = self
-            .solver
-            .eliminate_with(self.meter, &self.relaxed(&formula))?;
+        let answer = self.solver.eliminate_in(self.cx, &self.relaxed(&formula))?;
         Ok(Arc::make_mut(&mut self.symbols).instantiate(&answer.formula, &FxHashMap::default()))
     }
 

@@ -18,13 +18,12 @@ mod verify;
 use rustc_hash::FxHashSet;
 use samara_runtime::{Context, Pool};
 
-use crate::algebra::Meter;
 use crate::formula::{
     Block, Evaluator, Formula, Kind, Quantifier, Quotients, Role, Sort, Values, Var,
 };
 use crate::presburger::Enumeration;
 use crate::{Decision, Problem, Redundancy, SolveError, Statistics, Value, Witness};
-use linear::{Fragment, Linear};
+use linear::{Fragment, LinearSolver};
 pub use session::Session;
 
 /// An algorithm.
@@ -127,18 +126,13 @@ impl Solver {
 
     /// [`decide`](Self::decide), as part of a run.
     pub fn decide_in(&self, cx: &Context<'_>, problem: &Problem) -> Result<Decision, SolveError> {
-        self.decide_with(Meter::unlimited(cx), problem)
-    }
-
-    fn decide_with(&self, meter: Meter<'_>, problem: &Problem) -> Result<Decision, SolveError> {
-        let cx = meter.cx;
         if !problem.unspecified().is_empty() {
-            return self.decide_divisions(meter, problem);
+            return self.decide_divisions(cx, problem);
         }
         if self.takes_polynomials(problem) {
             return match self.is_mixed(problem) {
-                true => self.decide_mixed(meter, problem),
-                false => self.decide_real(meter, problem),
+                true => self.decide_mixed(cx, problem),
+                false => self.decide_real(cx, problem),
             };
         }
         if self.method == Method::Enumerate {
@@ -148,7 +142,7 @@ impl Solver {
         if let Some(decision) = self.decide_convex(cx, problem, &sentence)? {
             return Ok(decision);
         }
-        let model = self.linear(problem)?.decide(&sentence, meter)?;
+        let model = self.linear(problem)?.decide(&sentence, cx)?;
         decision(problem, &sentence, model)
     }
 
@@ -171,16 +165,11 @@ impl Solver {
 
     /// [`eliminate`](Self::eliminate), as part of a run.
     pub fn eliminate_in(&self, cx: &Context<'_>, problem: &Problem) -> Result<Problem, SolveError> {
-        self.eliminate_with(Meter::unlimited(cx), problem)
-    }
-
-    fn eliminate_with(&self, meter: Meter<'_>, problem: &Problem) -> Result<Problem, SolveError> {
-        let cx = meter.cx;
         match self.method {
-            _ if !problem.unspecified().is_empty() => self.eliminate_divisions(meter, problem),
+            _ if !problem.unspecified().is_empty() => self.eliminate_divisions(cx, problem),
             _ if self.takes_polynomials(problem) => match self.is_mixed(problem) {
-                true => self.eliminate_mixed(meter, problem),
-                false => self.eliminate_real(meter, problem),
+                true => self.eliminate_mixed(cx, problem),
+                false => self.eliminate_real(cx, problem),
             },
             Method::Enumerate if problem.free_variables().next().is_some() => Err(unsuitable(
                 "`enumerate` only decides, and this problem has free variables",
@@ -190,7 +179,7 @@ impl Solver {
             }
             _ => match self.eliminate_convex(cx, problem)? {
                 Some(answer) => Ok(answer),
-                None => Ok(self.linear(problem)?.eliminate(meter)?),
+                None => Ok(self.linear(problem)?.eliminate(cx)?),
             },
         }
     }
@@ -204,7 +193,7 @@ impl Solver {
         }
     }
 
-    fn linear<'a>(&'a self, problem: &'a Problem) -> Result<Linear<'a>, SolveError> {
+    fn linear<'a>(&'a self, problem: &'a Problem) -> Result<LinearSolver<'a>, SolveError> {
         let method = match (linear::fragment(problem), self.method) {
             (_, Method::FourierMotzkin) => return Err(unsuitable(polyhedra::NOT_CONVEX)),
             (_, Method::Barvinok) => return Err(unsuitable("`barvinok` only counts")),
@@ -212,7 +201,7 @@ impl Solver {
             (Some(Fragment::Reals), Method::Auto | Method::Search) => Method::Search,
             _ => return Err(unsuitable("this method takes no real variables")),
         };
-        Ok(Linear {
+        Ok(LinearSolver {
             problem,
             method,
             statistics: &self.statistics,

@@ -3,11 +3,10 @@
 use samara_runtime::{Context, Pool};
 
 use super::{Method, SolveError, Solver, checked_witness, unsuitable};
-use crate::algebra::{Halt, Meter};
 use crate::formula::{Block, Formula, Linear, Quotients, Sort, Var};
 use crate::number::Rational;
 use crate::polyhedra::{Projector, Sense, System};
-use crate::support::tuning;
+use crate::support::{Halt, tuning};
 use crate::{Decision, Polyhedron, Problem, Redundancy, search};
 
 pub(super) const NOT_CONVEX: &str =
@@ -75,11 +74,9 @@ impl Solver {
         cx: &Context<'_>,
         problem: &Problem,
     ) -> Result<Polyhedron, SolveError> {
-        let problem = self.specified(Meter::unlimited(cx), problem)?;
+        let problem = self.specified(cx, problem)?;
         let (system, variables) = closed_system(&problem)?;
-        let rows = self
-            .projector()?
-            .project(system, variables.len() + 1, Meter::unlimited(cx))?;
+        let rows = self.projector()?.project(system, variables.len() + 1, cx)?;
         Ok(Polyhedron { variables, rows })
     }
 
@@ -92,7 +89,7 @@ impl Solver {
         problem: &Problem,
         distribution: crate::Distribution,
     ) -> Result<Option<Polyhedron>, SolveError> {
-        let problem = &*node.run(|cx| self.specified(Meter::unlimited(cx), problem))?;
+        let problem = &*node.run(|cx| self.specified(cx, problem))?;
         if distribution == crate::Distribution::Columns && self.redundancy != Redundancy::None {
             return Err(unsuitable(
                 "a distribution by columns cannot remove redundancy",
@@ -101,12 +98,7 @@ impl Solver {
         let ((system, variables), projector) = (closed_system(problem)?, self.projector()?);
         node.run(|cx| {
             let nodes = crate::polyhedra::Nodes::new(node, distribution);
-            let rows = projector.project_with(
-                system,
-                variables.len() + 1,
-                Some(&nodes),
-                Meter::unlimited(cx),
-            );
+            let rows = projector.project_with(system, variables.len() + 1, Some(&nodes), cx);
             let rows = nodes.finish(rows, &self.statistics)??;
             Ok((node.index() == 0).then_some(Polyhedron { variables, rows }))
         })
@@ -145,20 +137,20 @@ impl Solver {
         cx: &Context<'_>,
         problem: &Problem,
     ) -> Result<Option<Problem>, SolveError> {
-        let (block, meter) = (Block::open([], &problem.formula), Meter::unlimited(cx));
+        let (block, cx) = (Block::open([], &problem.formula), cx);
         let Some((system, vars)) = self.chosen_convex(problem, &block) else {
             return Ok(None);
         };
         let result =
             self.projector()?
-                .project_strict(&system, system.width - block.vars.len(), meter)?;
+                .project_strict(&system, system.width - block.vars.len(), cx)?;
         let mut formula = result.to_formula(&vars, &problem.symbols);
         if problem.assumption != Formula::TRUE && super::linear::fragment(problem).is_some() {
             formula = search::minimize(
                 &Quotients::new(&problem.symbols),
                 &formula,
                 &problem.assumption,
-                meter,
+                cx,
             )?;
         }
         Ok(Some(problem.with_formula(formula)))
@@ -176,7 +168,7 @@ impl Solver {
                 _ => Ok(None),
             };
         };
-        let certificate = match system.solve(Meter::unlimited(cx))? {
+        let certificate = match system.solve(cx)? {
             Ok(point) => {
                 let values = point[1..]
                     .iter()

@@ -3,9 +3,10 @@
 use samara_runtime::{Context, Pool};
 
 use super::{Method, SolveError, Solver, unsuitable, witness_variables};
-use crate::algebra::{Algebraic, Meter, Metered};
+use crate::algebra::Algebraic;
 use crate::formula::{Formula, Kind, Quantifier, Sort, Var};
-use crate::real::{Approach, Cad, Steps, Tally};
+use crate::real::{Approach, Cad, Commons, Steps, Tally};
+use crate::support::{Fallible, Solving};
 use crate::{Decision, Decomposition, Problem, Projection, Step, Value, Witness};
 
 #[derive(Debug, Default)]
@@ -64,18 +65,10 @@ impl Solver {
         cx: &Context<'_>,
         problem: &Problem,
     ) -> Result<Decomposition, SolveError> {
-        self.cells_with(Meter::unlimited(cx), problem)
-    }
-
-    pub(super) fn cells_with(
-        &self,
-        meter: Meter<'_>,
-        problem: &Problem,
-    ) -> Result<Decomposition, SolveError> {
         if !matches!(self.method, Method::Auto | Method::Cad) {
             return Err(unsuitable("only the method `cad` lists cells"));
         }
-        let problem = &*self.specified(meter, problem)?;
+        let problem = &*self.specified(cx, problem)?;
         let mut free: Vec<Var> = problem.symbols.free().map(|(var, _)| var).collect();
         let mut formula = problem.formula.clone();
         let (is_sentence, negated) = (free.is_empty(), formula.is_negated());
@@ -92,28 +85,28 @@ impl Solver {
         {
             return Err(unsuitable("only the space of real variables has cells"));
         }
-        let listing = self.run_real(meter, problem, |cad, meter| {
-            cad.cells(&formula, &problem.assumption, &free, meter)
+        let listing = self.run_real(cx, problem, |cad, cx| {
+            cad.cells(&formula, &problem.assumption, &free, cx)
         })?;
         Ok(Decomposition::new(listing, &problem.symbols))
     }
 
     pub(super) fn decide_real(
         &self,
-        meter: Meter<'_>,
+        cx: &Context<'_>,
         problem: &Problem,
     ) -> Result<Decision, SolveError> {
         let formula = Formula::and([problem.assumption.clone(), problem.formula.clone()]);
-        self.run_real(meter, problem, |cad, meter| {
+        self.run_real(cx, problem, |cad, cx| {
             let solution = match self.real.as_given {
-                true => cad.decide_as_given(&formula, meter)?,
-                false => cad.decide(&formula, meter)?,
+                true => cad.decide_as_given(&formula, cx)?,
+                false => cad.decide(&formula, cx)?,
             };
             let Some(assignment) = solution else {
                 return Ok(Decision::new(None));
             };
-            let values = meter.map(&witness_variables(problem), 2000, |&var, meter| {
-                let (symbol, value) = (&problem.symbols[var], assignment.value(var, meter)?);
+            let values = cx.siblings(&witness_variables(problem), 2000, |&var, cx| {
+                let (symbol, value) = (&problem.symbols[var], assignment.value(var, cx)?);
                 let value = match symbol.sort {
                     Sort::Bool => {
                         Value::Bool(matches!(value, Algebraic::Rational(x) if x.signum() > 0))
@@ -129,20 +122,20 @@ impl Solver {
 
     pub(super) fn eliminate_real(
         &self,
-        meter: Meter<'_>,
+        cx: &Context<'_>,
         problem: &Problem,
     ) -> Result<Problem, SolveError> {
-        let answer = self.run_real(meter, problem, |cad, meter| {
-            cad.eliminate(&problem.formula, &problem.assumption, meter)
+        let answer = self.run_real(cx, problem, |cad, cx| {
+            cad.eliminate(&problem.formula, &problem.assumption, cx)
         })?;
         Ok(problem.with_formula(answer))
     }
 
     pub(super) fn run_real<T>(
         &self,
-        meter: Meter<'_>,
+        cx: &Context<'_>,
         problem: &Problem,
-        run: impl FnOnce(&Cad<'_>, Meter<'_>) -> Metered<T>,
+        run: impl FnOnce(&Cad<'_>, &Context<'_>) -> Fallible<T>,
     ) -> Result<T, SolveError> {
         let mut variables = [&problem.formula, &problem.assumption]
             .into_iter()
@@ -181,9 +174,10 @@ impl Solver {
             projection: self.real.projection,
             order: &order,
             steps: self.real.steps,
-            tally: Tally::new(&self.statistics),
+            commons: &Commons::new(self.statistics.progress().counter("cells")),
+            tally: Tally::default(),
         };
-        let result = run(&cad, meter);
+        let result = run(&cad, cx);
         cad.tally.report(&self.statistics);
         Ok(result?)
     }

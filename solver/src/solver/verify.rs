@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use samara_runtime::{Context, Pool};
+use samara_runtime::{Budget, Context, Pool};
 
 use super::linear::{Fragment, fragment};
 use super::{Method, Solver};
-use crate::algebra::{Halt, Meter};
 use crate::formula::{Formula, Sort, Symbols};
 use crate::support::tuning;
 use crate::{Problem, SolveError, Verification};
@@ -51,20 +50,14 @@ impl Solver {
         };
         let (first, fallback) = self.routes(&pair, &claim);
         let Some(fallback) = fallback else {
-            return compare(&pair, &claim, first, Meter::unlimited(cx));
+            return compare(&pair, &claim, first, cx);
         };
-        let attempt =
-            Meter::for_time(cx, tuning::VERIFICATION_HEAD_START, |meter| {
-                match compare(&pair, &claim, first, meter) {
-                    Ok(verification) => Ok(verification),
-                    Err(SolveError::Cancelled(reason)) => Err(reason.into()),
-                    Err(_) => Err(Halt::Exhausted),
-                }
-            })?;
-        attempt.map_or_else(
-            || compare(&pair, &claim, fallback, Meter::unlimited(cx)),
-            Ok,
-        )
+        let head_start = Budget::Time(tuning::VERIFICATION_HEAD_START);
+        match cx.within(head_start, |cx| compare(&pair, &claim, first, cx)) {
+            Ok(Some(verification)) => Ok(verification),
+            Err(SolveError::Cancelled(reason)) => Err(reason.into()),
+            _ => compare(&pair, &claim, fallback, cx),
+        }
     }
 
     /// The method for the proof, and one that takes over if that is slow.
@@ -97,7 +90,7 @@ fn compare(
     problem: &Problem,
     claim: &Formula,
     method: Method,
-    meter: Meter<'_>,
+    cx: &Context<'_>,
 ) -> Result<Verification, SolveError> {
     let solver = match method {
         Method::VirtualSubstitution => Solver::new().method(method),
@@ -109,7 +102,7 @@ fn compare(
             problem.formula.clone().negate_if(!truth),
             claim.clone().negate_if(truth),
         ]));
-        if let Some(mut point) = solver.decide_with(meter, &question)?.witness {
+        if let Some(mut point) = solver.decide_in(cx, &question)?.witness {
             point.0.truncate(question.free_variables().count());
             let difference = Some((point, truth));
             return Ok(Verification { method, difference });

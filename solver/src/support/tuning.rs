@@ -74,14 +74,18 @@ pub(crate) const MIN_ENUMERATION_RUN: Figure<usize> = Figure(256, 1);
 /// The first turn of each side in a race to decide a linear problem. Most end within it.
 pub(crate) const LINEAR_FIRST_TURN: Figure<Duration> =
     Figure(Duration::from_millis(2), Duration::from_micros(20));
-/// The turn from which idle threads are worth the split of a search into cubes.
-pub(crate) const SPLITTING_TURN: Figure<Duration> =
+/// The time from which idle threads are worth the split of a search into cubes.
+pub(crate) const SPLITTING_TIME: Figure<Duration> =
     Figure(Duration::from_millis(32), Duration::ZERO);
+/// The longest turn of Cooper's algorithm on a problem without quantifiers.
+pub(crate) const EAGER_TIME: Duration = Duration::from_millis(15);
 /// Atoms without quantifiers up to which Cooper joins the first turns. One pass over more would
 /// outlast them.
 pub(crate) const MAX_EAGER_ATOMS: u64 = 20_000;
 /// Work for each side in the first round of a race to eliminate. Most end within it.
 pub(crate) const LINEAR_FIRST_ALLOWANCE: Figure<u64> = Figure(5_000_000, 20_000);
+/// The growth of that from round to round. Both sides start again each time.
+pub(crate) const LINEAR_GROWTH: u32 = 4;
 /// Games into which a sentence's independent parts are grouped, since each has a fixed cost.
 pub(crate) const MAX_GAMES: Figure<usize> = Figure(16, 2);
 /// Conflicts between restarts, times the terms of Luby's sequence, as in MiniSat.
@@ -131,6 +135,8 @@ pub(crate) const WORK_PER_ROW: u64 = 40;
 /// How long Barvinok's algorithm runs before a scan is prepared. Most counts end within it.
 pub(crate) const BARVINOK_HEAD_START: Figure<Duration> =
     Figure(Duration::from_millis(2), Duration::from_micros(20));
+/// A scan's turn, in percent of the cones'. It takes one only if it expects to finish.
+pub(crate) const SCAN_SHARE: u32 = 1600;
 /// The index of a cone up to which trying every multiple of one vector is quicker than LLL, and
 /// finds shorter ones.
 pub(crate) const MAX_TRIED_INDEX: Figure<i64> = Figure(8192, 4);
@@ -152,6 +158,11 @@ pub(crate) const MAX_CASES: Figure<usize> = Figure(64, 2);
 pub(crate) const SUBSTITUTOR_DEGREE: usize = 4;
 /// Work for the first round of a race to eliminate. Small problems end within it.
 pub(crate) const REAL_FIRST_ALLOWANCE: Figure<u64> = Figure(4_000_000, 40_000);
+/// Time for the first round of a race to decide.
+pub(crate) const REAL_FIRST_TURN: Duration = Duration::from_millis(4);
+/// The growth of either from round to round. An entrant that starts again keeps only its projections
+/// and its finished pieces.
+pub(crate) const REAL_GROWTH: u32 = 3;
 /// Work for one attempt to shorten a real answer, however short that is.
 pub(crate) const MIN_REAL_SHORTENING_WORK: u64 = 2_000_000;
 /// Work for one attempt to shorten a real answer, however long that is.
@@ -159,6 +170,8 @@ pub(crate) const MAX_REAL_SHORTENING_WORK: u64 = 300_000_000;
 /// Atoms beside a quantifier that are decomposed together with it, which saves shortening the
 /// answer.
 pub(crate) const MAX_BYSTANDERS: Figure<u64> = Figure(24, 1);
+/// Work that an entrant of a race may spend to see whether another has the same pieces.
+pub(crate) const COMPARISON_WORK: u64 = 2_000_000;
 /// Work that an entrant of a race may spend on a piece that another solves the same way.
 pub(crate) const DUPLICATE_WORK: u64 = 500_000;
 /// Variables with which a whole decomposition still has a chance against coverings.

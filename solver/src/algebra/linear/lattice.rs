@@ -1,8 +1,10 @@
 //! Affine lattices, and linear equations over the integers by Hermite's column operations.
 
+use samara_runtime::Context;
+
 use super::lll;
-use crate::algebra::{Meter, Metered};
 use crate::number::Int;
+use crate::support::{Fallible, Solving};
 
 /// The points `origin + z1 * basis[0] + z2 * basis[1] + ...` for integers `z`.
 ///
@@ -38,7 +40,11 @@ impl Lattice {
 
     /// One step towards the Hermite normal form: changes the basis until one vector at most moves
     /// `form`, and takes that vector out.
-    pub(crate) fn split_off(&mut self, form: usize, meter: Meter<'_>) -> Metered<Option<Vec<Int>>> {
+    pub(crate) fn split_off(
+        &mut self,
+        form: usize,
+        cx: &Context<'_>,
+    ) -> Fallible<Option<Vec<Int>>> {
         loop {
             let moving = (0..self.basis.len()).filter(|index| !self.basis[*index][form].is_zero());
             // Of all Euclid's sequences, that by the least entry keeps the others smallest.
@@ -52,7 +58,7 @@ impl Lattice {
                 .iter_mut()
                 .filter(|vector| !vector[form].is_zero())
             {
-                meter.spend(10 * pivot.len() as u64)?;
+                cx.charge(10 * pivot.len() as u64)?;
                 let nearest =
                     (&vector[form] + &vector[form] + divisor).div_floor(&(divisor + divisor));
                 subtract_multiple(vector, &nearest, &pivot);
@@ -71,10 +77,10 @@ impl Lattice {
         &mut self,
         form: usize,
         value: &Int,
-        meter: Meter<'_>,
-    ) -> Metered<Option<Vec<Int>>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Option<Vec<Int>>> {
         let excess = &self.origin[form] - value;
-        Ok(match self.split_off(form, meter)? {
+        Ok(match self.split_off(form, cx)? {
             None => excess.is_zero().then(Vec::new),
             Some(direction) => direction[form].divides(&excess).then(|| {
                 subtract_multiple(
@@ -88,16 +94,16 @@ impl Lattice {
     }
 
     /// Makes the basis and the origin short.
-    pub(crate) fn shorten(&mut self, meter: Meter<'_>) -> Metered<()> {
+    pub(crate) fn shorten(&mut self, cx: &Context<'_>) -> Fallible<()> {
         let weights: Vec<_> = (0..self.origin.len()).map(|form| (form, 1.0)).collect();
-        lll::reduce_basis(&mut self.basis, Some(&mut self.origin), &weights, meter)
+        lll::reduce_basis(&mut self.basis, Some(&mut self.origin), &weights, cx)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::algebra::unmetered;
+    use crate::support::on_pool;
 
     /// Section 6 of "Cooper's algorithm with Maple".
     #[test]
@@ -107,9 +113,9 @@ mod tests {
             .map(|row| ints(row).into_iter().enumerate().collect());
         let mut lattice = Lattice::whole(4, &forms);
         for (index, value) in [1, 2, 3].into_iter().enumerate() {
-            assert!(unmetered(|meter| lattice.require(4 + index, &value.into(), meter)).is_some());
+            assert!(on_pool(|cx| lattice.require(4 + index, &value.into(), cx)).is_some());
         }
-        unmetered(|meter| lattice.shorten(meter));
+        on_pool(|cx| lattice.shorten(cx));
         let ([direction], expected) = (&lattice.basis[..], ints([-26, 39, -24, 4])) else {
             panic!("the solutions form a line");
         };
@@ -124,6 +130,6 @@ mod tests {
         let mut origin = ints([-60, 89, -54, 9]);
         subtract_multiple(&mut origin, &2.into(), &expected);
         assert_eq!(lattice.origin[..4], origin);
-        assert!(unmetered(|meter| lattice.require(3, &2.into(), meter)).is_none());
+        assert!(on_pool(|cx| lattice.require(3, &2.into(), cx)).is_none());
     }
 }

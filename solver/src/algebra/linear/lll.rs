@@ -3,10 +3,12 @@
 //! Floating point only picks the steps. Each is an exact unimodular change, so the lattice stays
 //! the same whatever the rounding; at worst the basis is less short.
 
+use samara_runtime::Context;
+
 use super::estimate::approximate_int;
 use super::lattice::subtract_multiple;
-use crate::algebra::{Meter, Metered};
 use crate::number::Int;
+use crate::support::{Fallible, Solving};
 
 const LOVASZ: f64 = 0.9;
 /// How often one vector is reduced again because rounding spoiled the last attempt.
@@ -43,13 +45,13 @@ pub(crate) fn reduce_basis(
     basis: &mut [Vec<Int>],
     point: Option<&mut Vec<Int>>,
     weights: &[(usize, f64)],
-    meter: Meter<'_>,
-) -> Metered<()> {
+    cx: &Context<'_>,
+) -> Fallible<()> {
     let mut images: Vec<Image> = Vec::new();
     let mut swaps = 1000 + 60 * basis.len().pow(2);
     while images.len() < basis.len() {
         let index = images.len();
-        meter.spend(200 + 4 * (index * weights.len()) as u64)?;
+        cx.charge(200 + 4 * (index * weights.len()) as u64)?;
         let (earlier, later) = basis.split_at_mut(index);
         let image = size_reduce(&mut later[0], earlier, &images, weights);
         let improves = images.last().is_some_and(|last| {

@@ -5,12 +5,12 @@ use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use samara_runtime::Context;
 
 use super::Poly;
 use super::packing::Packing;
-use crate::algebra::{Meter, Metered};
 use crate::number::Int;
-use crate::support::tuning;
+use crate::support::{Fallible, Solving, tuning};
 
 impl Poly {
     /// Applies `change` to the coefficients in `var`, of which there are at least `len`.
@@ -76,29 +76,27 @@ impl Poly {
         }
     }
 
-    /// The product, charged to the meter and computed in pieces if it is long.
-    pub(crate) fn times(&self, other: &Poly, meter: Meter<'_>) -> Metered<Poly> {
+    /// The product, charged to the budget and computed in pieces if it is long.
+    pub(crate) fn times(&self, other: &Poly, cx: &Context<'_>) -> Fallible<Poly> {
         let (long, short) = (self.weight(), other.weight());
         if long < short {
-            return other.times(self, meter);
+            return other.times(self, cx);
         }
         let work = long.saturating_mul(short);
         let Some(var) = self.var().filter(|_| work > tuning::PRODUCT_POLL_WORK) else {
-            meter.spend(work + 30 * (long + short))?;
+            cx.charge(work + 30 * (long + short))?;
             return Ok(self * other);
         };
-        let pieces = meter.map(
-            self.coefficients(),
-            tuning::PRODUCT_POLL_WORK,
-            |c, meter| c.times(other, meter),
-        )?;
+        let pieces = cx.siblings(self.coefficients(), tuning::PRODUCT_POLL_WORK, |c, cx| {
+            c.times(other, cx)
+        })?;
         Ok(Poly::from_coefficients_in(var, pieces))
     }
 
-    pub(crate) fn pow(&self, exponent: usize, meter: Meter<'_>) -> Metered<Poly> {
+    pub(crate) fn pow(&self, exponent: usize, cx: &Context<'_>) -> Fallible<Poly> {
         match self {
             Poly::Constant(constant) => Ok(constant.pow(exponent as u32).into()),
-            _ => (0..exponent).try_fold(Poly::ONE, |power, _| power.times(self, meter)),
+            _ => (0..exponent).try_fold(Poly::ONE, |power, _| power.times(self, cx)),
         }
     }
 

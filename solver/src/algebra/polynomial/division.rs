@@ -1,8 +1,10 @@
 //! Exact division, pseudo-division and integer content.
 
+use samara_runtime::Context;
+
 use super::{Poly, univariate};
-use crate::algebra::{Meter, Metered};
 use crate::number::Int;
+use crate::support::{Fallible, Solving};
 
 impl Poly {
     /// The nonnegative gcd of the integer coefficients.
@@ -27,26 +29,26 @@ impl Poly {
     }
 
     /// [`normalized`](Poly::normalized), for a polynomial whose integers may be very long.
-    pub(super) fn normalized_within(&self, meter: Meter<'_>) -> Metered<Poly> {
+    pub(super) fn normalized_within(&self, cx: &Context<'_>) -> Fallible<Poly> {
         let content =
-            self.fold_integers(Ok(Int::ZERO), &|content: Metered<Int>, c| match content? {
+            self.fold_integers(Ok(Int::ZERO), &|content: Fallible<Int>, c| match content? {
                 content if content.is_one() => Ok(content),
-                content => content.try_gcd(c, &|| meter.poll()),
+                content => content.try_gcd(c, &|| cx.poll()),
             })?;
         let content = content * Int::from(self.leading_integer().signum());
         match content.is_one() {
             true => Ok(self.clone()),
-            false => self.divide_exact(&content.into(), meter),
+            false => self.divide_exact(&content.into(), cx),
         }
     }
 
     /// The quotient by a nonzero polynomial, if it leaves no remainder.
-    pub(crate) fn divide(&self, divisor: &Poly, meter: Meter<'_>) -> Metered<Option<Poly>> {
+    pub(crate) fn divide(&self, divisor: &Poly, cx: &Context<'_>) -> Fallible<Option<Poly>> {
         if self.is_zero() || *divisor == Poly::ONE {
             return Ok(Some(self.clone()));
         }
         if let (Poly::Constant(a), Poly::Constant(b)) = (self, divisor) {
-            meter.poll()?;
+            cx.poll()?;
             let (quotient, remainder) = a.div_mod_floor(b);
             return Ok(remainder.is_zero().then(|| quotient.into()));
         }
@@ -55,7 +57,7 @@ impl Poly {
         };
         if self.var() == divisor.var() && divisor.is_univariate() && self.is_univariate() {
             let [a, b] = [self, divisor].map(|p| p.to_univariate().expect("univariate"));
-            let quotient = univariate::divide(&a, &b, meter)?;
+            let quotient = univariate::divide(&a, &b, cx)?;
             return Ok(quotient.map(|q| Poly::univariate(var, q)));
         }
         let (leading, rest) = divisor.coefficients_at(var).split_last().expect("a term");
@@ -64,12 +66,12 @@ impl Poly {
         }
         let mut terms = self.coefficients().to_vec();
         for top in (rest.len()..terms.len()).rev() {
-            let Some(digit) = terms[top].divide(leading, meter)? else {
+            let Some(digit) = terms[top].divide(leading, cx)? else {
                 return Ok(None);
             };
             for (term, c) in terms[top - rest.len()..].iter_mut().zip(rest) {
                 if !digit.is_zero() && !c.is_zero() {
-                    *term -= &digit.times(c, meter)?;
+                    *term -= &digit.times(c, cx)?;
                 }
             }
             terms[top] = digit;
@@ -79,8 +81,8 @@ impl Poly {
     }
 
     /// The quotient by a polynomial that is known to divide this one.
-    pub(crate) fn divide_exact(&self, divisor: &Poly, meter: Meter<'_>) -> Metered<Poly> {
-        Ok(self.divide(divisor, meter)?.expect("the division is exact"))
+    pub(crate) fn divide_exact(&self, divisor: &Poly, cx: &Context<'_>) -> Fallible<Poly> {
+        Ok(self.divide(divisor, cx)?.expect("the division is exact"))
     }
 
     /// `(r, k)` such that `l^k * self - r` is a multiple of `divisor`, where `l` is the divisor's
@@ -89,15 +91,15 @@ impl Poly {
         &self,
         divisor: &Poly,
         var: usize,
-        meter: Meter<'_>,
-    ) -> Metered<(Poly, usize)> {
+        cx: &Context<'_>,
+    ) -> Fallible<(Poly, usize)> {
         let (mut terms, divisor) = (self.coefficients_in(var), divisor.coefficients_in(var));
         let mut steps = 0;
         while terms.len() >= divisor.len() {
             match terms.last().is_some_and(Poly::is_zero) {
                 true => drop(terms.pop()),
                 false => {
-                    cancel_leading(&mut terms, &divisor, meter)?;
+                    cancel_leading(&mut terms, &divisor, cx)?;
                     steps += 1;
                 }
             }
@@ -110,18 +112,18 @@ impl Poly {
 pub(super) fn cancel_leading(
     terms: &mut Vec<Poly>,
     divisor: &[Poly],
-    meter: Meter<'_>,
-) -> Metered<()> {
+    cx: &Context<'_>,
+) -> Fallible<()> {
     let (leading, rest) = divisor.split_last().expect("a term");
     let top = terms.pop().expect("a term");
     if *leading != Poly::ONE {
         for term in terms.iter_mut().filter(|term| !term.is_zero()) {
-            *term = term.times(leading, meter)?;
+            *term = term.times(leading, cx)?;
         }
     }
     for (term, c) in terms.iter_mut().rev().zip(rest.iter().rev()) {
         if !c.is_zero() {
-            *term -= &top.times(c, meter)?;
+            *term -= &top.times(c, cx)?;
         }
     }
     Ok(())

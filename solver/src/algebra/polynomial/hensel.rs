@@ -4,13 +4,14 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
+use samara_runtime::Context;
 
 use super::Poly;
 use super::modular::{Field, Remainders};
 use super::packing::Packing;
-use crate::algebra::{Halt, Meter, Metered};
 use crate::number::Int;
 use crate::number::random::Random;
+use crate::support::{Fallible, Halt, Solving};
 
 /// The terms of one total degree in the lesser variables: each packed monomial with its
 /// coefficient, which is a polynomial in the main variable.
@@ -47,13 +48,13 @@ pub(super) fn lift(
     leading: &Poly,
     seed: &[Int],
     point: &[Int],
-    meter: Meter<'_>,
-) -> Metered<Option<(Poly, Poly)>> {
+    cx: &Context<'_>,
+) -> Fallible<Option<(Poly, Poly)>> {
     let var = point.len();
 
-    let leading = leading.shifted(point, meter)?;
-    let product = f.shifted(point, meter)?.times(&leading, meter)?;
-    meter.spend(50 * product.weight())?;
+    let leading = leading.shifted(point, cx)?;
+    let product = f.shifted(point, cx)?.times(&leading, cx)?;
+    cx.charge(50 * product.weight())?;
     let degrees = product.degrees();
     let doubled: Vec<usize> = degrees[..var].iter().map(|degree| 2 * degree).collect();
     let packing = Packing::new(&doubled).ok_or(Halt::TooLarge)?;
@@ -69,7 +70,7 @@ pub(super) fn lift(
         if field.reduce(&lifting.product[0][0].1[f.degree()]) == 0 {
             continue;
         }
-        let Some(factor) = lifting.modulo(field, values.is_empty(), meter)? else {
+        let Some(factor) = lifting.modulo(field, values.is_empty(), cx)? else {
             break;
         };
         remainders.push(field);
@@ -97,11 +98,9 @@ pub(super) fn lift(
             };
             let back: Vec<Int> = point.iter().map(|value| -value).collect();
             let scaled =
-                Poly::new(var, (0..seed.len()).map(coefficient).collect()).shifted(&back, meter)?;
-            let factor = scaled
-                .divide_exact(&scaled.content(meter)?, meter)?
-                .normalized();
-            if let Some(cofactor) = f.divide(&factor, meter)? {
+                Poly::new(var, (0..seed.len()).map(coefficient).collect()).shifted(&back, cx)?;
+            let factor = scaled.divide_exact(&scaled.content(cx)?, cx)?.normalized();
+            if let Some(cofactor) = f.divide(&factor, cx)? {
                 return Ok(Some((factor, cofactor)));
             }
         }
@@ -142,8 +141,8 @@ impl Lifting<'_> {
         &self,
         field: Field,
         verify: bool,
-        meter: Meter<'_>,
-    ) -> Metered<Option<Vec<Layer<u64>>>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Option<Vec<Layer<u64>>>> {
         let monic = field.monic(field.image(self.seed));
         let g0 = field.scaled(monic.clone(), field.reduce(&self.leading[0][0].1[0]));
         let h0 = field.divide(field.image(&self.product[0][0].1), &g0).0;
@@ -161,7 +160,7 @@ impl Lifting<'_> {
                 .collect();
             for low in 1..degree {
                 for (left, a) in &g[low] {
-                    meter.spend(pair_work * h[degree - low].len() as u64)?;
+                    cx.charge(pair_work * h[degree - low].len() as u64)?;
                     for (right, b) in &h[degree - low] {
                         field.sub_product(errors.entry(left + right).or_default(), a, b);
                     }
@@ -171,7 +170,7 @@ impl Lifting<'_> {
             for (monomial, _) in leading {
                 errors.entry(*monomial).or_default();
             }
-            meter.spend((6 * pair_work + 300) * errors.len() as u64)?;
+            cx.charge((6 * pair_work + 300) * errors.len() as u64)?;
             let (mut next_g, mut next_h) = (Vec::new(), Vec::new());
             for (monomial, mut error) in errors {
                 let reduced = field.divide(error.clone(), &monic).1;

@@ -1,8 +1,10 @@
 //! Changes of variables, and views in a variable other than the main one.
 
+use samara_runtime::Context;
+
 use super::Poly;
-use crate::algebra::{Meter, Metered};
 use crate::number::{Int, Rational};
+use crate::support::{Fallible, Solving};
 
 impl Poly {
     /// The coefficients in any variable, the constant one first.
@@ -140,19 +142,16 @@ impl Poly {
 
     /// Adds to each variable its entry of `offsets`, if it has one. A sparse polynomial can grow
     /// enormously, so the work is charged as it goes.
-    pub(super) fn shifted(&self, offsets: &[Int], meter: Meter<'_>) -> Metered<Poly> {
+    pub(super) fn shifted(&self, offsets: &[Int], cx: &Context<'_>) -> Fallible<Poly> {
         let Some(var) = self.var() else {
             return Ok(self.clone());
         };
-        let inner = self
-            .coefficients()
-            .iter()
-            .map(|c| c.shifted(offsets, meter));
-        let mut terms = inner.collect::<Metered<Vec<Poly>>>()?;
+        let inner = self.coefficients().iter().map(|c| c.shifted(offsets, cx));
+        let mut terms = inner.collect::<Fallible<Vec<Poly>>>()?;
         if let Some(offset) = offsets.get(var).filter(|offset| !offset.is_zero()) {
             for start in 0..self.degree() {
                 for index in (start..self.degree()).rev() {
-                    meter.spend(10 * terms[index + 1].weight())?;
+                    cx.charge(10 * terms[index + 1].weight())?;
                     let carried = terms[index + 1].scaled(offset);
                     terms[index] += &carried;
                 }

@@ -1,9 +1,9 @@
 use super::modular::Interpolation;
 use super::resultant::ducos;
 use super::{Factors, Poly};
-use crate::algebra::unmetered;
 use crate::number::random::Random;
 use crate::number::{Int, Rational};
+use crate::support::{Solving, on_pool};
 
 /// A sum of `terms` random terms, with degree at most `degree` in each of `vars` variables.
 pub(crate) fn random_poly(
@@ -73,14 +73,14 @@ fn arithmetic_commutes_with_evaluation() {
             a.at_integers(&point) * b.at_integers(&point)
         );
         assert_eq!(
-            unmetered(|m| a.shifted(&point, m)).at_integers(&vec![Int::ZERO; vars]),
+            on_pool(|m| a.shifted(&point, m)).at_integers(&vec![Int::ZERO; vars]),
             a.at_integers(&point)
         );
         let var = random.below(vars);
         assert_eq!(Poly::from_coefficients_in(var, b.coefficients_in(var)), b);
         if !a.is_constant() {
-            assert_eq!(unmetered(|m| product.divide(&a, m)), Some(b));
-            assert_eq!(unmetered(|m| (product + &Poly::ONE).divide(&a, m)), None);
+            assert_eq!(on_pool(|m| product.divide(&a, m)), Some(b));
+            assert_eq!(on_pool(|m| (product + &Poly::ONE).divide(&a, m)), None);
         }
     }
 }
@@ -119,13 +119,13 @@ fn resultants_commute_with_evaluation() {
         let [Some(left), Some(right)] = images else {
             continue;
         };
-        let resultant = unmetered(|m| a.resultant(&b, m));
+        let resultant = on_pool(|m| a.resultant(&b, m));
         assert_eq!(
             Rational::from(resultant.at_integers(&point)),
             sylvester(&left, &right)
         );
         let slope: Vec<Int> = (1..left.len()).map(|e| &left[e] * &e.into()).collect();
-        let scaled = (&unmetered(|m| a.discriminant(m)) * a.leading()).at_integers(&point);
+        let scaled = (&on_pool(|m| a.discriminant(m)) * a.leading()).at_integers(&point);
         assert_eq!(scaled.abs(), sylvester(&left, &slope).numer().abs());
     }
 }
@@ -149,10 +149,10 @@ fn both_methods_give_the_same_subresultants() {
             continue;
         }
         for index in 0..b.degree() {
-            let modular = unmetered(|m| Interpolation::new(&a, &b, index).unwrap().run(m));
+            let modular = on_pool(|m| Interpolation::new(&a, &b, index).unwrap().run(m));
             assert_eq!(
                 modular,
-                unmetered(|m| ducos(&a, &b, index, m)),
+                on_pool(|m| ducos(&a, &b, index, m)),
                 "{a:?}, {b:?}, {index}"
             );
         }
@@ -169,7 +169,7 @@ fn gcds_contain_the_planted_factor_and_leave_coprime_cofactors() {
         if a.is_zero() || b.is_zero() {
             continue;
         }
-        unmetered(|m| {
+        on_pool(|m| {
             let gcd = a.gcd(&b, m)?;
             assert!(gcd.divide(&common.normalized(), m)?.is_some());
             let (a, b) = (a.divide_exact(&gcd, m)?, b.divide_exact(&gcd, m)?);
@@ -196,10 +196,10 @@ fn factors_multiply_back_and_refine_the_planted_ones() {
         if product.is_zero() {
             continue;
         }
-        let factors = unmetered(|m| product.factor(m));
+        let factors = on_pool(|m| product.factor(m));
         assert_eq!(expand(&factors), product.normalized());
         for (part, _) in &planted {
-            for (factor, _) in unmetered(|m| part.factor(m)) {
+            for (factor, _) in on_pool(|m| part.factor(m)) {
                 assert!(factors.iter().any(|found| found.0 == factor), "{product:?}");
             }
         }
@@ -210,13 +210,13 @@ fn factors_multiply_back_and_refine_the_planted_ones() {
 fn a_budget_stops_a_shift_that_would_not_fit_in_memory() {
     let monomial = (0..12).fold(Poly::ONE, |term, var| term.times_power(var, 9));
     let offsets = vec![Int::ONE; 12];
-    assert!(unmetered(|m| m.within(1_000_000, |m| monomial.shifted(&offsets, m))).is_none());
+    assert!(on_pool(|m| m.attempt(1_000_000, |m| monomial.shifted(&offsets, m))).is_none());
 }
 
 #[test]
 fn factors_polynomials_that_split_modulo_every_prime() {
     let degrees = |f: Poly| -> Vec<usize> {
-        let mut degrees: Vec<_> = unmetered(|m| f.factor(m))
+        let mut degrees: Vec<_> = on_pool(|m| f.factor(m))
             .iter()
             .map(|f| f.0.degree())
             .collect();

@@ -1,8 +1,10 @@
 //! Polynomials in one variable as their integer coefficients, the constant one first.
 
+use samara_runtime::Context;
+
 use super::modular::{Field, Remainders};
-use crate::algebra::{Meter, Metered};
 use crate::number::Int;
+use crate::support::{Fallible, Solving};
 
 pub(super) fn bits(a: &[Int]) -> u64 {
     a.iter().map(Int::bits).max().unwrap_or(0)
@@ -35,7 +37,7 @@ pub(super) fn normalized(mut a: Vec<Int>) -> Vec<Int> {
 }
 
 /// The quotient of nonzero polynomials, if there is no remainder.
-pub(super) fn divide(a: &[Int], b: &[Int], meter: Meter<'_>) -> Metered<Option<Vec<Int>>> {
+pub(super) fn divide(a: &[Int], b: &[Int], cx: &Context<'_>) -> Fallible<Option<Vec<Int>>> {
     let (leading, rest) = b.split_last().expect("a nonzero divisor");
     if a.len() < b.len() || !b[0].divides(&a[0]) {
         return Ok(None);
@@ -49,7 +51,7 @@ pub(super) fn divide(a: &[Int], b: &[Int], meter: Meter<'_>) -> Metered<Option<V
             return Ok(None);
         }
         if !digit.is_zero() {
-            meter.spend(b.len() as u64 * product_work(digit.bits(), length))?;
+            cx.charge(b.len() as u64 * product_work(digit.bits(), length))?;
             let window = terms[top - rest.len()..].iter_mut();
             window.zip(rest).for_each(|(term, c)| *term -= &digit * c);
         }
@@ -60,12 +62,12 @@ pub(super) fn divide(a: &[Int], b: &[Int], meter: Meter<'_>) -> Metered<Option<V
 }
 
 /// The [`normalized`] gcd of nonzero polynomials, from its images modulo primes.
-pub(super) fn gcd(a: &[Int], b: &[Int], meter: Meter<'_>) -> Metered<Vec<Int>> {
+pub(super) fn gcd(a: &[Int], b: &[Int], cx: &Context<'_>) -> Fallible<Vec<Int>> {
     let (a, b) = if a.len() < b.len() { (b, a) } else { (a, b) };
     let mut scale = None;
     let (mut remainders, mut candidate) = (Remainders::default(), Vec::new());
     for field in Field::large() {
-        meter.spend((a.len() as u64) * (4 * b.len() as u64 + bits(a) / 8 + 100))?;
+        cx.charge((a.len() as u64) * (4 * b.len() as u64 + bits(a) / 8 + 100))?;
         let (left, right) = (field.image(a), field.image(b));
         if left.len() < a.len() || right.len() < b.len() {
             continue;
@@ -77,7 +79,7 @@ pub(super) fn gcd(a: &[Int], b: &[Int], meter: Meter<'_>) -> Metered<Vec<Int>> {
         if candidate.is_empty() || image.len() < candidate.len() {
             if image.len() == b.len() {
                 let divisor = normalized(b.to_vec());
-                if divide(a, &divisor, meter)?.is_some() {
+                if divide(a, &divisor, cx)?.is_some() {
                     return Ok(divisor);
                 }
             }
@@ -92,7 +94,7 @@ pub(super) fn gcd(a: &[Int], b: &[Int], meter: Meter<'_>) -> Metered<Vec<Int>> {
         }
         if remainders.dwarfs(bits(&candidate)) {
             let divisor = normalized(candidate.clone());
-            if divide(b, &divisor, meter)?.is_some() && divide(a, &divisor, meter)?.is_some() {
+            if divide(b, &divisor, cx)?.is_some() && divide(a, &divisor, cx)?.is_some() {
                 return Ok(divisor);
             }
         }

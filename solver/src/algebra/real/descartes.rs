@@ -1,7 +1,9 @@
 //! Real root isolation by bisection and Descartes' rule of signs, on enclosed coefficients.
 
-use crate::algebra::{Meter, Metered};
+use samara_runtime::Context;
+
 use crate::number::{Dyadic, Enclosure, Int};
+use crate::support::{Fallible, Solving};
 
 /// An open interval with one root, which is simple.
 pub(super) struct Isolated {
@@ -15,15 +17,15 @@ pub(super) struct Isolated {
 pub(super) fn isolate<E: Enclosure>(
     coefficients: &[E],
     precision: u64,
-    meter: Meter<'_>,
-) -> Metered<Option<Vec<Isolated>>> {
+    cx: &Context<'_>,
+) -> Fallible<Option<Vec<Isolated>>> {
     let nonzero = |c: &E| c.sign().is_some_and(|sign| sign != 0);
     if !nonzero(&coefficients[0]) || !nonzero(&coefficients[coefficients.len() - 1]) {
         return Ok(None);
     }
     let mut mirrored = coefficients.to_vec();
     mirrored.iter_mut().skip(1).step_by(2).for_each(E::negate);
-    let Some(mut roots) = positive_roots(mirrored, precision, meter)? else {
+    let Some(mut roots) = positive_roots(mirrored, precision, cx)? else {
         return Ok(None);
     };
     roots.reverse();
@@ -31,15 +33,15 @@ pub(super) fn isolate<E: Enclosure>(
         (root.low, root.high) = (root.high.negated(), root.low.negated());
         root.rising = !root.rising;
     }
-    let positive = positive_roots(coefficients.to_vec(), precision, meter)?;
+    let positive = positive_roots(coefficients.to_vec(), precision, cx)?;
     Ok(positive.map(|positive| roots.into_iter().chain(positive).collect()))
 }
 
 fn positive_roots<E: Enclosure>(
     mut f: Vec<E>,
     precision: u64,
-    meter: Meter<'_>,
-) -> Metered<Option<Vec<Isolated>>> {
+    cx: &Context<'_>,
+) -> Fallible<Option<Vec<Isolated>>> {
     let changes = variations(&f);
     if changes == Some(0) {
         return Ok(Some(Vec::new()));
@@ -73,10 +75,10 @@ fn positive_roots<E: Enclosure>(
     let (mut pending, mut roots) = (vec![(f, Int::ZERO, 0)], Vec::new());
     let mut transformed = Vec::new();
     while let Some((mut f, index, depth)) = pending.pop() {
-        meter.spend((degree * degree) as u64 * f[0].sum_work() + 50)?;
+        cx.charge((degree * degree) as u64 * f[0].sum_work() + 50)?;
         transformed.clear();
         transformed.extend(f.iter().rev().cloned());
-        shift(&mut transformed, meter)?;
+        shift(&mut transformed, cx)?;
         if transformed[0].sign().is_none_or(|sign| sign == 0) || depth > deepest {
             return Ok(None);
         }
@@ -88,7 +90,7 @@ fn positive_roots<E: Enclosure>(
                     .zip(&mut f)
                     .for_each(|(exponent, c)| c.scale(degree / 2 - exponent));
                 let mut right = f.clone();
-                shift(&mut right, meter)?;
+                shift(&mut right, cx)?;
                 if right[0].sign().is_none_or(|sign| sign == 0) {
                     return Ok(None);
                 }
@@ -133,10 +135,10 @@ fn variations<E: Enclosure>(f: &[E]) -> Option<usize> {
 }
 
 /// Replaces `x` by `x + 1`.
-fn shift<E: Enclosure>(f: &mut [E], meter: Meter<'_>) -> Metered<()> {
+fn shift<E: Enclosure>(f: &mut [E], cx: &Context<'_>) -> Fallible<()> {
     // In this order the sums of one pass are independent of each other.
     for start in (0..f.len() - 1).rev() {
-        meter.poll()?;
+        cx.poll()?;
         for index in start..f.len() - 1 {
             let (low, high) = f.split_at_mut(index + 1);
             low[index].add(&high[0]);

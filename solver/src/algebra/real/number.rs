@@ -2,12 +2,14 @@
 
 use std::fmt;
 
+use samara_runtime::Context;
 use serde::{Deserialize, Serialize};
 
 use super::root::Definition;
 use super::{Point, Root, precisions};
-use crate::algebra::{Meter, Metered, Poly};
+use crate::algebra::Poly;
 use crate::number::{Dyadic, Enclosure, Int, Rational};
+use crate::support::Fallible;
 
 /// Significant digits of a decimal approximation.
 const DIGITS: u64 = 12;
@@ -50,22 +52,22 @@ impl Algebraic {
 }
 
 impl Point {
-    pub(crate) fn coordinate(&self, var: usize, meter: Meter<'_>) -> Metered<Algebraic> {
+    pub(crate) fn coordinate(&self, var: usize, cx: &Context<'_>) -> Fallible<Algebraic> {
         if let Some(value) = self.rational(var) {
             return Ok(Algebraic::Rational(value.clone()));
         }
-        let minimal = self.minimal_polynomial(var, meter)?.swapped(0, var);
+        let minimal = self.minimal_polynomial(var, cx)?.swapped(0, var);
         let polynomial = minimal.to_univariate().expect("one variable");
         if let [b, a] = &polynomial[..] {
             return Ok(Algebraic::Rational(Rational::new(-b, a.clone())));
         }
         let origin = Point::default();
-        let mut roots = origin.fiber(&minimal, meter)?.roots;
+        let mut roots = origin.fiber(&minimal, cx)?.roots;
         let mut candidates: Vec<usize> = (0..roots.len()).collect();
         for precision in precisions() {
-            let own = self.narrowed(var, precision, meter)?;
+            let own = self.narrowed(var, precision, cx)?;
             for &index in &candidates {
-                origin.narrow(&mut roots[index], precision, meter)?;
+                origin.narrow(&mut roots[index], precision, cx)?;
             }
             candidates.retain(|&i| roots[i].low <= own.high && own.low <= roots[i].high);
             if candidates.len() == 1 && roots[candidates[0]].accuracy() > 64 {
@@ -76,43 +78,43 @@ impl Point {
         let floor = Rational::from(root.low.in_units(0));
         let ceiling = Rational::from(root.high.in_units(0) + Int::ONE);
         let low = match index.checked_sub(1) {
-            Some(before) => floor.max(origin.between(Some(&roots[before]), Some(root), meter)?),
+            Some(before) => floor.max(origin.between(Some(&roots[before]), Some(root), cx)?),
             None => floor,
         };
         let high = match roots.get(index + 1) {
-            Some(next) => ceiling.min(origin.between(Some(root), Some(next), meter)?),
+            Some(next) => ceiling.min(origin.between(Some(root), Some(next), cx)?),
             None => ceiling,
         };
         Ok(Algebraic::Irrational(Irrational {
             polynomial,
             index: index + 1,
             interval: (low, high),
-            decimal: decimal(root.clone(), meter)?,
+            decimal: decimal(root.clone(), cx)?,
         }))
     }
 
     /// Eliminates the other variables by their own definitions, which keeps the degree low. None
     /// if that gives nothing, as it may since definitions can factor.
-    fn norm(&self, f: &Poly, var: usize, meter: Meter<'_>) -> Metered<Option<Poly>> {
-        let mut f = self.reduce(f.clone(), var, meter)?;
+    fn norm(&self, f: &Poly, var: usize, cx: &Context<'_>) -> Fallible<Option<Poly>> {
+        let mut f = self.reduce(f.clone(), var, cx)?;
         while let Some(&other) = f.variables().iter().rfind(|&&other| other != var) {
             let definition = self
                 .definition(other)
                 .expect("rational coordinates are substituted");
             let [top, definition] = [&f, definition].map(|p| p.swapped(other, var));
             f = self.reduce(
-                top.resultant(&definition, meter)?
+                top.resultant(&definition, cx)?
                     .swapped(other, var)
                     .primitive(),
                 other,
-                meter,
+                cx,
             )?;
         }
         Ok(Some(f).filter(|f| !f.is_constant()))
     }
 
     /// Eliminates the other variables from a coordinate's definition, and picks the right factor.
-    fn minimal_polynomial(&self, var: usize, meter: Meter<'_>) -> Metered<Poly> {
+    fn minimal_polynomial(&self, var: usize, cx: &Context<'_>) -> Fallible<Poly> {
         let Definition::Simple { poly, minimal, .. } = &self.coordinates[var].root.definition
         else {
             unreachable!("rational coordinates are substituted");
@@ -121,30 +123,30 @@ impl Point {
         if *minimal {
             return Ok(f.normalized());
         }
-        if let Some(norm) = self.norm(&f, var, meter)? {
+        if let Some(norm) = self.norm(&f, var, cx)? {
             f = norm;
         }
         while let Some(&other) = f.variables().iter().rfind(|&&other| other != var) {
-            let conjugates = self.minimal_polynomial(other, meter)?;
+            let conjugates = self.minimal_polynomial(other, cx)?;
             // A factor that would make the resultant zero says nothing about `var`.
-            while let Some(quotient) = f.divide(&conjugates, meter)? {
+            while let Some(quotient) = f.divide(&conjugates, cx)? {
                 f = quotient;
             }
             if f.degree_in(other) > 0 {
                 let [f_top, conjugates] = [&f, &conjugates].map(|p| p.swapped(other, var));
                 f = f_top
-                    .resultant(&conjugates, meter)?
+                    .resultant(&conjugates, cx)?
                     .swapped(other, var)
                     .primitive();
             }
         }
-        let factors = self.memos.factors.get(&f, meter, |meter| f.factor(meter))?;
-        let mut factors: Vec<Poly> = factors.into_iter().map(|factor| factor.0).collect();
+        let factors = self.memos.factors.get(f.clone(), cx, Poly::factor)?;
+        let mut factors: Vec<Poly> = factors.iter().map(|factor| factor.0.clone()).collect();
         for precision in precisions() {
             if factors.len() == 1 {
                 break;
             }
-            let mut values = self.balls(&factors, precision, meter)?.into_iter();
+            let mut values = self.balls(&factors, precision, cx)?.into_iter();
             factors.retain(|_| {
                 values
                     .next()
@@ -156,7 +158,7 @@ impl Point {
 }
 
 /// The leading digits of an irrational root of a polynomial in the first variable.
-fn decimal(mut root: Root, meter: Meter<'_>) -> Metered<String> {
+fn decimal(mut root: Root, cx: &Context<'_>) -> Fallible<String> {
     let places = (DIGITS as i64 - 1 - (root.low.magnitude() - 1) * 3 / 10).max(1) as usize;
     let unit = Int::from(10).pow(places as u32);
     let cut = |x: &Dyadic| Dyadic::new(x.mantissa.abs() * &unit, x.exponent).in_units(0);
@@ -164,7 +166,7 @@ fn decimal(mut root: Root, meter: Meter<'_>) -> Metered<String> {
         if cut(&root.low) == cut(&root.high) {
             break;
         }
-        Point::default().narrow(&mut root, precision, meter)?;
+        Point::default().narrow(&mut root, precision, cx)?;
     }
     let digits = cut(&root.low).to_string();
     let digits = "0".repeat((places + 1).saturating_sub(digits.len())) + &digits;

@@ -3,12 +3,14 @@
 use std::sync::Arc;
 
 use parking_lot::Mutex;
+use samara_runtime::Context;
 use serde::{Deserialize, Serialize};
 
 use super::root::Definition;
 use super::{Root, precisions};
-use crate::algebra::{Factors, Memo, Meter, Metered, Poly};
+use crate::algebra::{Factors, Poly};
 use crate::number::{Ball, Dyadic, Enclosure, Float, Rational};
+use crate::support::{Cache, Fallible, Solving};
 
 /// Values for the variables `0..len`. Cloning is cheap, and shares what has been computed.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -22,8 +24,8 @@ pub(crate) struct Point {
 
 #[derive(Default)]
 pub(super) struct Memos {
-    pub(super) subresultants: Memo<(Poly, Poly, usize), Poly>,
-    pub(super) factors: Memo<Poly, Factors>,
+    pub(super) subresultants: Cache<(Poly, Poly, usize), Poly>,
+    pub(super) factors: Cache<Poly, Factors>,
 }
 
 pub(super) struct Coordinate {
@@ -80,14 +82,14 @@ impl Point {
         &self,
         root: &Root,
         zeros: impl IntoIterator<Item = &'a Poly>,
-        meter: Meter<'_>,
-    ) -> Metered<Point> {
-        meter.spend(1000)?;
+        cx: &Context<'_>,
+    ) -> Fallible<Point> {
+        cx.charge(1000)?;
         let mut root = root.clone();
         if root.accuracy() < 30 {
-            self.narrow(&mut root, 128, meter)?;
+            self.narrow(&mut root, 128, cx)?;
         }
-        self.simplify(&mut root, meter)?;
+        self.simplify(&mut root, cx)?;
         if let Some(value) = root.as_rational() {
             return Ok(self.with_rational(value.clone()));
         }
@@ -142,7 +144,7 @@ impl Point {
     }
 
     /// Finds out if a root is rational, or else gives it the smallest polynomial in easy reach.
-    fn simplify(&self, root: &mut Root, meter: Meter<'_>) -> Metered<()> {
+    fn simplify(&self, root: &mut Root, cx: &Context<'_>) -> Fallible<()> {
         let Definition::Simple {
             poly,
             minimal: false,
@@ -153,20 +155,17 @@ impl Point {
         };
         let mut poly = self.specialize(poly);
         if let Some(guess) = small_fraction(root)
-            && self.sign_at(&poly, &guess, meter)? == 0
+            && self.sign_at(&poly, &guess, cx)? == 0
         {
             *root = guess.into();
             return Ok(());
         }
         let minimal = poly.is_univariate();
         if minimal && poly.degree() > 1 {
-            let factors = self
-                .memos
-                .factors
-                .get(&poly, meter, |meter| poly.factor(meter))?;
+            let factors = self.memos.factors.get(poly.clone(), cx, Poly::factor)?;
             for (factor, _) in factors {
-                if self.changes_sign(&factor, &root.low, &root.high, meter)? {
-                    poly = factor;
+                if self.changes_sign(factor, &root.low, &root.high, cx)? {
+                    poly = factor.clone();
                     break;
                 }
             }
@@ -175,7 +174,7 @@ impl Point {
             *root = Rational::new(-b, a.clone()).into();
         } else if let Definition::Simple { rising, .. } = root.definition {
             let rising = match minimal {
-                true => self.sign_at(&poly, &root.high.to_rational(), meter)? > 0,
+                true => self.sign_at(&poly, &root.high.to_rational(), cx)? > 0,
                 false => rising,
             };
             root.definition = Definition::Simple {
@@ -201,12 +200,12 @@ impl Point {
         &self,
         polys: &[Poly],
         precision: u64,
-        meter: Meter<'_>,
-    ) -> Metered<Vec<Ball>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Vec<Ball>> {
         let mut values = vec![None; self.len()];
         for var in polys.iter().flat_map(Poly::variables) {
             if values[var].is_none() {
-                let root = self.narrowed(var, precision, meter)?;
+                let root = self.narrowed(var, precision, cx)?;
                 values[var] = Some(Ball::hull(&root.low, &root.high));
             }
         }
@@ -221,7 +220,7 @@ impl Point {
             .collect())
     }
 
-    pub(super) fn narrowed(&self, var: usize, precision: u64, meter: Meter<'_>) -> Metered<Root> {
+    pub(super) fn narrowed(&self, var: usize, precision: u64, cx: &Context<'_>) -> Fallible<Root> {
         let coordinate = &self.coordinates[var];
         let rung = precisions().take_while(|&lower| lower < precision).count();
         if let Some(root) = coordinate.narrowed.lock().get(rung) {
@@ -229,9 +228,9 @@ impl Point {
         }
         let mut root = match rung {
             0 => coordinate.root.clone(),
-            _ => self.narrowed(var, precision / 2, meter)?,
+            _ => self.narrowed(var, precision / 2, cx)?,
         };
-        self.narrow(&mut root, precision, meter)?;
+        self.narrow(&mut root, precision, cx)?;
         let mut known = coordinate.narrowed.lock();
         if known.len() == rung {
             known.push(root.clone());

@@ -1,10 +1,12 @@
 //! One real root over a point, and narrowing its interval.
 
+use samara_runtime::Context;
 use serde::{Deserialize, Serialize};
 
 use super::Point;
-use crate::algebra::{Meter, Metered, Poly};
+use crate::algebra::Poly;
 use crate::number::{Ball, Dyadic, Enclosure, Float, Int, Rational};
+use crate::support::{Fallible, Solving};
 
 /// A real number that may follow the coordinates of some [`Point`], and means nothing without it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -114,7 +116,7 @@ impl Root {
 impl Point {
     /// Narrows a root's interval as far as arithmetic of this precision can, by Abbott's quadratic
     /// interval refinement.
-    pub(super) fn narrow(&self, root: &mut Root, precision: u64, meter: Meter<'_>) -> Metered<()> {
+    pub(super) fn narrow(&self, root: &mut Root, precision: u64, cx: &Context<'_>) -> Fallible<()> {
         let goal = precision as i64 - 8;
         let poly = match &root.definition {
             _ if root.accuracy() >= goal => return Ok(()),
@@ -124,12 +126,12 @@ impl Point {
             }
             Definition::Simple { poly, .. } => poly,
         };
-        let coefficients = self.balls(poly.coefficients(), precision, meter)?;
+        let coefficients = self.balls(poly.coefficients(), precision, cx)?;
         let value = |x: &Dyadic| Ball::horner(&coefficients, &Ball::from_dyadic(x), precision);
         // The interval is cut into `2^bits` parts, and the secant tells in which to look.
         let (mut bits, mut most) = ((root.accuracy() * 3 / 4).max(2), i64::MAX);
         while root.accuracy() < goal {
-            meter.poll()?;
+            cx.poll()?;
             bits = bits.min(most).min(goal + 3 - root.accuracy()).max(2);
             let parts = &Int::ONE << bits as u64;
             let (left, right, _) = value(&root.low).middle().align(&value(&root.high).middle());

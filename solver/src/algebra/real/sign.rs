@@ -1,19 +1,21 @@
 //! Exact signs and gcds at a point.
 
+use samara_runtime::Context;
+
 use super::root::Definition;
 use super::{Point, precisions};
-use crate::algebra::{Meter, Metered, Poly};
+use crate::algebra::Poly;
 use crate::number::{Dyadic, Enclosure, Rational};
-use crate::support::tuning;
+use crate::support::{Fallible, Solving, tuning};
 
 impl Point {
     /// The sign of a polynomial all of whose variables have values.
-    pub(crate) fn sign(&self, f: &Poly, meter: Meter<'_>) -> Metered<i32> {
+    pub(crate) fn sign(&self, f: &Poly, cx: &Context<'_>) -> Fallible<i32> {
         if let Some(sign) = self.float(f).sign() {
             return Ok(sign);
         }
         let weight = f.weight();
-        meter.spend(50 * weight)?;
+        cx.charge(50 * weight)?;
         let f = self.specialize(f);
         if let Some(constant) = f.as_constant() {
             return Ok(constant.signum());
@@ -27,7 +29,7 @@ impl Point {
             if let Definition::Simple { poly, minimal, .. } = &coordinate.root.definition {
                 for zero in coordinate.zeros.iter().chain([poly]) {
                     if f.degree_in(zero.var().unwrap_or(0)) >= zero.degree()
-                        && f.divide(zero, meter)?.is_some()
+                        && f.divide(zero, cx)?.is_some()
                     {
                         return Ok(0);
                     }
@@ -36,11 +38,11 @@ impl Point {
             }
         }
         for precision in precisions() {
-            meter.spend(weight * precision)?;
-            if let Some(sign) = self.balls(std::slice::from_ref(&f), precision, meter)?[0].sign() {
+            cx.charge(weight * precision)?;
+            if let Some(sign) = self.balls(std::slice::from_ref(&f), precision, cx)?[0].sign() {
                 return Ok(sign);
             }
-            if precision == tuning::ZERO_TEST_BITS && !nonzero && self.vanishes(f.clone(), meter)? {
+            if precision == tuning::ZERO_TEST_BITS && !nonzero && self.vanishes(f.clone(), cx)? {
                 break;
             }
         }
@@ -48,10 +50,10 @@ impl Point {
     }
 
     /// The sign of `f` where its main variable is `x`.
-    pub(super) fn sign_at(&self, f: &Poly, x: &Rational, meter: Meter<'_>) -> Metered<i32> {
+    pub(super) fn sign_at(&self, f: &Poly, x: &Rational, cx: &Context<'_>) -> Fallible<i32> {
         self.sign(
             &f.specialize(&|var| (Some(var) == f.var()).then_some(x)),
-            meter,
+            cx,
         )
     }
 
@@ -60,39 +62,39 @@ impl Point {
         f: &Poly,
         low: &Dyadic,
         high: &Dyadic,
-        meter: Meter<'_>,
-    ) -> Metered<bool> {
-        let sign = |x: &Dyadic| self.sign_at(f, &x.to_rational(), meter);
+        cx: &Context<'_>,
+    ) -> Fallible<bool> {
+        let sign = |x: &Dyadic| self.sign_at(f, &x.to_rational(), cx);
         Ok(sign(low)? != sign(high)?)
     }
 
     /// Whether a specialized polynomial shares its last coordinate with that one's definition.
-    fn vanishes(&self, f: Poly, meter: Meter<'_>) -> Metered<bool> {
+    fn vanishes(&self, f: Poly, cx: &Context<'_>) -> Fallible<bool> {
         let var = f.var().expect("not a constant");
         let root = &self.coordinates[var].root;
         let Definition::Simple { poly, .. } = &root.definition else {
             unreachable!("rational coordinates are substituted");
         };
-        let f = f.pseudo_remainder(poly, var, meter)?.0.primitive();
+        let f = f.pseudo_remainder(poly, var, cx)?.0.primitive();
         // One exact division tests the lowest coordinate far more cheaply than reducing by it.
         let is_lowest = |var: usize| self.definition(var).is_some_and(Poly::is_univariate);
         if f.is_univariate() && f.var().is_none_or(|lower| lower < var && is_lowest(lower)) {
-            return Ok(self.sign(&f, meter)? == 0);
+            return Ok(self.sign(&f, cx)? == 0);
         }
-        let f = self.trim(&self.reduce(f, var, meter)?, var, meter)?;
+        let f = self.trim(&self.reduce(f, var, cx)?, var, cx)?;
         if f.var() != Some(var) {
             return Ok(f.is_zero());
         }
-        match self.gcd(poly, &f, meter)? {
+        match self.gcd(poly, &f, cx)? {
             Some(common) if common.degree() == poly.degree() => Ok(true),
-            Some(common) => self.changes_sign(&common, &root.low, &root.high, meter),
+            Some(common) => self.changes_sign(&common, &root.low, &root.high, cx),
             None => Ok(false),
         }
     }
 
     /// Lowers the degrees in the variables below `end` by their coordinates' definitions. Values
     /// change by a nonzero factor.
-    pub(super) fn reduce(&self, mut f: Poly, end: usize, meter: Meter<'_>) -> Metered<Poly> {
+    pub(super) fn reduce(&self, mut f: Poly, end: usize, cx: &Context<'_>) -> Fallible<Poly> {
         let definitions: Vec<(usize, &Poly)> = (0..end)
             .rev()
             .filter_map(|var| Some((var, self.definition(var)?)))
@@ -101,14 +103,14 @@ impl Point {
             if f.degree_in(var) < poly.degree() {
                 continue;
             }
-            f = f.pseudo_remainder(poly, var, meter)?.0.primitive();
+            f = f.pseudo_remainder(poly, var, cx)?.0.primitive();
             // Through a chain of substitutions, the degrees in what lies below would multiply.
             for &(var, poly) in definitions[at + 1..]
                 .iter()
                 .filter(|(_, poly)| poly.degree() > 1)
             {
                 if f.degree_in(var) >= 2 * poly.degree() {
-                    f = f.pseudo_remainder(poly, var, meter)?.0.primitive();
+                    f = f.pseudo_remainder(poly, var, cx)?.0.primitive();
                 }
             }
         }
@@ -116,10 +118,10 @@ impl Point {
     }
 
     /// Drops the leading coefficients in `var` that vanish.
-    pub(super) fn trim(&self, f: &Poly, var: usize, meter: Meter<'_>) -> Metered<Poly> {
+    pub(super) fn trim(&self, f: &Poly, var: usize, cx: &Context<'_>) -> Fallible<Poly> {
         let mut kept = f.coefficients_at(var);
         while let [rest @ .., leading] = kept
-            && self.sign(leading, meter)? == 0
+            && self.sign(leading, cx)? == 0
         {
             kept = rest;
         }
@@ -130,9 +132,9 @@ impl Point {
     }
 
     /// The gcd in their main variable of trimmed, specialized polynomials, unless it is constant.
-    pub(super) fn gcd(&self, a: &Poly, b: &Poly, meter: Meter<'_>) -> Metered<Option<Poly>> {
+    pub(super) fn gcd(&self, a: &Poly, b: &Poly, cx: &Context<'_>) -> Fallible<Option<Poly>> {
         if a.is_univariate() && b.is_univariate() {
-            return Ok(Some(a.gcd(b, meter)?).filter(|gcd| !gcd.is_constant()));
+            return Ok(Some(a.gcd(b, cx)?).filter(|gcd| !gcd.is_constant()));
         }
         let (a, b) = if (a.degree(), a) < (b.degree(), b) {
             (b, a)
@@ -141,13 +143,13 @@ impl Point {
         };
         let var = a.var().expect("a positive degree");
         for index in 0..b.degree() {
-            let compute = |meter: Meter<'_>| Ok(a.subresultant(b, index, meter)?.primitive());
+            let compute = |_: &_, cx: &Context<'_>| Ok(a.subresultant(b, index, cx)?.primitive());
             let key = (a.clone(), b.clone(), index);
-            let subresultant = self.memos.subresultants.get(&key, meter, compute)?;
+            let subresultant = self.memos.subresultants.get(key, cx, compute)?;
             if let Some(principal) = subresultant.coefficients_at(var).get(index)
-                && self.sign(principal, meter)? != 0
+                && self.sign(principal, cx)? != 0
             {
-                return Ok((index > 0).then_some(subresultant));
+                return Ok((index > 0).then(|| subresultant.clone()));
             }
         }
         Ok(Some(b.clone()))

@@ -1,10 +1,13 @@
 use std::cmp::Ordering;
 
+use samara_runtime::Context;
+
 use super::{Algebraic, Point};
+use crate::algebra::Poly;
 use crate::algebra::polynomial::tests::random_poly;
-use crate::algebra::{Meter, Metered, Poly, unmetered};
 use crate::number::random::Random;
 use crate::number::{Int, Rational};
+use crate::support::{Fallible, on_pool};
 
 fn constant(value: i64) -> Poly {
     Int::from(value).into()
@@ -15,18 +18,18 @@ fn square(f: &Poly) -> Poly {
 }
 
 /// The point extended by the greatest root of `f`.
-fn adjoin(point: &Point, f: &Poly, meter: Meter<'_>) -> Metered<Point> {
-    let roots = point.any_fiber(f, false, meter)?.roots;
-    point.with_root(roots.last().unwrap(), [], meter)
+fn adjoin(point: &Point, f: &Poly, cx: &Context<'_>) -> Fallible<Point> {
+    let roots = point.any_fiber(f, false, cx)?.roots;
+    point.with_root(roots.last().unwrap(), [], cx)
 }
 
 /// The number of distinct real roots, by Sturm's theorem.
-fn sturm(f: &Poly, meter: Meter<'_>) -> Metered<usize> {
+fn sturm(f: &Poly, cx: &Context<'_>) -> Fallible<usize> {
     let mut chain = vec![f.clone(), f.derivative(0)];
     while let [.., a, b] = &chain[..]
         && !b.is_constant()
     {
-        let (remainder, steps) = a.pseudo_remainder(b, 0, meter)?;
+        let (remainder, steps) = a.pseudo_remainder(b, 0, cx)?;
         let flips = b.leading_integer().is_negative() && steps % 2 == 1;
         chain.push(if flips { remainder } else { -&remainder }.primitive());
     }
@@ -65,7 +68,7 @@ fn root_counts_agree_with_sturm() {
             _ => a,
         };
         if !f.is_constant() {
-            unmetered(|m| {
+            on_pool(|m| {
                 let mut roots = Point::default().any_fiber(&f, false, m)?.roots;
                 assert_eq!(roots.len(), sturm(&f, m)?, "{f:?}");
                 for at in 1..roots.len() {
@@ -85,7 +88,7 @@ fn root_counts_agree_with_sturm() {
 #[test]
 fn nested_radicals_are_told_from_their_neighbours() {
     let [x, y, z, w] = [0, 1, 2, 3].map(Poly::variable);
-    unmetered(|m| {
+    on_pool(|m| {
         // sqrt(2) + sqrt(3) = sqrt(5 + 2 sqrt(2) sqrt(3))
         let point = adjoin(&Point::default(), &(square(&x) - &constant(2)), m)?;
         let point = adjoin(&point, &(square(&y) - &constant(3)), m)?;
@@ -129,7 +132,7 @@ fn signs_are_multiplicative_at_random_towers() {
             .map(|var| random_poly(&mut random, var + 1, 2, 3, 3) + &Poly::ONE.times_power(var, 3))
             .collect();
         let [a, b, c] = [0; 3].map(|_| random_poly(&mut random, 3, 2, 3, 4));
-        unmetered(|m| {
+        on_pool(|m| {
             let point = definitions
                 .iter()
                 .try_fold(Point::default(), |point, f| adjoin(&point, f, m))?;
@@ -161,7 +164,7 @@ fn roots_of_every_multiplicity_are_found_once() {
             .fold(square(&y) + &Poly::ONE, |f, slope| &f * &line(slope))
             + &hidden;
         let distinct = std::collections::BTreeSet::from_iter(&slopes);
-        unmetered(|m| {
+        on_pool(|m| {
             let point = adjoin(&Point::default(), &(square(&x) - &constant(2)), m)?;
             let roots = point.any_fiber(&f, false, m)?.roots;
             assert_eq!(roots.len(), distinct.len());
@@ -176,7 +179,7 @@ fn roots_of_every_multiplicity_are_found_once() {
 #[test]
 fn the_residue_survives_nullification() {
     let [x, y, z] = [0, 1, 2].map(Poly::variable);
-    unmetered(|m| {
+    on_pool(|m| {
         let origin = Point::default()
             .with_rational(Rational::ZERO)
             .with_rational(Rational::ZERO);
@@ -190,7 +193,7 @@ fn the_residue_survives_nullification() {
 #[test]
 fn a_middle_coefficient_may_be_zero_in_disguise() {
     let [x, y] = [0, 1].map(Poly::variable);
-    unmetered(|m| {
+    on_pool(|m| {
         let zero = square(&x) - &constant(2);
         let point = adjoin(&Point::default(), &zero, m)?;
         for (offset, roots) in [(1, 0), (-1, 2)] {

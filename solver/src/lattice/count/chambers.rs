@@ -4,19 +4,20 @@
 //! included, and on each the count is one polynomial in the parameters and floors of them.
 
 use rustc_hash::FxHashMap;
+use samara_runtime::Context;
 
 use super::cone::Cone;
 use super::todd::{Exact, Todd, generic_function};
 use super::vertex::Vertex;
 use super::{Counter, Polytope};
 use crate::algebra::linear::dot;
-use crate::algebra::{Meter, Metered};
 use crate::formula::{Evaluator, Values};
 use crate::formula::{Formula, Linear, Monomial, Quotients, Term};
 use crate::lattice::tighten;
 use crate::number::{Int, Rational};
 use crate::polyhedra::{Projection, Row, Sense, System, negated};
 use crate::search::linear::{Oracle, Outcome};
+use crate::support::{Fallible, Solving};
 
 /// `parameters` are 1 and the parameters, and `shadow` is where the polytope has a real point.
 pub(super) fn count(
@@ -24,8 +25,8 @@ pub(super) fn count(
     polytope: &Polytope,
     parameters: &[Linear],
     shadow: &Projection,
-    meter: Meter<'_>,
-) -> Metered<Vec<(Formula, Term)>> {
+    cx: &Context<'_>,
+) -> Fallible<Vec<(Formula, Term)>> {
     let quotients = counter.quotients;
     let domain = inequalities(shadow, parameters.len());
     let condition = |rows: &[Row]| {
@@ -36,7 +37,7 @@ pub(super) fn count(
     };
     let (mut oracle, mut point) = (Oracle::new(None, &condition(&domain)), Values::default());
     let (mut chambers, mut vertices, mut numbers) = (Vec::new(), Vec::new(), FxHashMap::default());
-    while let Outcome::Sat(_) = oracle.solve(quotients, &[], &mut point, meter)? {
+    while let Outcome::Sat(_) = oracle.solve(quotients, &[], &mut point, cx)? {
         let here = Evaluator::new(quotients, &point);
         let values: Row = parameters
             .iter()
@@ -45,7 +46,7 @@ pub(super) fn count(
         let root = Vertex::root(
             &polytope.normals,
             polytope.offsets.iter().map(|offset| dot(offset, &values)),
-            meter,
+            cx,
         )?;
         let (mut pending, mut members, mut walls) = (
             vec![root.expect("the point is in the shadow")],
@@ -53,7 +54,7 @@ pub(super) fn count(
             domain.clone(),
         );
         while let Some(vertex) = pending.pop() {
-            meter.spend(4 * vertex.work())?;
+            cx.charge(4 * vertex.work())?;
             pending.extend(
                 vertex
                     .children()
@@ -78,7 +79,7 @@ pub(super) fn count(
             rows: walls.into_iter().map(|row| (row, Sense::AtLeast)).collect(),
         };
         let chamber = condition(&inequalities(
-            &counter.projector.project(system, parameters.len(), meter)?,
+            &counter.projector.project(system, parameters.len(), cx)?,
             parameters.len(),
         ));
         oracle.add(&!chamber.clone(), false);
@@ -87,8 +88,8 @@ pub(super) fn count(
     counter.projector.statistics.add("chambers", chambers.len());
     counter.projector.statistics.add("vertices", vertices.len());
 
-    let cones = meter.map(&vertices, 20_000, |cone, meter| {
-        unimodular_cones(cone.clone(), meter)
+    let cones = cx.siblings(&vertices, 20_000, |cone, cx| {
+        unimodular_cones(cone.clone(), cx)
     })?;
     counter
         .projector
@@ -112,17 +113,17 @@ pub(super) fn count(
         parameters,
         quotients,
     };
-    let terms = meter.map(&cones, 100_000, |cones, meter| {
+    let terms = cx.siblings(&cones, 100_000, |cones, cx| {
         let mut sum = Term::default();
         cones
             .iter()
-            .try_for_each(|cone| expansion.add(cone, &mut sum, meter))
+            .try_for_each(|cone| expansion.add(cone, &mut sum, cx))
             .map(|()| sum)
     })?;
-    meter.map(&chambers, 100_000, |(chamber, members), meter| {
+    cx.siblings(&chambers, 100_000, |(chamber, members), cx| {
         let mut sum = Term::default();
         for member in members {
-            meter.spend(300 * terms[*member].monomial_count() as u64)?;
+            cx.charge(300 * terms[*member].monomial_count() as u64)?;
             sum.add_multiple(&Rational::ONE, &terms[*member]);
         }
         Ok((chamber.clone(), sum))
@@ -163,13 +164,13 @@ fn wall(vertex: &Vertex, row: usize, offsets: &[Row]) -> Row {
     wall
 }
 
-fn unimodular_cones(cone: Cone, meter: Meter<'_>) -> Metered<Vec<Cone>> {
+fn unimodular_cones(cone: Cone, cx: &Context<'_>) -> Fallible<Vec<Cone>> {
     let (mut done, mut pending) = (Vec::new(), vec![cone]);
     while let Some(cone) = pending.pop() {
-        meter.spend(2000)?;
+        cx.charge(2000)?;
         match cone.is_unimodular() {
             true => done.push(cone),
-            false => pending.extend(cone.split(meter)?),
+            false => pending.extend(cone.split(cx)?),
         }
     }
     Ok(done)
@@ -184,7 +185,7 @@ struct Expansion<'a> {
 
 impl Expansion<'_> {
     /// Adds the term of a unimodular cone.
-    fn add(&self, cone: &Cone, sum: &mut Term, meter: Meter<'_>) -> Metered<()> {
+    fn add(&self, cone: &Cone, sum: &mut Term, cx: &Context<'_>) -> Fallible<()> {
         let (slopes, mut height) = (cone.slopes(&self.function), Linear::default());
         for (slope, apex) in slopes.iter().zip(&cone.apex) {
             height = height.plus_multiple(
@@ -217,7 +218,7 @@ impl Expansion<'_> {
         // The multinomial theorem, one variable at a time.
         let mut monomials: Vec<(Monomial, usize, Rational)> = vec![(Vec::new(), 0, Rational::ONE)];
         for (var, coefficient) in height.terms() {
-            meter.spend(500 * monomials.len() as u64)?;
+            cx.charge(500 * monomials.len() as u64)?;
             for index in 0..monomials.len() {
                 let (monomial, degree, mut factor) = monomials[index].clone();
                 for exponent in 1..=dimension - degree {

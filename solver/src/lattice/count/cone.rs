@@ -1,11 +1,12 @@
 //! Barvinok's signed decomposition of a simple cone, done on its dual so that no face is left over.
 
+use samara_runtime::Context;
+
 use super::vertex::{Table, Vertex};
 use crate::algebra::linear::reduce_basis;
-use crate::algebra::{Meter, Metered};
 use crate::number::Int;
 use crate::polyhedra::Row;
-use crate::support::tuning;
+use crate::support::{Fallible, tuning};
 
 /// The points at which each of `dimension` integer forms is at least its value at the apex.
 #[derive(Clone)]
@@ -64,8 +65,8 @@ impl Cone {
     }
 
     /// Cones of smaller index, whose signed sum is this one apart from sets that contain lines.
-    pub(super) fn split(&self, meter: Meter<'_>) -> Metered<Vec<Cone>> {
-        let mut form = self.short_form(meter)?;
+    pub(super) fn split(&self, cx: &Context<'_>) -> Fallible<Vec<Cone>> {
+        let mut form = self.short_form(cx)?;
         if !form.iter().any(Int::is_positive) {
             form.iter_mut().for_each(|entry| *entry = -&*entry);
         }
@@ -98,7 +99,7 @@ impl Cone {
     }
 
     /// An integer form in terms of the cone's own, over the index, with small entries.
-    fn short_form(&self, meter: Meter<'_>) -> Metered<Row> {
+    fn short_form(&self, cx: &Context<'_>) -> Fallible<Row> {
         let index = &self.edges.determinant;
         if let Some(small) = index
             .to_i64()
@@ -122,7 +123,7 @@ impl Cone {
         }
         let mut basis: Vec<Row> = self.edges.rows().map(<[Int]>::to_vec).collect();
         let weights: Vec<_> = (0..basis.len()).map(|column| (column, 1.0)).collect();
-        reduce_basis(&mut basis, None, &weights, meter)?;
+        reduce_basis(&mut basis, None, &weights, cx)?;
         let half = index >> 1;
         let centred = basis.into_iter().map(|row| {
             row.iter()

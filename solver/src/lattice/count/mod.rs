@@ -18,13 +18,17 @@ pub(crate) use piecewise::Piecewise;
 use scan::Scanner;
 use tree::Summation;
 
+use std::time::Duration;
+
+use parking_lot::Mutex;
+use samara_runtime::{Budget, Context, Race};
+
 use super::Integral;
 use super::Piece;
-use crate::algebra::{Meter, Metered};
 use crate::formula::{Formula, Linear, Quotients, Term, Var, components};
 use crate::number::{Int, Rational};
 use crate::polyhedra::{Projector, Row, Sense, System};
-use crate::support::tuning;
+use crate::support::{Fallible, Halt, Solving, tuning};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Counter<'a> {
@@ -56,7 +60,7 @@ impl Polytope {
 
     /// Positive factors with which the normals add up to zero. Given normals of full rank, there
     /// are such exactly if it is bounded.
-    fn balance(&self, meter: Meter<'_>) -> Metered<Option<Row>> {
+    fn balance(&self, cx: &Context<'_>) -> Fallible<Option<Row>> {
         let count = self.normals.len();
         let sums = (0..self.dimension()).map(|column| {
             let entries = self.normals.iter().map(|normal| normal[column].clone());
@@ -77,10 +81,7 @@ impl Polytope {
             width: count + 1,
             rows: sums.chain(least).collect(),
         };
-        Ok(system
-            .solve(meter)?
-            .ok()
-            .map(|factors| factors[1..].to_vec()))
+        Ok(system.solve(cx)?.ok().map(|factors| factors[1..].to_vec()))
     }
 
     /// The parts that share no variable.
@@ -120,10 +121,10 @@ impl Polytope {
 
 impl Counter<'_> {
     /// The points of a piece whose first `outer` columns are parameters and their quotients.
-    pub(crate) fn count(self, piece: &Piece, outer: usize, meter: Meter<'_>) -> Metered<Tally> {
+    pub(crate) fn count(self, piece: &Piece, outer: usize, cx: &Context<'_>) -> Fallible<Tally> {
         let width = piece.system.width;
         let mut integral = Integral::new(piece.system.clone(), (outer + 1..width).collect());
-        if !integral.normalize(self.projector, meter)? {
+        if !integral.normalize(self.projector, cx)? {
             return Ok(Tally::Finite(Vec::new()));
         }
         let mut values: Vec<(usize, Linear)> = (1..)
@@ -159,12 +160,12 @@ impl Counter<'_> {
         let rank =
             crate::algebra::linear::echelon(&mut polytope.normals.clone(), 0..polytope.dimension())
                 .len();
-        if rank < integral.free.len() || polytope.balance(meter)?.is_none() {
+        if rank < integral.free.len() || polytope.balance(cx)?.is_none() {
             return Ok(Tally::Unbounded);
         }
         if outer == 0 {
-            let counts = meter.map(&polytope.factors(), u64::MAX, |factor, meter| {
-                self.count_polytope(factor, meter)
+            let counts = cx.siblings(&polytope.factors(), u64::MAX, |factor, cx| {
+                self.count_polytope(factor, cx)
             })?;
             let count = counts
                 .into_iter()
@@ -187,15 +188,15 @@ impl Counter<'_> {
                 rows,
             },
             columns.len(),
-            meter,
+            cx,
         )?;
-        chambers::count(self, &polytope, &parameters, &shadow, meter).map(Tally::Finite)
+        chambers::count(self, &polytope, &parameters, &shadow, cx).map(Tally::Finite)
     }
 
     /// Alternates between Barvinok's algorithm and preparing a scan, which runs once it promises to
     /// be the quicker.
-    fn count_polytope(self, polytope: &Polytope, meter: Meter<'_>) -> Metered<Int> {
-        let factors = polytope.balance(meter)?.expect("it is bounded");
+    fn count_polytope(self, polytope: &Polytope, cx: &Context<'_>) -> Fallible<Int> {
+        let factors = polytope.balance(cx)?.expect("it is bounded");
         let total = factors
             .iter()
             .zip(&polytope.offsets)
@@ -204,33 +205,43 @@ impl Counter<'_> {
             .iter()
             .map(|factor| total.div_floor(factor))
             .collect();
-        let Some(mut summation) = Summation::new(polytope, &widths, meter)? else {
+        let Some(summation) = Summation::new(polytope, &widths, cx)? else {
             return Ok(Int::ZERO);
         };
-        let (cx, mut scanner, mut turn) = (meter.cx, None, tuning::BARVINOK_HEAD_START.get());
-        loop {
-            let count = cx.phase("cones", || summation.advance(turn, cx))?;
-            summation.report(self.projector.statistics);
-            if let Some(count) = count {
-                debug_assert!(!count.is_negative());
-                return Ok(count);
+        let (summation, scanner) = (Mutex::new(summation), Mutex::new(None));
+        let statistics = self.projector.statistics;
+        let scan = |time: Duration, cx: &Context<'_>| {
+            let mut scanner = scanner.lock();
+            if scanner.is_none() {
+                let prepare =
+                    |cx: &Context<'_>| Scanner::new(polytope, &widths, self.projector, cx);
+                *scanner = cx.within(Budget::Time(time / 32), prepare)?;
             }
-            if self.scan && scanner.is_none() {
-                scanner = Meter::for_time(cx, turn / 2, |meter| {
-                    Scanner::new(polytope, &widths, self.projector, meter)
-                })?;
-            }
-            turn = turn.saturating_mul(2);
-            if let Some(scanner) = scanner
+            // A scan starts again each time, so it passes unless it should end within this turn.
+            let scanner = scanner
                 .as_ref()
-                .filter(|scanner| scanner.seconds() < 4.0 * turn.as_secs_f64())
-                && let Some(count) = cx.phase("scan", || {
-                    Meter::for_time(cx, turn.saturating_mul(8), |meter| scanner.count(meter))
-                })?
-            {
-                self.projector.statistics.add("polytopes scanned", 1);
-                return Ok(count);
-            }
-        }
+                .filter(|it| it.seconds() < time.as_secs_f64() / 2.0);
+            let Some(scanner) = scanner else {
+                return cx.charge(u64::MAX).map(|()| None);
+            };
+            let count = cx.phase("scan", || scanner.count(cx))?;
+            statistics.add("polytopes scanned", 1);
+            Ok(Some(count))
+        };
+        let shares = [100, tuning::SCAN_SHARE]
+            .into_iter()
+            .take(1 + usize::from(self.scan));
+        let race = Race::new(Budget::Time(tuning::BARVINOK_HEAD_START.get()), shares);
+        let winner =
+            race.one_at_a_time()
+                .run(cx, |turn, cx| match (turn.entrant, turn.budget) {
+                    (1, Budget::Time(time)) => scan(time, cx),
+                    _ => cx.phase("cones", || {
+                        summation.lock().resume(statistics, cx).map(Some)
+                    }),
+                })?;
+        let (_, count) = winner.ok_or(Halt::TooLarge)?;
+        debug_assert!(!count.is_negative());
+        Ok(count)
     }
 }

@@ -1,11 +1,12 @@
 //! Sums of functions that are polynomials on parts of the parameters' space.
 
-use crate::algebra::{Meter, Metered};
+use samara_runtime::Context;
+
 use crate::formula::{Formula, Quotients, Term};
 use crate::number::Rational;
 use crate::search::linear::{Oracle, Outcome};
 use crate::search::minimize;
-use crate::support::tuning;
+use crate::support::{Fallible, Solving, tuning};
 
 /// At each point, the sum of the terms whose conditions hold there.
 #[derive(Default)]
@@ -19,18 +20,18 @@ impl Piecewise {
     pub(crate) fn sum(
         functions: Vec<Vec<(Formula, Term)>>,
         quotients: &Quotients,
-        meter: Meter<'_>,
-    ) -> Metered<Piecewise> {
-        let refined = meter.within(tuning::DISJOINING_WORK, |meter| {
+        cx: &Context<'_>,
+    ) -> Fallible<Piecewise> {
+        let refined = cx.attempt(tuning::DISJOINING_WORK, |cx| {
             functions.iter().try_fold(Vec::new(), |sum, function| {
-                add(sum, function, quotients, meter)
+                add(sum, function, quotients, cx)
             })
         })?;
         let mut pieces = refined.map_or_else(|| functions.concat(), merge);
         pieces.retain(|(_, term)| term.monomial_count() > 0);
         if pieces.len() <= tuning::MAX_POLISHED_PIECES {
-            let conditions = meter.map(&pieces, 200_000, |(condition, _), meter| {
-                minimize(quotients, condition, &Formula::TRUE, meter)
+            let conditions = cx.siblings(&pieces, 200_000, |(condition, _), cx| {
+                minimize(quotients, condition, &Formula::TRUE, cx)
             })?;
             pieces = conditions
                 .into_iter()
@@ -47,8 +48,8 @@ fn add(
     left: Vec<(Formula, Term)>,
     right: &[(Formula, Term)],
     quotients: &Quotients,
-    meter: Meter<'_>,
-) -> Metered<Vec<(Formula, Term)>> {
+    cx: &Context<'_>,
+) -> Fallible<Vec<(Formula, Term)>> {
     if left.is_empty() {
         return Ok(right.to_vec());
     }
@@ -65,9 +66,9 @@ fn add(
         for (second, b) in &right {
             let both = [first.clone(), second.clone()];
             if a.monomial_count() + b.monomial_count() > 0
-                && matches!(oracle.assuming(quotients, &both, meter)?, Outcome::Sat(_))
+                && matches!(oracle.assuming(quotients, &both, cx)?, Outcome::Sat(_))
             {
-                meter.spend(300 * (a.monomial_count() + b.monomial_count()) as u64)?;
+                cx.charge(300 * (a.monomial_count() + b.monomial_count()) as u64)?;
                 let mut term = a.clone();
                 term.add_multiple(&Rational::ONE, b);
                 sum.push((Formula::and(both), term));

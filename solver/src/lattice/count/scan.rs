@@ -1,15 +1,14 @@
 //! Counting a small set by running its loop nest, all but the innermost loop.
 
-use samara_runtime::Indices;
+use samara_runtime::{Context, Indices};
 
 use super::Polytope;
 use super::todd::generic_function;
 use crate::algebra::linear::{approximate_int, reduce_basis};
-use crate::algebra::{Meter, Metered};
 use crate::lattice::Nest;
 use crate::number::Int;
 use crate::polyhedra::{Projector, Row, Sense, System};
-use crate::support::tuning;
+use crate::support::{Fallible, Halt, Solving, tuning};
 
 pub(super) struct Scanner {
     nest: Nest,
@@ -22,8 +21,8 @@ impl Scanner {
         polytope: &Polytope,
         widths: &[Int],
         projector: Projector<'_>,
-        meter: Meter<'_>,
-    ) -> Metered<Scanner> {
+        cx: &Context<'_>,
+    ) -> Fallible<Scanner> {
         // In a reduced basis, with the thin directions outermost, few iterations come to nothing.
         let column = |index: usize| {
             polytope
@@ -38,7 +37,7 @@ impl Scanner {
             .map(|width| 1.0 / (approximate_int(width) + 0.5))
             .enumerate()
             .collect();
-        reduce_basis(&mut basis, None, &weights, meter)?;
+        reduce_basis(&mut basis, None, &weights, cx)?;
         let rows = polytope.offsets.iter().enumerate().map(|(index, offset)| {
             (
                 offset
@@ -56,7 +55,7 @@ impl Scanner {
             },
             1,
             projector,
-            meter,
+            cx,
         )?;
 
         // Knuth's estimate of the size of a search tree.
@@ -94,15 +93,15 @@ impl Scanner {
         self.work_from(0) / 1e9
     }
 
-    pub(super) fn count(&self, meter: Meter<'_>) -> Metered<Int> {
+    pub(super) fn count(&self, cx: &Context<'_>) -> Fallible<Int> {
         if self.nest.is_empty() {
             Ok(Int::ZERO)
         } else {
-            self.count_from(&[Int::ONE], meter)
+            self.count_from(&[Int::ONE], cx)
         }
     }
 
-    fn count_from(&self, point: &[Int], meter: Meter<'_>) -> Metered<Int> {
+    fn count_from(&self, point: &[Int], cx: &Context<'_>) -> Fallible<Int> {
         let Some((first, last)) = self.nest.range(point) else {
             return Ok(Int::ZERO);
         };
@@ -113,23 +112,21 @@ impl Scanner {
         let length = length
             .to_u64()
             .and_then(|length| usize::try_from(length).ok())
-            .ok_or(crate::algebra::Halt::Exhausted)?;
+            .ok_or(Halt::TooLarge)?;
         let indices = Indices::new(
             0..length,
             (self.work_from(depth) / entries.max(1.0) + each) as u64,
         );
-        let budget = meter.budget;
-        meter.cx.try_fold(
+        cx.try_fold(
             indices,
             |mut steps, cx| {
-                let (mut point, meter) = ([point, &[Int::ZERO]].concat(), Meter::new(cx, budget));
+                let mut point = [point, &[Int::ZERO]].concat();
                 steps.try_fold(Int::ZERO, |sum, step| {
-                    // Charging in batches keeps threads from fighting over the counter.
                     if step % 64 == 1 {
-                        meter.spend(4 * *each as u64 * length.min(64) as u64)?;
+                        cx.charge(4 * *each as u64 * length.min(64) as u64)?;
                     }
                     point[depth] = &first + Int::from(step);
-                    Ok(sum + self.count_from(&point, meter)?)
+                    Ok(sum + self.count_from(&point, cx)?)
                 })
             },
             |a, b| a + b,

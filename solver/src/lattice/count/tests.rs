@@ -7,10 +7,10 @@ use super::todd::Todd;
 use super::tree::Summation;
 use super::vertex::Vertex;
 use crate::algebra::linear::{dot, echelon};
-use crate::algebra::unmetered;
 use crate::number::random::Random;
 use crate::number::{Int, Rational};
 use crate::polyhedra::{Projector, Row};
+use crate::support::on_pool;
 use crate::{Redundancy, Statistics};
 
 const REACH: i64 = 6;
@@ -57,10 +57,12 @@ fn cones_that_are_interrupted_and_a_scan_agree_with_brute_force() {
             race: false,
             statistics: &Statistics::default(),
         };
-        let counts = unmetered(|m| {
+        let counts = on_pool(|m| {
             let mut summation = Summation::new(&polytope, &widths, m)?.unwrap();
+            let turns =
+                (0..).map(|turn| samara_runtime::Budget::Time(Duration::from_micros(20 * turn)));
             let mut turns =
-                (0..).map(|turn| summation.advance(Duration::from_micros(20 * turn), m.cx));
+                turns.map(|turn| m.within(turn, |m| summation.resume(projector.statistics, m)));
             let by_cones = turns.find_map(Result::transpose).unwrap()?;
             Ok([
                 by_cones,
@@ -87,13 +89,13 @@ fn a_split_cone_is_the_signed_sum_of_its_parts() {
             continue;
         }
         let constants = polytope.offsets.iter().map(|offset| offset[0].clone());
-        let corner = unmetered(|m| Vertex::root(&polytope.normals, constants, m));
+        let corner = on_pool(|m| Vertex::root(&polytope.normals, constants, m));
         let cone = Cone::at(&corner.unwrap(), &polytope.offsets);
         let (mut pending, mut leaves) = (vec![cone.clone()], Vec::new());
         while let Some(cone) = pending.pop() {
             match cone.is_unimodular() {
                 true => leaves.push(cone),
-                false => pending.extend(unmetered(|m| cone.split(m))),
+                false => pending.extend(on_pool(|m| cone.split(m))),
             }
         }
         for _ in 0..30 {

@@ -2,11 +2,11 @@
 //!
 //! The terms are huge fractions whose sum is a modest integer, so they are added modulo enough primes.
 
+use std::mem::take;
 use std::ops::ControlFlow;
 use std::sync::Arc;
-use std::time::Duration;
 
-use samara_runtime::{Context, Continuation, Step, Task};
+use samara_runtime::{Cancelled, Context, Continuation, Step, Task};
 
 use super::Polytope;
 use super::cone::Cone;
@@ -14,9 +14,11 @@ use super::todd::{Todd, generic_function};
 use super::vertex::Vertex;
 use crate::Statistics;
 use crate::algebra::polynomial::{Field, Remainders};
-use crate::algebra::{Budget, Halt, Meter, Metered};
 use crate::number::Int;
-use crate::support::tuning;
+use crate::support::{Fallible, Halt, Solving, tuning};
+
+const ITEM_WORK: u64 = 500;
+const OUT_OF_TIME: Halt = Halt::Cancelled(Cancelled::Budget);
 
 enum Item {
     Root(Arc<Vertex>),
@@ -55,10 +57,10 @@ impl<'a> Summation<'a> {
     pub(super) fn new(
         polytope: &'a Polytope,
         widths: &[Int],
-        meter: Meter<'_>,
-    ) -> Metered<Option<Summation<'a>>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Option<Summation<'a>>> {
         let constants = polytope.offsets.iter().map(|offset| offset[0].clone());
-        let Some(root) = Vertex::root(&polytope.normals, constants, meter)?.map(Arc::new) else {
+        let Some(root) = Vertex::root(&polytope.normals, constants, cx)?.map(Arc::new) else {
             return Ok(None);
         };
         // The values of a basis's rows tell the points apart.
@@ -74,10 +76,7 @@ impl<'a> Summation<'a> {
             function: generic_function(polytope.dimension(), 0, 44),
             primes: primes.collect(),
         };
-        let sum = Sum {
-            rest: vec![Item::Root(Arc::clone(&root))],
-            ..Sum::default()
-        };
+        let sum = Sum::of(Item::Root(Arc::clone(&root)));
         Ok(Some(Summation {
             valuation,
             root,
@@ -86,56 +85,43 @@ impl<'a> Summation<'a> {
         }))
     }
 
-    /// Works for a time, and returns the count if that finishes it.
-    pub(super) fn advance(&mut self, turn: Duration, cx: &Context<'_>) -> Metered<Option<Int>> {
-        let (valuation, item) = (
-            &self.valuation,
-            Item::Group(std::mem::take(&mut self.sum.rest)),
-        );
-        let part = Meter::for_time(cx, turn, |meter| {
-            cx.start(Node {
-                item,
-                valuation,
-                budget: meter.budget,
-            })
-        })?;
-        valuation.add(
-            &mut self.sum,
-            part.expect("tasks put off what they have no time for"),
-        );
-        if self
-            .sum
-            .fractions
-            .iter()
-            .any(|[_, denominator]| *denominator == 0)
-        {
-            self.attempt += 1;
-            self.valuation.function = generic_function(self.root.basis.len(), self.attempt, 60);
-            self.sum = Sum {
-                rest: vec![Item::Root(Arc::clone(&self.root))],
-                ..Sum::default()
-            };
+    /// The count. If time runs out, the next call goes on from there.
+    pub(super) fn resume(&mut self, statistics: &Statistics, cx: &Context<'_>) -> Fallible<Int> {
+        while !self.sum.rest.is_empty() {
+            cx.charge(ITEM_WORK)?;
+            let (valuation, item) = (&self.valuation, Item::Group(take(&mut self.sum.rest)));
+            valuation.add(&mut self.sum, cx.start(Node { item, valuation })?);
+            statistics.add("vertices", take(&mut self.sum.vertices));
+            statistics.add("cones", take(&mut self.sum.cones));
+            if self
+                .sum
+                .fractions
+                .iter()
+                .any(|[_, denominator]| *denominator == 0)
+            {
+                self.attempt += 1;
+                self.valuation.function = generic_function(self.root.basis.len(), self.attempt, 60);
+                self.sum = Sum::of(Item::Root(Arc::clone(&self.root)));
+            }
         }
         let fields = || self.valuation.primes.iter().map(|todd| todd.arithmetic);
-        self.sum
-            .rest
-            .is_empty()
-            .then(|| {
-                let mut remainders = Remainders::default();
-                fields().for_each(|field| remainders.push(field));
-                remainders.combine(
-                    fields()
-                        .zip(&self.sum.fractions)
-                        .map(|(field, [n, d])| field.mul(*n, field.invert(*d))),
-                    Meter::unlimited(cx),
-                )
-            })
-            .transpose()
+        let mut remainders = Remainders::default();
+        fields().for_each(|field| remainders.push(field));
+        let fractions = fields().zip(&self.sum.fractions);
+        remainders.combine(
+            fractions.map(|(field, [n, d])| field.mul(*n, field.invert(*d))),
+            cx,
+        )
     }
+}
 
-    pub(super) fn report(&mut self, statistics: &Statistics) {
-        statistics.add("vertices", std::mem::take(&mut self.sum.vertices));
-        statistics.add("cones", std::mem::take(&mut self.sum.cones));
+impl Sum {
+    /// A sum that is yet to be computed.
+    fn of(item: Item) -> Sum {
+        Sum {
+            rest: vec![item],
+            ..Sum::default()
+        }
     }
 }
 
@@ -229,7 +215,6 @@ impl Valuation<'_> {
 struct Node<'a> {
     item: Item,
     valuation: &'a Valuation<'a>,
-    budget: Option<&'a Budget>,
 }
 
 struct Add<'a>(Sum, &'a Valuation<'a>);
@@ -240,24 +225,10 @@ impl<'a> Task for Node<'a> {
     type Children = Vec<Node<'a>>;
     type Continuation = Add<'a>;
 
-    fn step(self, cx: &Context<'_>) -> Metered<Step<Self>> {
-        let Node {
-            item,
-            valuation,
-            budget,
-        } = self;
-        match Meter::new(cx, budget).spend(if matches!(item, Item::Group(_)) {
-            0
-        } else {
-            500
-        }) {
-            Err(Halt::Exhausted) => {
-                return Ok(Step::Done(Sum {
-                    rest: vec![item],
-                    ..Sum::default()
-                }));
-            }
-            other => other?,
+    fn step(self, cx: &Context<'_>) -> Fallible<Step<Self>> {
+        let Node { item, valuation } = self;
+        if !matches!(item, Item::Group(_)) && cx.charge(ITEM_WORK) == Err(OUT_OF_TIME) {
+            return Ok(Step::Done(Sum::of(item)));
         }
         let visit = |vertex: Arc<Vertex>| {
             let mut items: Vec<Item> = vertex
@@ -276,20 +247,13 @@ impl<'a> Task for Node<'a> {
             Item::Group(items) => (items, 0),
             Item::Cone(cone) => match valuation.evaluate(&cone) {
                 Some(term) => return Ok(Step::Done(term)),
-                None => (
-                    cone.split(Meter::unlimited(cx))?
-                        .into_iter()
-                        .map(Item::Cone)
-                        .collect(),
-                    0,
-                ),
+                None => match cone.split(cx) {
+                    Err(OUT_OF_TIME) => return Ok(Step::Done(Sum::of(Item::Cone(cone)))),
+                    parts => (parts?.into_iter().map(Item::Cone).collect(), 0),
+                },
             },
         };
-        let children = items.into_iter().map(|item| Node {
-            item,
-            valuation,
-            budget,
-        });
+        let children = items.into_iter().map(|item| Node { item, valuation });
         Ok(Step::Fork(
             children.collect(),
             Add(
@@ -320,7 +284,7 @@ impl<'a> Continuation<Node<'a>> for Add<'a> {
         ControlFlow::Continue(())
     }
 
-    fn resume(self, _: &Context<'_>) -> Metered<Step<Node<'a>>> {
+    fn resume(self, _: &Context<'_>) -> Fallible<Step<Node<'a>>> {
         Ok(Step::Done(self.0))
     }
 }

@@ -5,9 +5,11 @@
 
 use std::cmp::Ordering;
 
-use crate::algebra::{Meter, Metered};
+use samara_runtime::Context;
+
 use crate::number::Int;
 use crate::polyhedra::Row;
+use crate::support::{Fallible, Solving};
 
 /// Rows of integers over one positive denominator, which is the determinant of the basis.
 #[derive(Clone)]
@@ -73,8 +75,8 @@ impl Vertex {
     pub(super) fn root(
         normals: &[Row],
         constants: impl Iterator<Item = Int>,
-        meter: Meter<'_>,
-    ) -> Metered<Option<Vertex>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Option<Vertex>> {
         let (dimension, row_count) = (normals.first().map_or(0, Vec::len), normals.len());
         let mut entries: Vec<Int> = normals
             .iter()
@@ -106,7 +108,7 @@ impl Vertex {
         // The dual simplex method with Bland's rule.
         vertex.aim_here();
         while let Some(row) = vertex.violated_row() {
-            meter.spend(vertex.work())?;
+            cx.charge(vertex.work())?;
             let (entries, costs) = (vertex.table.row(row), vertex.table.row(row_count));
             let cheaper = |a: &usize, b: &usize| {
                 (&costs[*a] * &entries[*b], vertex.basis[*a])

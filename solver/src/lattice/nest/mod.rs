@@ -4,11 +4,13 @@ mod scan;
 
 pub(crate) use scan::Scan;
 
+use samara_runtime::Context;
+
 use super::tighten;
 use crate::algebra::linear::dot;
-use crate::algebra::{Meter, Metered};
 use crate::number::Int;
 use crate::polyhedra::{Projector, Row, Sense, System, negated};
+use crate::support::Fallible;
 
 /// `row / divisor` in the outer variables, to be rounded up in a lower bound and down in an upper one.
 #[derive(Clone, Debug)]
@@ -31,8 +33,8 @@ impl Nest {
         system: System,
         outer: usize,
         projector: Projector<'_>,
-        meter: Meter<'_>,
-    ) -> Metered<Nest> {
+        cx: &Context<'_>,
+    ) -> Fallible<Nest> {
         let halves = system
             .rows
             .into_iter()
@@ -45,7 +47,7 @@ impl Nest {
                 width,
                 rows: rows.into_iter().map(|row| (row, Sense::AtLeast)).collect(),
             };
-            let projection = projector.project(system, kept, meter)?;
+            let projection = projector.project(system, kept, cx)?;
             let equations = projection
                 .equations
                 .into_iter()

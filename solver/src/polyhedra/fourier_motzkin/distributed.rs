@@ -4,6 +4,7 @@
 
 use std::cell::Cell;
 
+use samara_runtime::Context;
 use samara_runtime::grid::{GridError, Node};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -11,9 +12,9 @@ use serde::de::DeserializeOwned;
 use super::history::History;
 use super::{Team, eliminate};
 use crate::Statistics;
-use crate::algebra::{Halt, Meter, Metered};
 use crate::number::Int;
 use crate::polyhedra::{Row, Rows};
+use crate::support::{Fallible, Halt, Solving};
 
 /// How the rows of Fourier-Motzkin elimination are spread over the nodes of a grid.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -53,9 +54,9 @@ impl<'a> Nodes<'a> {
     /// Collective, unless the elimination has failed. A fault of the grid comes before its result.
     pub(crate) fn finish<T>(
         self,
-        result: Metered<T>,
+        result: Fallible<T>,
         statistics: &Statistics,
-    ) -> Result<Metered<T>, GridError> {
+    ) -> Result<Fallible<T>, GridError> {
         self.fault.take().map_or(Ok(()), Err)?;
         if result.is_ok() {
             let own = [self.node.bytes_sent(), self.load.get(), self.load.get()];
@@ -75,15 +76,15 @@ impl<'a> Nodes<'a> {
         Ok(result)
     }
 
-    fn checked<T>(&self, result: Result<T, GridError>) -> Metered<T> {
+    fn checked<T>(&self, result: Result<T, GridError>) -> Fallible<T> {
         result.map_err(|fault| {
             self.fault.set(Some(fault));
-            Halt::Exhausted
+            Halt::Cancelled(samara_runtime::Cancelled::Unneeded)
         })
     }
 
     /// The items of all nodes, on all nodes.
-    fn pool<T: Serialize + DeserializeOwned>(&self, own: Vec<T>) -> Metered<Vec<T>> {
+    fn pool<T: Serialize + DeserializeOwned>(&self, own: Vec<T>) -> Fallible<Vec<T>> {
         self.checked(self.node.reduce(own, |mut all, more| {
             all.extend(more);
             all
@@ -91,7 +92,10 @@ impl<'a> Nodes<'a> {
     }
 
     /// Sends each node its list, and returns the lists for this one.
-    fn exchange<T: Serialize + DeserializeOwned>(&self, mut lists: Vec<Vec<T>>) -> Metered<Vec<T>> {
+    fn exchange<T: Serialize + DeserializeOwned>(
+        &self,
+        mut lists: Vec<Vec<T>>,
+    ) -> Fallible<Vec<T>> {
         let mut received = std::mem::take(&mut lists[self.node.index()]);
         let others = || (0..self.node.count()).filter(|other| *other != self.node.index());
         others().try_for_each(|other| self.checked(self.node.send(other, &lists[other])))?;
@@ -102,7 +106,7 @@ impl<'a> Nodes<'a> {
     }
 
     /// The items of all nodes, on node 0.
-    fn gather<T: Serialize + DeserializeOwned>(&self, own: Vec<T>) -> Metered<Vec<T>> {
+    fn gather<T: Serialize + DeserializeOwned>(&self, own: Vec<T>) -> Fallible<Vec<T>> {
         self.exchange(
             [own]
                 .into_iter()
@@ -121,8 +125,8 @@ impl<'a> Nodes<'a> {
         mut rows: Vec<Keyed>,
         column: usize,
         width: usize,
-        meter: Meter<'_>,
-    ) -> Metered<Vec<Keyed>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Vec<Keyed>> {
         let own = [1, -1].map(|sign| {
             rows.extract_if(.., |(_, row)| row[column].signum() == sign)
                 .collect::<Vec<_>>()
@@ -157,7 +161,7 @@ impl<'a> Nodes<'a> {
         let combined = eliminate(
             &Rows::new(width, sides.iter().flatten().map(|(_, row)| row.clone())),
             column,
-            meter,
+            cx,
         )?;
         self.load
             .set(self.load.get() + (combined.len() * width) as u64);
@@ -178,8 +182,8 @@ impl<'a> Nodes<'a> {
         rows: &[Row],
         kept: usize,
         width: usize,
-        meter: Meter<'_>,
-    ) -> Metered<Vec<Row>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Vec<Row>> {
         let own = (self.node.index()..width).step_by(self.node.count());
         let mut columns: Vec<(usize, Vec<Int>)> = own
             .map(|column| (column, rows.iter().map(|row| row[column].clone()).collect()))
@@ -199,7 +203,7 @@ impl<'a> Nodes<'a> {
                     .collect::<Vec<_>>()
             });
             for (_, entries) in &mut columns {
-                let combined = meter.map(&lower, 10 * upper.len() as u64, |low, _| {
+                let combined = cx.siblings(&lower, 10 * upper.len() as u64, |low, _| {
                     Ok(upper
                         .iter()
                         .map(|up| &entries[*up] * &pivots[*low] - &entries[*low] * &pivots[*up])
@@ -235,11 +239,11 @@ impl Team for Nodes<'_> {
             }
     }
 
-    fn pool_facets(&self, own: Vec<usize>) -> Metered<Vec<usize>> {
+    fn pool_facets(&self, own: Vec<usize>) -> Fallible<Vec<usize>> {
         self.pool(own)
     }
 
-    fn pool_rows(&self, own: Vec<(Row, History)>) -> Metered<Vec<(Row, History)>> {
+    fn pool_rows(&self, own: Vec<(Row, History)>) -> Fallible<Vec<(Row, History)>> {
         self.load
             .set(self.load.get() + own.iter().map(|(row, _)| row.len() as u64).sum::<u64>());
         self.pool(own)
@@ -250,22 +254,21 @@ impl Team for Nodes<'_> {
         rows: Vec<Row>,
         kept: usize,
         width: usize,
-        meter: Meter<'_>,
-    ) -> Metered<Rows> {
+        cx: &Context<'_>,
+    ) -> Fallible<Rows> {
         if self.distribution == Distribution::Columns {
-            return Ok(Rows::new(
-                width,
-                self.by_columns(&rows, kept, width, meter)?,
-            ));
+            return Ok(Rows::new(width, self.by_columns(&rows, kept, width, cx)?));
         }
         let own = (0..)
             .zip(rows)
             .skip(self.node.index())
             .step_by(self.node.count())
             .collect();
-        let mut all = self.gather((kept..width).rev().try_fold(own, |own, column| {
-            self.step_by_rows(own, column, width, meter)
-        })?)?;
+        let mut all = self.gather(
+            (kept..width)
+                .rev()
+                .try_fold(own, |own, column| self.step_by_rows(own, column, width, cx))?,
+        )?;
         all.sort_by_key(|(key, _)| *key);
         Ok(Rows::new(width, all.into_iter().map(|(_, row)| row)))
     }

@@ -12,26 +12,27 @@ pub(super) use pruned::Pruned;
 
 use history::History;
 
+use samara_runtime::Context;
+
 use super::Row;
 use super::rows::{Block, RowRef, Rows};
-use crate::algebra::{Meter, Metered};
-use crate::support::tuning;
+use crate::support::{Fallible, Solving, tuning};
 
 /// Processes that run the same elimination and share its work. Each call is made by all of them.
 pub(crate) trait Team {
     /// Whether this one works on the row with an `index`, which has a `place` among the `count` in question.
     fn takes(&self, place: usize, count: usize, index: usize) -> bool;
     /// What all have found, in the same order on each.
-    fn pool_facets(&self, own: Vec<usize>) -> Metered<Vec<usize>>;
-    fn pool_rows(&self, own: Vec<(Row, History)>) -> Metered<Vec<(Row, History)>>;
+    fn pool_facets(&self, own: Vec<usize>) -> Fallible<Vec<usize>>;
+    fn pool_rows(&self, own: Vec<(Row, History)>) -> Fallible<Vec<(Row, History)>>;
     /// Eliminates all but `kept` columns and keeps every row. Only the first process gets them.
     fn unpruned(
         &self,
         rows: Vec<Row>,
         kept: usize,
         width: usize,
-        meter: Meter<'_>,
-    ) -> Metered<Rows>;
+        cx: &Context<'_>,
+    ) -> Fallible<Rows>;
 }
 
 /// Keeps the items that this process of a team works on.
@@ -76,9 +77,9 @@ impl<'a> Partition<'a> {
     /// Calls `block` on rectangles of lower and upper bounds that cover every pair, as tasks.
     fn map_blocks<T: Send>(
         &self,
-        meter: Meter<'_>,
+        cx: &Context<'_>,
         block: impl Fn(&[(usize, RowRef<'a>)], &[(usize, RowRef<'a>)]) -> T + Sync,
-    ) -> Metered<Vec<T>> {
+    ) -> Fallible<Vec<T>> {
         let height = (tuning::BLOCK_PAIRS.get() / self.upper.len().max(1)).max(1);
         let rectangles = self.lower.chunks(height).flat_map(|lower| {
             self.upper
@@ -89,11 +90,11 @@ impl<'a> Partition<'a> {
             * tuning::BLOCK_PAIRS
                 .get()
                 .min(self.lower.len() * self.upper.len()) as u64;
-        meter.map(
+        cx.siblings(
             &rectangles.collect::<Vec<_>>(),
             work,
-            |(lower, upper), meter| {
-                meter.spend(work)?;
+            |(lower, upper), cx| {
+                cx.charge(work)?;
                 Ok(block(lower, upper))
             },
         )
@@ -101,9 +102,9 @@ impl<'a> Partition<'a> {
 }
 
 /// The paper's method: one step, which keeps every row that it makes.
-pub(super) fn eliminate(rows: &Rows, column: usize, meter: Meter<'_>) -> Metered<Rows> {
+pub(super) fn eliminate(rows: &Rows, column: usize, cx: &Context<'_>) -> Fallible<Rows> {
     let partition = Partition::new(rows, column);
-    let mut blocks = partition.map_blocks(meter, |lower, upper| {
+    let mut blocks = partition.map_blocks(cx, |lower, upper| {
         let mut block = Block::with_capacity(lower.len() * upper.len() * rows.width);
         for (_, row) in lower {
             block.combine(*row, upper.iter().map(|(_, row)| *row), column);

@@ -1,15 +1,16 @@
 //! Elimination that keeps only facets after each step.
 
 use rustc_hash::FxHashSet;
+use samara_runtime::Context;
 
 use super::history::{History, Rules};
 use super::{Partition, Team, keep_share};
 use crate::Statistics;
-use crate::algebra::{Meter, Metered};
 use crate::number::Int;
 use crate::polyhedra::Row;
 use crate::polyhedra::redundancy::Sieve;
 use crate::polyhedra::rows::{Block, RowRef, Rows};
+use crate::support::Fallible;
 
 /// An elimination in progress. Stopped by its meter, it goes on later with little lost.
 pub(crate) struct Pruned {
@@ -43,11 +44,9 @@ impl Pruned {
     }
 
     /// The facets of the projection.
-    pub(crate) fn run(&mut self, team: Option<&dyn Team>, meter: Meter<'_>) -> Metered<Vec<Row>> {
+    pub(crate) fn run(&mut self, team: Option<&dyn Team>, cx: &Context<'_>) -> Fallible<Vec<Row>> {
         loop {
-            let kept = meter
-                .cx
-                .phase("redundancy", || self.sieve.facets(team, meter))?;
+            let kept = cx.phase("redundancy", || self.sieve.facets(team, cx))?;
             let facets: Vec<Row> = kept
                 .iter()
                 .map(|index| self.sieve.row(*index).clone())
@@ -75,8 +74,8 @@ impl Pruned {
             };
             rules.note_eliminated(self.doomed[place]);
             let column = self.doomed[place];
-            meter.cx.phase("combining", || {
-                self.step(facets, &histories, &rules, column, team, meter)
+            cx.phase("combining", || {
+                self.step(facets, &histories, &rules, column, team, cx)
             })?;
             self.rules = Some(rules);
             self.doomed.remove(place);
@@ -90,12 +89,12 @@ impl Pruned {
         rules: &Rules,
         column: usize,
         team: Option<&dyn Team>,
-        meter: Meter<'_>,
-    ) -> Metered<()> {
+        cx: &Context<'_>,
+    ) -> Fallible<()> {
         let rows = Rows::new(self.interior.len(), facets);
         let mut partition = Partition::new(&rows, column);
         keep_share(&mut partition.lower, |(index, _)| *index, team);
-        let blocks = partition.map_blocks(meter, |lower, upper| {
+        let blocks = partition.map_blocks(cx, |lower, upper| {
             let (mut block, mut made) = (Block::with_capacity(0), Vec::new());
             for (index, row) in lower {
                 let mut is_partner = rules.partners_of(&histories[*index]);

@@ -5,11 +5,13 @@ mod guess;
 
 use guess::{End, Walk, Walls};
 
+use samara_runtime::Context;
+
 use super::system::{Sense, common_denominator, solve};
 use super::{Row, negated, unit};
 use crate::algebra::linear::{approximate_int, dot, make_primitive, null_vector};
-use crate::algebra::{Meter, Metered};
 use crate::number::Int;
+use crate::support::Fallible;
 
 /// Moves each row outwards by up to this part of its distance, so that no vertex is degenerate.
 const PERTURBATION: f64 = 1e-8;
@@ -269,8 +271,8 @@ impl Premises {
         &self,
         rows: &[Row],
         row: &[Int],
-        meter: Meter<'_>,
-    ) -> Metered<Option<Row>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Option<Row>> {
         let (finite, opposite) = (unit(row.len()), negated(row));
         let premises = self
             .indices
@@ -280,7 +282,7 @@ impl Premises {
         let constraints = premises
             .map(|premise| (&premise[..], Int::ZERO, Sense::AtLeast))
             .chain([(&opposite[..], Int::ONE, Sense::AtLeast)]);
-        Ok(solve(row.len(), constraints, meter)?
+        Ok(solve(row.len(), constraints, cx)?
             .ok()
             .map(|vector| common_denominator(&vector)))
     }

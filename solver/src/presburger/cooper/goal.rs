@@ -3,16 +3,16 @@
 use std::sync::Arc;
 
 use parking_lot::MutexGuard;
+use samara_runtime::Context;
 
 use super::cases::{Case, Family, at_infinity, offset_range};
 use super::nogoods::Nogoods;
 use super::plan::settle;
 use super::{Cooper, occurrences::Side};
-use crate::algebra::{Budget, Meter, Metered};
 use crate::formula::{Block, Formula, Linear, Var};
 use crate::number::Int;
 use crate::presburger::recipe::Recipe;
-use crate::support::tuning;
+use crate::support::{Fallible, tuning};
 
 /// What the variables outside a block are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +27,6 @@ pub(super) enum Outside {
 
 pub(super) struct Goal<'a> {
     pub(super) cooper: &'a Cooper<'a>,
-    pub(super) budget: Option<&'a Budget>,
     pub(super) block: Block,
     pub(super) outside: Outside,
     /// Literals that hold wherever the answer matters.
@@ -36,28 +35,24 @@ pub(super) struct Goal<'a> {
     pub(super) recipes: Vec<Recipe>,
     /// An offset of formula (1) and its count, to be eliminated after the block.
     pub(super) deferred: Option<(Var, Int)>,
-    /// Of this goal and of the children that it has heard from.
-    pub(super) work: u64,
 }
 
 impl<'a> Goal<'a> {
     pub(super) fn with_block(&self, block: Block) -> Goal<'a> {
         Goal {
             cooper: self.cooper,
-            budget: self.budget,
             block,
             outside: self.outside,
             assumed: self.assumed.clone(),
             recipes: Vec::new(),
             deferred: None,
-            work: 0,
         }
     }
 
     /// Only if the answer depends on the body alone, and nobody needs the same work on each run.
-    pub(super) fn nogoods(&self) -> Option<MutexGuard<'a, Nogoods>> {
+    pub(super) fn nogoods(&self, cx: &Context<'_>) -> Option<MutexGuard<'a, Nogoods>> {
         let is_absolute = self.outside == Outside::Nothing && self.assumed == Formula::TRUE;
-        (is_absolute && self.cooper.limit.is_none()).then(|| self.cooper.nogoods.lock())
+        (is_absolute && !cx.counts_work()).then(|| self.cooper.nogoods.lock())
     }
 
     /// The goals whose disjunction this one is, made as they are needed.
@@ -95,7 +90,7 @@ pub(super) struct Pending<'a> {
 }
 
 impl<'a> Pending<'a> {
-    pub(super) fn into_goal(self, meter: Meter<'_>) -> Metered<Goal<'a>> {
+    pub(super) fn into_goal(self, cx: &Context<'_>) -> Fallible<Goal<'a>> {
         let mut goal = self.parent.with_block(self.parent.block.clone());
         let (block, recipes, count) = (&mut goal.block, &mut goal.recipes, &self.family.count);
         let k = self.number.clone().unwrap_or_default();
@@ -107,7 +102,7 @@ impl<'a> Pending<'a> {
                     point.shifted(step, &offset),
                     point.scale.clone(),
                     recipes,
-                    meter,
+                    cx,
                 )?;
                 block.vars.remove(var);
                 if !offset.is_constant() {
@@ -115,10 +110,10 @@ impl<'a> Pending<'a> {
                     goal.assumed = Formula::and([goal.assumed, offset_range(*var, count)]);
                 }
             }
-            Case::Infinite { var, side } => infinite(block, *var, *side, k, count, recipes, meter)?,
+            Case::Infinite { var, side } => infinite(block, *var, *side, k, count, recipes, cx)?,
             Case::Residue(var) => {
                 let member = Linear::new([(*var, count.clone())], k);
-                block.replace(*var, member, Int::ONE, recipes, meter)?;
+                block.replace(*var, member, Int::ONE, recipes, cx)?;
             }
             Case::Level(form, first) => {
                 block.body =
@@ -144,8 +139,8 @@ fn infinite(
     k: Int,
     period: &Int,
     recipes: &mut Vec<Recipe>,
-    meter: Meter<'_>,
-) -> Metered<()> {
+    cx: &Context<'_>,
+) -> Fallible<()> {
     let rest = at_infinity(&block.body, var, side);
     let formula = std::mem::replace(&mut block.body, rest);
     recipes.push(Recipe::Search {
@@ -153,5 +148,5 @@ fn infinite(
         formula,
         period: period.clone(),
     });
-    block.replace(var, k.into(), Int::ONE, recipes, meter)
+    block.replace(var, k.into(), Int::ONE, recipes, cx)
 }

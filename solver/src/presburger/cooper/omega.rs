@@ -5,21 +5,23 @@
 
 use std::collections::BTreeMap;
 
+use samara_runtime::Context;
+
 use super::cases::{Case, Family};
 use super::occurrences::{Occurrences, Side};
-use crate::algebra::{Meter, Metered};
 use crate::formula::{Block, Formula, Var};
 use crate::number::Int;
+use crate::support::{Fallible, Solving};
 
 impl Occurrences {
     /// For each pair of opposite bounds, its real shadow and its dark one.
-    fn shadows(&self, meter: Meter<'_>) -> impl Iterator<Item = Metered<(Formula, Formula)>> {
+    fn shadows(&self, cx: &Context<'_>) -> impl Iterator<Item = Fallible<(Formula, Formula)>> {
         let [lowers, uppers] = &self.bounds;
         let pairs = lowers
             .iter()
             .flat_map(move |lower| uppers.iter().map(move |upper| (lower, upper)));
         pairs.map(move |(lower, upper)| {
-            meter.poll()?;
+            cx.poll()?;
             let excess =
                 (lower.term.clone().times(&upper.scale)).plus_multiple(&-&lower.scale, &upper.term);
             let margin = (&lower.scale - Int::ONE) * (&upper.scale - Int::ONE);
@@ -33,11 +35,11 @@ impl Occurrences {
     }
 
     /// The real shadow, if it is the dark one too.
-    pub(super) fn exact_shadow(&self, meter: Meter<'_>) -> Metered<Option<Formula>> {
-        let exact = (self.shadows(meter))
-            .map(|pair| pair.map(|(real, dark)| (real == dark).then_some(real)));
+    pub(super) fn exact_shadow(&self, cx: &Context<'_>) -> Fallible<Option<Formula>> {
+        let exact =
+            (self.shadows(cx)).map(|pair| pair.map(|(real, dark)| (real == dark).then_some(real)));
         Ok(exact
-            .collect::<Metered<Option<Vec<_>>>>()?
+            .collect::<Fallible<Option<Vec<_>>>>()?
             .map(Formula::and))
     }
 
@@ -78,8 +80,8 @@ pub(super) fn with_shadow(body: &Formula, var: Var, shadow: Formula) -> Formula 
 pub(super) fn split(
     block: &Block,
     occurrences: &BTreeMap<Var, Occurrences>,
-    meter: Meter<'_>,
-) -> Metered<Option<(Formula, Vec<Family>)>> {
+    cx: &Context<'_>,
+) -> Fallible<Option<(Formula, Vec<Family>)>> {
     let convex = occurrences.iter().filter(|(_, found)| found.convex);
     let options = convex
         .flat_map(|(var, found)| Side::BOTH.map(|side| (*var, found, found.splinters(*var, side))));
@@ -87,7 +89,7 @@ pub(super) fn split(
     let Some((var, found, mut families)) = fewest else {
         return Ok(None);
     };
-    let (real, dark): (Vec<_>, Vec<_>) = found.shadows(meter).collect::<Metered<_>>()?;
+    let (real, dark): (Vec<_>, Vec<_>) = found.shadows(cx).collect::<Fallible<_>>()?;
     let [real, dark] =
         [real, dark].map(|shadow| with_shadow(&block.body, var, Formula::and(shadow)));
     families.insert(0, Case::Shadow(var, dark).times(1));

@@ -3,23 +3,23 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
+use samara_runtime::Context;
 
 use super::cases::{Case, Family, at_infinity};
 use super::occurrences::{Occurrences, Point, Side};
 use super::omega::with_shadow;
-use crate::algebra::{Meter, Metered};
 use crate::formula::{Block, Form, Formula, Quotients, Test, Var};
 use crate::number::Int;
 use crate::presburger::recipe::Recipe;
-use crate::support::tuning;
+use crate::support::{Fallible, Solving, tuning};
 
 /// Eliminates variables that need no case split. Tells whether there was one.
 pub(super) fn eliminate_directly(
     block: &mut Block,
     occurrences: &BTreeMap<Var, Occurrences>,
     recipes: &mut Vec<Recipe>,
-    meter: Meter<'_>,
-) -> Metered<bool> {
+    cx: &Context<'_>,
+) -> Fallible<bool> {
     let before = block.vars.len();
     let mut truths = FxHashMap::default();
     for (&var, found) in occurrences {
@@ -39,7 +39,7 @@ pub(super) fn eliminate_directly(
         let is_open = |side: &Side| found.bounds[*side as usize].is_empty();
         let monotone = found.period.is_one() && found.equal.is_empty();
         if let Some(side) = Side::BOTH.into_iter().find(is_open).filter(|_| monotone) {
-            meter.poll()?;
+            cx.poll()?;
             let rest = at_infinity(&block.body, var, side);
             settle(block, var, rest, recipes);
         }
@@ -60,7 +60,7 @@ pub(super) fn eliminate_directly(
         .into_iter()
         .take_while(|(_, found)| growth(found) <= tuning::MAX_SHADOW_GROWTH.get());
     for (&var, found) in affordable {
-        if let Some(shadow) = found.exact_shadow(meter)? {
+        if let Some(shadow) = found.exact_shadow(cx)? {
             let rest = with_shadow(&block.body, var, shadow);
             settle(block, var, rest, recipes);
             return Ok(true);

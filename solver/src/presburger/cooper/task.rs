@@ -2,7 +2,6 @@
 
 use std::iter;
 use std::ops::ControlFlow;
-use std::sync::atomic::Ordering;
 
 use rustc_hash::FxHashSet;
 use samara_runtime::{Context, Continuation, Step, Task};
@@ -12,18 +11,15 @@ use super::cases::{Case, Family, offset_range};
 use super::goal::{Goal, Outside, Pending};
 use super::occurrences::{Occurrences, Point};
 use super::{omega, plan};
-use crate::algebra::{Halt, Meter, Metered};
 use crate::formula::{Block, Formula, Model, Simplifier};
 use crate::number::Int;
-use crate::support::tuning;
+use crate::support::{Fallible, Halt, Solving, tuning};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Answer {
-    /// Meaningless if the work is over the limit.
     pub(super) formula: Formula,
     /// With nothing outside the block and a true answer, values that satisfy the body.
     pub(super) model: Model,
-    pub(super) work: u64,
 }
 
 pub(super) enum Node<'a> {
@@ -55,13 +51,13 @@ impl<'a> Task for Node<'a> {
     type Children = Box<dyn Iterator<Item = Node<'a>> + Send + 'a>;
     type Continuation = Join<'a>;
 
-    fn step(self, cx: &Context<'_>) -> Metered<Step<Self>> {
+    fn step(self, cx: &Context<'_>) -> Fallible<Step<Self>> {
         match self {
             Node::Goal(goal) => goal.advance(cx),
-            Node::Case(pending) => pending.into_goal(Meter::unlimited(cx))?.advance(cx),
+            Node::Case(pending) => pending.into_goal(cx)?.advance(cx),
             Node::Split(goal, _)
                 if goal
-                    .nogoods()
+                    .nogoods(cx)
                     .is_some_and(|it| it.contains(&goal.block.body)) =>
             {
                 Ok(goal.finish(Formula::FALSE, Model::default()))
@@ -93,8 +89,8 @@ impl<'a> Task for Node<'a> {
 
 impl<'a> Goal<'a> {
     /// Takes the steps that need no cases, and then forks.
-    fn advance(mut self, cx: &Context<'_>) -> Metered<Step<Node<'a>>> {
-        self.cooper.cases.fetch_add(1, Ordering::Relaxed);
+    fn advance(mut self, cx: &Context<'_>) -> Fallible<Step<Node<'a>>> {
+        self.cooper.cases.add(1);
         if self.deferred.is_some() {
             let inner = Goal {
                 outside: Outside::Bound,
@@ -102,7 +98,6 @@ impl<'a> Goal<'a> {
             };
             return Ok(self.fork(Connective::And, Vec::new(), iter::once(Node::Goal(inner))));
         }
-        let meter = Meter::unlimited(cx);
         let occurrences = loop {
             self.block.body = self.simplify(self.block.body.clone(), cx)?;
             if self.block.body.as_bool().is_some() {
@@ -117,7 +112,7 @@ impl<'a> Goal<'a> {
                         .collect(),
                 ));
             }
-            if self.block.solve_equalities(&mut self.recipes, meter)? {
+            if self.block.solve_equalities(&mut self.recipes, cx)? {
                 continue;
             }
             let (outside, mut blocks) = self.block.separate();
@@ -125,17 +120,17 @@ impl<'a> Goal<'a> {
                 return Ok(self.separated(outside, blocks));
             }
             self.block = blocks.swap_remove(0);
-            if self.block.solve_congruence(&mut self.recipes, meter)? {
+            if self.block.solve_congruence(&mut self.recipes, cx)? {
                 continue;
             }
             let occurrences = Occurrences::of(&self.block);
-            if !plan::eliminate_directly(&mut self.block, &occurrences, &mut self.recipes, meter)? {
+            if !plan::eliminate_directly(&mut self.block, &occurrences, &mut self.recipes, cx)? {
                 break occurrences;
             }
         };
 
         if self.cooper.omega
-            && let Some((real_shadow, families)) = omega::split(&self.block, &occurrences, meter)?
+            && let Some((real_shadow, families)) = omega::split(&self.block, &occurrences, cx)?
         {
             if self.outside != Outside::Nothing {
                 return Ok(self.split(families));
@@ -199,23 +194,17 @@ impl<'a> Goal<'a> {
         )
     }
 
-    /// Past the limit, any formula will do.
-    fn simplify(&mut self, formula: Formula, cx: &Context<'_>) -> Metered<Formula> {
-        let meter = Meter::new(cx, self.budget);
+    fn simplify(&self, formula: Formula, cx: &Context<'_>) -> Fallible<Formula> {
         let work =
             tuning::WORK_PER_ATOM * (4 + formula.size().min(1 << 20) + self.assumed.size() / 4);
-        self.work = self.work.saturating_add(work);
-        if self.cooper.is_over_limit(self.work) {
-            return Ok(Formula::FALSE);
-        }
-        meter.spend(work)?;
+        cx.charge(work)?;
         // It charges as it goes only so that a deadline is noticed.
         let stopped = std::cell::Cell::new(Ok(()));
         let stop = || {
             stopped.set(
                 stopped
                     .get()
-                    .and_then(|()| meter.spend(tuning::WORK_PER_ATOM)),
+                    .and_then(|()| cx.charge(tuning::WORK_PER_ATOM)),
             );
             stopped.get().is_err()
         };
@@ -232,11 +221,7 @@ impl<'a> Goal<'a> {
                 .rev()
                 .for_each(|recipe| recipe.apply(&mut model));
         }
-        Step::Done(Answer {
-            formula,
-            model,
-            work: self.work,
-        })
+        Step::Done(Answer { formula, model })
     }
 }
 
@@ -248,8 +233,7 @@ impl Join<'_> {
 
 impl<'a> Continuation<Node<'a>> for Join<'a> {
     fn absorb(&mut self, answer: Answer) -> ControlFlow<()> {
-        self.goal.work = self.goal.work.saturating_add(answer.work);
-        let done = self.is_decided_by(&answer) || self.goal.cooper.is_over_limit(self.goal.work);
+        let done = self.is_decided_by(&answer);
         if answer.formula == Formula::TRUE {
             self.model.extend(answer.model);
         }
@@ -263,12 +247,11 @@ impl<'a> Continuation<Node<'a>> for Join<'a> {
         }
     }
 
-    /// Under a limit the cases count in order, so that it is met or not on any number of threads.
     fn settles(&self, answer: &Answer) -> bool {
-        self.goal.cooper.limit.is_none() && self.is_decided_by(answer)
+        self.is_decided_by(answer)
     }
 
-    fn resume(self, cx: &Context<'_>) -> Metered<Step<Node<'a>>> {
+    fn resume(self, cx: &Context<'_>) -> Fallible<Step<Node<'a>>> {
         let Join {
             mut goal,
             connective,
@@ -278,11 +261,8 @@ impl<'a> Continuation<Node<'a>> for Join<'a> {
         } = self;
         let several = parts.len() > 1;
         let mut joined = match connective {
-            _ if goal.cooper.is_over_limit(goal.work) => {
-                return Ok(goal.finish(Formula::FALSE, model));
-            }
             Connective::Or => {
-                if let Some(mut nogoods) = goal.nogoods().filter(|_| parts == [Formula::FALSE]) {
+                if let Some(mut nogoods) = goal.nogoods(cx).filter(|_| parts == [Formula::FALSE]) {
                     nogoods.insert(goal.block.body.clone());
                 }
                 Formula::or(parts)

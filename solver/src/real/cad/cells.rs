@@ -1,16 +1,20 @@
 //! Every cell of the free variables' space, with its sample point and truth value.
 
+use samara_runtime::Context;
 use serde::{Deserialize, Serialize};
 
 use super::basis::Basis;
 use super::construction::{Cell, Survey, construct_anywhere};
+use super::parallel_cad;
 use super::partial::Partial;
 use super::stack::Stack;
-use crate::algebra::{Algebraic, Meter, Metered, Point};
+use crate::algebra::{Algebraic, Point};
 use crate::formula::{Formula, Var};
 use crate::real::input::prenex::{Binder, Prenex};
+use crate::real::portfolio::Engine;
 use crate::real::region::Region;
 use crate::real::{Cad, Projection};
+use crate::support::{Fallible, Solving};
 
 pub(crate) struct Listing {
     pub(crate) variables: Vec<Var>,
@@ -33,13 +37,11 @@ impl Cad<'_> {
         formula: &Formula,
         assumption: &Formula,
         free: &[Var],
-        meter: Meter<'_>,
-    ) -> Metered<Listing> {
-        let formula = self.without_inner_counting(&self.prepare(formula, meter)?, None, meter)?;
-        let mut prenex = self.arrange(
-            &Prenex::new(&formula, &self.prepare(assumption, meter)?),
-            meter,
-        )?;
+        cx: &Context<'_>,
+    ) -> Fallible<Listing> {
+        let formula = self.without_inner_counting(&self.prepare(formula, cx)?, Engine::Cad, cx)?;
+        let mut prenex =
+            self.arrange(&Prenex::new(&formula, &self.prepare(assumption, cx)?), cx)?;
         // A variable that does not occur may have the number of one that was renamed.
         let occurring = prenex.free_count();
         let bound = prenex.variables.split_off(occurring);
@@ -70,8 +72,9 @@ impl Cad<'_> {
 
         let mut operator = self.projection;
         loop {
-            let (finding, partial) = self.partial(&prenex, operator, meter)?;
-            let entries = list(&partial, free.len(), &finding.region, self, meter)?;
+            let (finding, partial) =
+                parallel_cad(&prenex, operator, self.shortcuts(), self.commons, cx)?;
+            let entries = list(&partial, free.len(), &finding.region, self, cx)?;
             if let Some(entries) = entries {
                 return Ok(Listing {
                     variables,
@@ -90,15 +93,15 @@ fn list(
     dimension: usize,
     region: &Region,
     cad: &Cad<'_>,
-    meter: Meter<'_>,
-) -> Metered<Option<Vec<Entry>>> {
+    cx: &Context<'_>,
+) -> Fallible<Option<Vec<Entry>>> {
     let lister = Lister { partial, dimension };
     let entries = construct_anywhere(
         &lister,
         &partial.basis,
         lister.cell(region, 0),
-        &cad.tally.cells,
-        meter,
+        cad.commons,
+        cx,
     )?;
     let upright = |mut entry: Entry| {
         entry.index.reverse();
@@ -135,15 +138,15 @@ impl Survey for Lister<'_> {
         &self,
         base: Point,
         region: &Region,
-        meter: Meter<'_>,
-    ) -> Metered<(Stack, Vec<Cell<Self>>)> {
+        cx: &Context<'_>,
+    ) -> Fallible<(Stack, Vec<Cell<Self>>)> {
         let (level, basis) = (base.len(), &self.partial.basis);
         let stack = Stack::new(
             base,
             &basis.levels[level],
             |_| true,
             self.partial.nullified(level),
-            meter,
+            cx,
         )?;
         let fails = !stack.nullified.is_empty() && self.partial.needs_well_oriented(level);
         let cell = |part| {
@@ -161,13 +164,13 @@ impl Survey for Lister<'_> {
         &self,
         stack: &Stack,
         outputs: Vec<(usize, Self::Output)>,
-        meter: Meter<'_>,
-    ) -> Metered<Self::Output> {
+        cx: &Context<'_>,
+    ) -> Fallible<Self::Output> {
         let level = stack.base.len();
-        let coordinates = meter.map(&outputs, 20_000, |(cell, _), meter| {
+        let coordinates = cx.siblings(&outputs, 20_000, |(cell, _), cx| {
             stack
-                .sample(*cell, &self.partial.basis.levels[level], meter)?
-                .coordinate(level, meter)
+                .sample(*cell, &self.partial.basis.levels[level], cx)?
+                .coordinate(level, cx)
         })?;
         let mut all = Vec::new();
         for ((cell, entries), coordinate) in outputs.into_iter().zip(coordinates) {

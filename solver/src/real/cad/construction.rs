@@ -6,13 +6,14 @@
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use samara_runtime::{Context, Continuation, Step, Task};
 
 use super::basis::Basis;
 use super::stack::Stack;
-use crate::algebra::{Budget, Halt, Message, Meter, Metered, Point, Question};
+use crate::algebra::Point;
+use crate::real::Commons;
+use crate::support::{Fallible, Halt, Message, Solving};
 
 /// What is carried down the tree of cells, and what comes back up.
 pub(crate) trait Survey: Sync {
@@ -24,15 +25,10 @@ pub(crate) trait Survey: Sync {
         &self,
         base: Point,
         state: &Self::State,
-        meter: Meter<'_>,
-    ) -> Metered<(Stack, Vec<Cell<Self>>)>;
+        cx: &Context<'_>,
+    ) -> Fallible<(Stack, Vec<Cell<Self>>)>;
 
-    /// Whether one cell's output can make the rest of a stack at this level needless.
-    fn may_settle(&self, _level: usize) -> bool {
-        false
-    }
-
-    /// Whether this cell's output does.
+    /// Whether this cell's output makes the rest of its stack needless.
     fn settles(&self, _level: usize, _cell: usize, _output: &Self::Output) -> bool {
         false
     }
@@ -42,8 +38,8 @@ pub(crate) trait Survey: Sync {
         &self,
         stack: &Stack,
         outputs: Vec<(usize, Self::Output)>,
-        meter: Meter<'_>,
-    ) -> Metered<Self::Output>;
+        cx: &Context<'_>,
+    ) -> Fallible<Self::Output>;
 }
 
 pub(crate) enum Cell<S: Survey + ?Sized> {
@@ -57,12 +53,10 @@ pub(crate) fn construct<S: Survey>(
     survey: &S,
     basis: &Basis,
     root: Cell<S>,
-    cells: &AtomicU64,
-    meter: Meter<'_>,
-) -> Metered<S::Output> {
-    lift(survey, basis, root, cells, meter, |task| {
-        meter.cx.start(task)
-    })
+    commons: &Commons,
+    cx: &Context<'_>,
+) -> Fallible<S::Output> {
+    lift(survey, basis, root, commons, cx, |task| cx.start(task))
 }
 
 /// The same, with the stacks handed out to the nodes if there is a grid. The survey must pass on
@@ -71,12 +65,11 @@ pub(crate) fn construct_anywhere<S: Survey<Output: Message>>(
     survey: &S,
     basis: &Basis,
     root: Cell<S>,
-    cells: &AtomicU64,
-    meter: Meter<'_>,
-) -> Metered<S::Output> {
-    let question = Question(&basis.levels);
-    lift(survey, basis, root, cells, meter, |task| {
-        meter.start(task, &question)
+    commons: &Commons,
+    cx: &Context<'_>,
+) -> Fallible<S::Output> {
+    lift(survey, basis, root, commons, cx, |task| {
+        cx.start_anywhere(task, &basis.levels)
     })
 }
 
@@ -84,10 +77,10 @@ fn lift<S: Survey>(
     survey: &S,
     basis: &Basis,
     root: Cell<S>,
-    cells: &AtomicU64,
-    meter: Meter<'_>,
-    start: impl FnOnce(Lift<'_, S>) -> Metered<(usize, S::Output)>,
-) -> Metered<S::Output> {
+    commons: &Commons,
+    cx: &Context<'_>,
+    start: impl FnOnce(Lift<'_, S>) -> Fallible<(usize, S::Output)>,
+) -> Fallible<S::Output> {
     let state = match root {
         Cell::Closed(output) => return Ok(output),
         Cell::Open(state) => state,
@@ -105,12 +98,11 @@ fn lift<S: Survey>(
         survey,
         basis,
         work,
-        cells,
-        budget: meter.budget,
+        commons,
     };
     let over = None;
     let lift = || start(Lift { plan, over, state });
-    Ok(meter.cx.phase("lifting", lift)?.1)
+    Ok(cx.phase("lifting", lift)?.1)
 }
 
 struct Plan<'a, S> {
@@ -118,8 +110,7 @@ struct Plan<'a, S> {
     basis: &'a Basis,
     /// A guess at the work for a stack of each level with everything over it.
     work: Vec<u64>,
-    cells: &'a AtomicU64,
-    budget: Option<&'a Budget>,
+    commons: &'a Commons,
 }
 
 /// Builds the stack over one cell.
@@ -136,8 +127,6 @@ struct Gather<'a, S: Survey> {
     /// The place of the base cell in its own stack.
     place: usize,
     outputs: Vec<(usize, S::Output)>,
-    /// Children that have yet to be forked, the next one last.
-    waiting: Vec<Lift<'a, S>>,
 }
 
 impl<'a, S: Survey> Task for Lift<'a, S> {
@@ -146,25 +135,23 @@ impl<'a, S: Survey> Task for Lift<'a, S> {
     type Children = Vec<Self>;
     type Continuation = Gather<'a, S>;
 
-    fn step(self, cx: &Context<'_>) -> Metered<Step<Self>> {
+    fn step(self, cx: &Context<'_>) -> Fallible<Step<Self>> {
         let plan = self.plan;
-        let meter = Meter::new(cx, plan.budget);
         let (base, place) = match self.over {
             Some((stack, cell)) => (
-                stack.sample(cell, &plan.basis.levels[stack.base.len()], meter)?,
+                stack.sample(cell, &plan.basis.levels[stack.base.len()], cx)?,
                 cell,
             ),
             None => (Point::default(), 0),
         };
-        let (stack, cells) = plan.survey.stack(base, &self.state, meter)?;
-        plan.cells.fetch_add(stack.len() as u64, Ordering::Relaxed);
+        let (stack, cells) = plan.survey.stack(base, &self.state, cx)?;
+        plan.commons.cells.add(stack.len() as u64);
         let (stack, outputs) = (Arc::new(stack), Vec::with_capacity(cells.len()));
         let mut gather = Gather {
             plan,
             stack,
             place,
             outputs,
-            waiting: Vec::new(),
         };
         let mut children = Vec::new();
         for (index, cell) in cells.into_iter().enumerate() {
@@ -182,10 +169,6 @@ impl<'a, S: Survey> Task for Lift<'a, S> {
         }
         // Sectors have rational samples, so they are the cheaper way to settle a quantifier.
         children.sort_by_key(|child| child.over.as_ref().map(|(_, cell)| cell % 2));
-        if plan.budget.is_some() && plan.survey.may_settle(gather.stack.base.len()) {
-            // Work on a cancelled stack could not be counted the same in every run.
-            gather.waiting.extend(children.drain(..).rev());
-        }
         match children.is_empty() {
             true => gather.resume(cx),
             false => Ok(Step::Fork(children, gather)),
@@ -203,7 +186,6 @@ impl<'a, S: Survey> Continuation<Lift<'a, S>> for Gather<'a, S> {
     fn absorb(&mut self, result: (usize, S::Output)) -> ControlFlow<()> {
         if self.settles(&result) {
             self.outputs = vec![result];
-            self.waiting.clear();
             return ControlFlow::Break(());
         }
         self.outputs.push(result);
@@ -216,13 +198,9 @@ impl<'a, S: Survey> Continuation<Lift<'a, S>> for Gather<'a, S> {
             .settles(self.stack.base.len(), *cell, output)
     }
 
-    fn resume(mut self, cx: &Context<'_>) -> Metered<Step<Lift<'a, S>>> {
-        if let Some(child) = self.waiting.pop() {
-            return Ok(Step::Fork(vec![child], self));
-        }
+    fn resume(mut self, cx: &Context<'_>) -> Fallible<Step<Lift<'a, S>>> {
         self.outputs.sort_unstable_by_key(|(cell, _)| *cell);
-        let meter = Meter::new(cx, self.plan.budget);
-        let output = self.plan.survey.combine(&self.stack, self.outputs, meter)?;
+        let output = self.plan.survey.combine(&self.stack, self.outputs, cx)?;
         Ok(Step::Done((self.place, output)))
     }
 }

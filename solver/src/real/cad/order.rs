@@ -4,14 +4,15 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
+use samara_runtime::Context;
 
 use super::projection::{Projection, project};
-use crate::algebra::{Meter, Metered};
 use crate::formula::Var;
+use crate::real::Commons;
 use crate::real::input::matrix::Matrix;
 use crate::real::input::prenex::Prenex;
 use crate::real::input::signs::{Signs, condition};
-use crate::support::tuning;
+use crate::support::{Fallible, Solving, tuning};
 
 /// How a variable occurs in the input's polynomials.
 #[derive(Clone, Copy, Default)]
@@ -72,20 +73,21 @@ impl Prenex {
     }
 
     /// The candidate with the smallest projection, among those that are quick to project.
-    pub(crate) fn best_order(&self, meter: Meter<'_>) -> Metered<Prenex> {
+    pub(crate) fn best_order(&self, commons: &Commons, cx: &Context<'_>) -> Fallible<Prenex> {
         let mut candidates = self.candidate_orders();
         if candidates.len() == 1 {
             return Ok(candidates.remove(0));
         }
-        let trial = tuning::TRIAL_PROJECTION_WORK.min(meter.limit() / 16);
-        let sizes = meter.map(
+        // In a race, the trials must not cost a decomposition the early rounds.
+        let trial = tuning::TRIAL_PROJECTION_WORK / if cx.counts_work() { 4 } else { 1 };
+        let sizes = cx.siblings(
             &candidates,
             tuning::TRIAL_PROJECTION_WORK,
-            |candidate, meter| {
+            |candidate, cx| {
                 let mut levels = vec![None; self.variables.len()];
-                meter.within(trial, |meter| {
-                    let mut matrix = Matrix::new(candidate, meter)?;
-                    let constraints = matrix.constraints(candidate.free_count(), meter)?;
+                cx.attempt(trial, |cx| {
+                    let mut matrix = Matrix::new(candidate, cx)?;
+                    let constraints = matrix.constraints(candidate.free_count(), cx)?;
                     let mut basis = matrix.factors;
                     for level in (0..levels.len()).rev() {
                         let degrees = basis.levels[level].iter().map(|f| f.total_degree());
@@ -95,7 +97,8 @@ impl Prenex {
                             level..level + 1,
                             Projection::Lazard,
                             &constraints,
-                            meter,
+                            &commons.operations,
+                            cx,
                         )?;
                     }
                     Ok(())

@@ -1,12 +1,13 @@
 //! The order and the projection of one decomposition of a whole formula, without building it.
 
+use samara_runtime::Context;
+
 use super::projection::project;
-use crate::algebra::{Meter, Metered};
 use crate::formula::{Formula, Kind, Var};
 use crate::real::Cad;
 use crate::real::input::matrix::Matrix;
 use crate::real::input::prenex::{Binder, Prenex};
-use crate::support::tuning;
+use crate::support::{Fallible, Solving, tuning};
 
 pub(crate) struct Level {
     pub(crate) var: Var,
@@ -22,9 +23,9 @@ impl Cad<'_> {
         &self,
         formula: &Formula,
         assumption: &Formula,
-        meter: Meter<'_>,
-    ) -> Metered<Vec<Level>> {
-        let formula = self.prepare(formula, meter)?;
+        cx: &Context<'_>,
+    ) -> Fallible<Vec<Level>> {
+        let formula = self.prepare(formula, cx)?;
         let mut matrix = &formula;
         while let Kind::Quantified(_, _, body) = matrix.kind() {
             matrix = body;
@@ -32,13 +33,13 @@ impl Cad<'_> {
         if crate::real::eliminate::has_counting_quantifier(matrix) {
             return Ok(Vec::new());
         }
-        let prenex = Prenex::new(&formula, &self.prepare(assumption, meter)?);
+        let prenex = Prenex::new(&formula, &self.prepare(assumption, cx)?);
         let prenex = match self.order {
-            [] => prenex.best_order(meter)?,
+            [] => prenex.best_order(self.commons, cx)?,
             order => prenex.ordered(order),
         };
 
-        let mut basis = Matrix::new(&prenex, meter)?.factors;
+        let mut basis = Matrix::new(&prenex, cx)?.factors;
         let (mut levels, mut known) = (Vec::new(), true);
         for (level, &var) in prenex.variables.iter().enumerate().rev() {
             let degrees = basis.levels[level].iter().map(|poly| poly.degree());
@@ -52,10 +53,17 @@ impl Cad<'_> {
                 },
                 degrees: known.then(|| degrees.collect()),
             });
-            let down = |meter: Meter<'_>| {
-                project(&mut basis, level..level + 1, self.projection, &[], meter)
+            let down = |cx: &Context<'_>| {
+                project(
+                    &mut basis,
+                    level..level + 1,
+                    self.projection,
+                    &[],
+                    &self.commons.operations,
+                    cx,
+                )
             };
-            known = known && meter.within(tuning::EXPLAIN_LEVEL_WORK, down)?.is_some();
+            known = known && cx.attempt(tuning::EXPLAIN_LEVEL_WORK, down)?.is_some();
         }
         Ok(levels)
     }

@@ -1,18 +1,19 @@
 //! Collins and Hong's partial CAD: nothing is built over a cell whose truth value is known, and a
 //! quantifier that is settled cancels its remaining stacks.
 
-use std::sync::atomic::AtomicU64;
-
+use samara_runtime::Context;
 use serde::{Deserialize, Serialize};
 
 use super::basis::Basis;
 use super::construction::{Cell, Survey, construct_anywhere};
 use super::projection::{Projection, project};
 use super::stack::{Nullified, Stack};
-use crate::algebra::{Meter, Metered, Point};
+use crate::algebra::Point;
+use crate::real::Commons;
 use crate::real::input::matrix::{Matrix, Valuation};
 use crate::real::input::prenex::{Binder, Prenex};
 use crate::real::region::Region;
+use crate::support::{Fallible, Solving};
 
 /// Where a prenex formula holds.
 #[derive(Clone, Serialize, Deserialize)]
@@ -55,21 +56,29 @@ impl<'a> Partial<'a> {
         prenex: &'a Prenex,
         operator: Projection,
         shortcuts: Shortcuts,
-        meter: Meter<'_>,
-    ) -> Metered<Partial<'a>> {
-        let mut matrix = Matrix::new(prenex, meter)?;
+        commons: &Commons,
+        cx: &Context<'_>,
+    ) -> Fallible<Partial<'a>> {
+        let mut matrix = Matrix::new(prenex, cx)?;
         let dimension = prenex.variables.len();
         let constraints = match shortcuts.equational_constraints && operator != Projection::Collins
         {
-            true => matrix.constraints(prenex.free_count(), meter)?,
+            true => matrix.constraints(prenex.free_count(), cx)?,
             false => vec![None; dimension],
         };
         // An open set that is not empty meets a sector, and its projection is open again.
         let is_open = |binder: &&Binder| matches!(**binder, Binder::Any(value) | Binder::AnySector(value) if matrix.is_open(value));
         let open = prenex.binders.iter().rev().take_while(is_open).count();
         let mut basis = matrix.factors.clone();
-        meter.cx.phase("projection", || {
-            project(&mut basis, 0..dimension, operator, &constraints, meter)
+        cx.phase("projection", || {
+            project(
+                &mut basis,
+                0..dimension,
+                operator,
+                &constraints,
+                &commons.operations,
+                cx,
+            )
         })?;
         Ok(Partial {
             binders: &prenex.binders,
@@ -88,11 +97,11 @@ impl<'a> Partial<'a> {
     /// None if a polynomial vanishes identically where the projection counts on it not to.
     pub(crate) fn construct(
         &self,
-        cells: &AtomicU64,
-        meter: Meter<'_>,
-    ) -> Metered<Option<Finding>> {
+        commons: &Commons,
+        cx: &Context<'_>,
+    ) -> Fallible<Option<Finding>> {
         let root = self.cell(0, self.matrix.start(), true);
-        construct_anywhere(self, &self.basis, root, cells, meter)
+        construct_anywhere(self, &self.basis, root, commons, cx)
     }
 
     pub(crate) fn nullified(&self, level: usize) -> Nullified {
@@ -136,8 +145,8 @@ impl Survey for Partial<'_> {
         &self,
         base: Point,
         (valuation, is_point): &Self::State,
-        meter: Meter<'_>,
-    ) -> Metered<(Stack, Vec<Cell<Self>>)> {
+        cx: &Context<'_>,
+    ) -> Fallible<(Stack, Vec<Cell<Self>>)> {
         let level = base.len();
         let is_top = level + 1 == self.binders.len();
 
@@ -148,13 +157,13 @@ impl Survey for Partial<'_> {
             &self.basis.levels[level],
             wanted,
             self.nullified(level),
-            meter,
+            cx,
         )?;
         let constraint = self.constraints[level].as_ref().filter(|_| !is_point);
         let degenerate = stack.nullified.iter().any(|(index, _)| {
             self.needs_well_oriented(level) || constraint.is_some_and(|c| c.contains(index))
         });
-        meter.spend((stack.len() * (3 * self.matrix.gates.len() + 100)) as u64)?;
+        cx.charge((stack.len() * (3 * self.matrix.gates.len() + 100)) as u64)?;
         let cell = |cell: usize| match self.binders[level] {
             _ if degenerate => Cell::Closed(None),
             Binder::AnySector(value) if cell % 2 == 1 => Cell::Closed(Some(Some(!value).into())),
@@ -170,10 +179,6 @@ impl Survey for Partial<'_> {
         Ok((stack, cells))
     }
 
-    fn may_settle(&self, level: usize) -> bool {
-        matches!(self.binders[level], Binder::Any(_) | Binder::AnySector(_))
-    }
-
     fn settles(&self, level: usize, cell: usize, output: &Option<Finding>) -> bool {
         match output.as_ref().map(|finding| &finding.region) {
             Some(Region::Uniform(Some(value))) => self.binders[level].is_settled_by(cell, *value),
@@ -185,8 +190,8 @@ impl Survey for Partial<'_> {
         &self,
         stack: &Stack,
         mut outputs: Vec<(usize, Self::Output)>,
-        meter: Meter<'_>,
-    ) -> Metered<Self::Output> {
+        cx: &Context<'_>,
+    ) -> Fallible<Self::Output> {
         let level = stack.base.len();
         let polys = &self.basis.levels[level];
         if let [(cell, output)] = &outputs[..]
@@ -200,7 +205,7 @@ impl Survey for Partial<'_> {
                 .as_mut()
                 .filter(|f| witnessing && f.witness.is_none())
             {
-                finding.witness = Some(stack.sample(cell, polys, meter)?);
+                finding.witness = Some(stack.sample(cell, polys, cx)?);
             }
             return Ok(output);
         }

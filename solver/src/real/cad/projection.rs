@@ -6,10 +6,12 @@
 
 use std::ops::Range;
 
-use samara_runtime::Job;
+use samara_runtime::{Context, Job};
 
 use super::basis::Basis;
-use crate::algebra::{Budget, Halt, Meter, Metered, Poly};
+use super::operation::{Factor, Operation, Operations, irreducibles};
+use crate::algebra::Poly;
+use crate::support::{Fallible, Halt};
 
 /// A projection operator for cylindrical algebraic decomposition.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -35,25 +37,24 @@ pub(crate) fn project(
     levels: Range<usize>,
     operator: Projection,
     constraints: &[Option<Vec<usize>>],
-    meter: Meter<'_>,
-) -> Metered<()> {
+    operations: &Operations,
+    cx: &Context<'_>,
+) -> Fallible<()> {
     for level in levels.rev().filter(|&level| level > 0) {
-        let polys = &basis.levels[level];
+        let polys = &Vec::from_iter(basis.levels[level].iter().cloned().map(Factor::new));
         let (old, count) = (basis.projected[level], polys.len());
         let projector = &Projector {
             polys,
             operator,
+            operations,
             constraint: constraints.get(level).and_then(Option::as_deref),
             is_top: level + 1 == basis.levels.len(),
-            budget: meter.budget,
         };
         let both = Job::gather((
             projector.set(old..count),
             projector.cross(0..old, old..count),
         ));
-        let (within, across) = meter
-            .cx
-            .start(both.work(projector.work(0..count, old..count)))?;
+        let (within, across) = cx.start(both.work(projector.work(0..count, old..count)))?;
         basis.projected[level] = count;
         for factor in within.into_iter().chain(across) {
             basis.insert(factor);
@@ -63,11 +64,11 @@ pub(crate) fn project(
 }
 
 struct Projector<'a> {
-    polys: &'a [Poly],
+    polys: &'a [Factor],
+    operations: &'a Operations,
     operator: Projection,
     constraint: Option<&'a [usize]>,
     is_top: bool,
-    budget: Option<&'a Budget>,
 }
 
 type Task<'a> = Job<'a, Vec<Poly>, Halt>;
@@ -77,9 +78,7 @@ impl<'a> Projector<'a> {
         let work = self.work(range.clone(), range.clone());
         let job = Job::new(move |cx| match range.len() {
             0 => Ok(Job::done(Vec::new())),
-            1 => self
-                .single(range.start, Meter::new(cx, self.budget))
-                .map(Job::done),
+            1 => self.single(range.start, cx).map(Job::done),
             len => {
                 let middle = range.start + len / 2;
                 let (left, right) = (range.start..middle, middle..range.end);
@@ -106,9 +105,7 @@ impl<'a> Projector<'a> {
                 return Ok(Job::done(Vec::new()));
             }
             if long.len() == 1 {
-                return self
-                    .pair(long.start, short.start, Meter::new(cx, self.budget))
-                    .map(Job::done);
+                return self.pair(long.start, short.start, cx).map(Job::done);
             }
             let middle = long.start + long.len() / 2;
             let halves = (
@@ -126,7 +123,7 @@ impl<'a> Projector<'a> {
         let size = |range: Range<usize>| -> u64 {
             // A few are enough to tell a small task from a large one.
             (self.polys[range].iter().take(16))
-                .map(|f| f.weight() * f.degree() as u64)
+                .map(|f| f.poly.weight() * f.poly.degree() as u64)
                 .sum()
         };
         size(left).saturating_mul(size(right)).saturating_mul(100)
@@ -136,40 +133,47 @@ impl<'a> Projector<'a> {
         self.constraint.is_none_or(|places| places.contains(&index))
     }
 
-    fn single(&self, index: usize, meter: Meter<'_>) -> Metered<Vec<Poly>> {
-        let f = &self.polys[index];
+    fn apply(&self, operation: Operation, cx: &Context<'_>) -> Fallible<Vec<Poly>> {
+        let factors = self.operations.factors(operation, cx)?;
+        Ok(factors.iter().map(|factor| factor.poly.clone()).collect())
+    }
+
+    fn single(&self, index: usize, cx: &Context<'_>) -> Fallible<Vec<Poly>> {
+        let (factor, f) = (&self.polys[index], &self.polys[index].poly);
+        let coefficient =
+            |exponent| self.apply(Operation::Coefficient(factor.clone(), exponent), cx);
+        let discriminant = || self.apply(Operation::Discriminant(factor.clone()), cx);
         let mut factors = Vec::new();
         if self.is_top && !self.is_constrained(index) {
             return Ok(factors);
         }
         match self.operator {
             Projection::Lazard => {
-                factors.extend(irreducibles(f.leading(), meter)?);
+                factors.extend(coefficient(f.degree())?);
                 // Brown and McCallum: the trailing coefficient matters only where all vanish.
                 if may_vanish_identically(f) {
-                    factors.extend(irreducibles(&f.coefficients()[0], meter)?);
+                    factors.extend(coefficient(0)?);
                 }
-                factors.extend(discriminant_factors(f, meter)?);
+                factors.extend(discriminant()?);
             }
             Projection::McCallum => {
                 for reductum in reducta(f) {
-                    let leading = reductum.coefficients_at(f.var().unwrap_or(0)).last();
-                    factors.extend(irreducibles(leading.expect("a term"), meter)?);
+                    factors.extend(coefficient(reductum.degree_in(factor.level()))?);
                 }
-                factors.extend(discriminant_factors(f, meter)?);
+                factors.extend(discriminant()?);
             }
             Projection::Collins => {
                 for reductum in reducta(f) {
                     let var = f.var().unwrap_or(0);
                     factors.extend(irreducibles(
                         reductum.coefficients_at(var).last().expect("a term"),
-                        meter,
+                        cx,
                     )?);
                     factors.extend(principal_factors(
                         &reductum,
                         &reductum.derivative(var),
                         var,
-                        meter,
+                        cx,
                     )?);
                 }
             }
@@ -177,18 +181,18 @@ impl<'a> Projector<'a> {
         Ok(factors)
     }
 
-    fn pair(&self, i: usize, j: usize, meter: Meter<'_>) -> Metered<Vec<Poly>> {
+    fn pair(&self, i: usize, j: usize, cx: &Context<'_>) -> Fallible<Vec<Poly>> {
         let (f, g) = (&self.polys[i], &self.polys[j]);
         if !self.is_constrained(i) && !self.is_constrained(j) {
             return Ok(Vec::new());
         }
         if self.operator != Projection::Collins {
-            return resultant_factors(f, g, meter);
+            return self.apply(Operation::Resultant(f.min(g).clone(), f.max(g).clone()), cx);
         }
-        let mut factors = Vec::new();
+        let (f, g, mut factors) = (&f.poly, &g.poly, Vec::new());
         for a in reducta(f) {
             for b in reducta(g) {
-                factors.extend(principal_factors(&a, &b, f.var().unwrap_or(0), meter)?);
+                factors.extend(principal_factors(&a, &b, f.var().unwrap_or(0), cx)?);
             }
         }
         Ok(factors)
@@ -216,58 +220,17 @@ fn reducta(f: &Poly) -> Vec<Poly> {
     reducta
 }
 
-pub(crate) fn irreducibles(f: &Poly, meter: Meter<'_>) -> Metered<Vec<Poly>> {
-    Ok(f.factor(meter)?
-        .into_iter()
-        .map(|(factor, _)| factor)
-        .collect())
-}
-
 /// The factors of all principal subresultant coefficients in `var`.
-fn principal_factors(f: &Poly, g: &Poly, var: usize, meter: Meter<'_>) -> Metered<Vec<Poly>> {
+fn principal_factors(f: &Poly, g: &Poly, var: usize, cx: &Context<'_>) -> Fallible<Vec<Poly>> {
     let mut factors = Vec::new();
     for index in 0..f.degree_in(var).min(g.degree_in(var)) {
         if let Some(principal) = f
-            .subresultant(g, index, meter)?
+            .subresultant(g, index, cx)?
             .coefficients_at(var)
             .get(index)
         {
-            factors.extend(irreducibles(principal, meter)?);
+            factors.extend(irreducibles(principal, cx)?);
         }
-    }
-    Ok(factors)
-}
-
-/// The polynomials in `x^k`, for their main variable `x` and the greatest `k`, and whether `k > 1`.
-/// A resultant of the originals is a power of the same resultant of these.
-fn deflated<const N: usize>(polys: [&Poly; N]) -> ([Poly; N], bool) {
-    let exponents = polys.iter().flat_map(|f| {
-        f.coefficients()
-            .iter()
-            .enumerate()
-            .filter(|(_, c)| !c.is_zero())
-    });
-    let step = exponents.fold(0, |step, (exponent, _)| num_integer::gcd(step, exponent));
-    let deflate = |f: &Poly| {
-        Poly::new(
-            f.var().unwrap_or(0),
-            f.coefficients().iter().step_by(step).cloned().collect(),
-        )
-    };
-    (polys.map(deflate), step > 1)
-}
-
-pub(crate) fn resultant_factors(f: &Poly, g: &Poly, meter: Meter<'_>) -> Metered<Vec<Poly>> {
-    let ([f, g], _) = deflated([f, g]);
-    irreducibles(&f.resultant(&g, meter)?, meter)
-}
-
-/// The factors of the discriminant, perhaps without those of the leading coefficient.
-pub(crate) fn discriminant_factors(f: &Poly, meter: Meter<'_>) -> Metered<Vec<Poly>> {
-    let ([f], shrunk) = deflated([f]);
-    let mut factors = irreducibles(&f.discriminant(meter)?, meter)?;
-    if shrunk {
-        factors.extend(irreducibles(&f.coefficients()[0], meter)?);
     }
     Ok(factors)
 }

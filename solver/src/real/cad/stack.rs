@@ -2,8 +2,11 @@
 
 use std::cmp::Ordering;
 
-use crate::algebra::{Meter, Metered, Point, Poly, Root};
+use samara_runtime::Context;
+
+use crate::algebra::{Point, Poly, Root};
 use crate::real::input::matrix::UNKNOWN;
+use crate::support::{Fallible, Solving};
 
 /// Cell `2i + 1` is section `i`, and the even cells are the sectors around them.
 pub(crate) struct Stack {
@@ -38,22 +41,22 @@ impl Stack {
         polys: &[Poly],
         wanted: impl Fn(usize) -> bool,
         nullified: Nullified,
-        meter: Meter<'_>,
-    ) -> Metered<Stack> {
+        cx: &Context<'_>,
+    ) -> Fallible<Stack> {
         let chosen: Vec<usize> = (0..polys.len()).filter(|&index| wanted(index)).collect();
         let work = chosen
             .iter()
             .map(|&index| polys[index].degree().pow(3) as u64)
             .max();
-        let fibers = meter.map(&chosen, 300 + 20 * work.unwrap_or(0), |&index, meter| {
-            let mut fiber = base.fiber(&polys[index], meter)?;
+        let fibers = cx.siblings(&chosen, 300 + 20 * work.unwrap_or(0), |&index, cx| {
+            let mut fiber = base.fiber(&polys[index], cx)?;
             let mut residue = None;
             if fiber.final_sign == 0 {
                 let poly = match nullified {
                     Nullified::Nothing => Poly::ONE,
-                    Nullified::Residue => base.residue(&polys[index], meter)?,
+                    Nullified::Residue => base.residue(&polys[index], cx)?,
                 };
-                fiber.roots = base.any_fiber(&poly, false, meter)?.roots;
+                fiber.roots = base.any_fiber(&poly, false, cx)?.roots;
                 residue = Some(poly);
             }
             Ok((fiber, residue))
@@ -81,7 +84,7 @@ impl Stack {
         // After this sort the exact one has little to do.
         found.sort_by(|a, b| a.0.total_cmp(&b.0));
         for (_, root, index) in found {
-            stack.insert(root, index, meter)?;
+            stack.insert(root, index, cx)?;
         }
         for (at, section) in stack.sections.iter_mut().enumerate() {
             section.owners.sort_unstable();
@@ -92,7 +95,7 @@ impl Stack {
         }
         // No polynomial has the same root twice.
         debug_assert!((stack.roots.iter()).all(|roots| roots.is_sorted_by(|a, b| a < b)));
-        meter.spend((stack.len() * (polys.len() + 200)) as u64)?;
+        cx.charge((stack.len() * (polys.len() + 200)) as u64)?;
         stack.signs = vec![UNKNOWN; stack.len() * polys.len()];
         for (index, mut sign, alternates) in ends {
             let mut roots = stack.roots[index].iter().rev().peekable();
@@ -102,9 +105,7 @@ impl Stack {
                 if on_root {
                     sign = match alternates || sign == 0 {
                         true => -sign,
-                        false => stack
-                            .sample(cell - 1, polys, meter)?
-                            .sign(&polys[index], meter)? as i8,
+                        false => stack.sample(cell - 1, polys, cx)?.sign(&polys[index], cx)? as i8,
                     };
                 }
             }
@@ -112,11 +113,11 @@ impl Stack {
         Ok(stack)
     }
 
-    fn insert(&mut self, mut root: Root, owner: usize, meter: Meter<'_>) -> Metered<()> {
+    fn insert(&mut self, mut root: Root, owner: usize, cx: &Context<'_>) -> Fallible<()> {
         let mut at = self.sections.len();
         while at > 0 {
             let section = &mut self.sections[at - 1];
-            match self.base.compare(&mut section.root, &mut root, meter)? {
+            match self.base.compare(&mut section.root, &mut root, cx)? {
                 Ordering::Less => break,
                 Ordering::Greater => at -= 1,
                 Ordering::Equal => {
@@ -139,16 +140,16 @@ impl Stack {
         &self.signs[cell * self.roots.len()..][..self.roots.len()]
     }
 
-    pub(crate) fn sample(&self, cell: usize, polys: &[Poly], meter: Meter<'_>) -> Metered<Point> {
+    pub(crate) fn sample(&self, cell: usize, polys: &[Poly], cx: &Context<'_>) -> Fallible<Point> {
         if cell % 2 == 1 {
             let section = &self.sections[cell / 2];
             let zeros = section.owners.iter().map(|&owner| &polys[owner]);
-            return self.base.with_root(&section.root, zeros, meter);
+            return self.base.with_root(&section.root, zeros, cx);
         }
         let root = |at: Option<usize>| Some(&self.sections.get(at?)?.root);
-        let value =
-            self.base
-                .between(root((cell / 2).checked_sub(1)), root(Some(cell / 2)), meter)?;
+        let value = self
+            .base
+            .between(root((cell / 2).checked_sub(1)), root(Some(cell / 2)), cx)?;
         Ok(self.base.with_rational(value))
     }
 }

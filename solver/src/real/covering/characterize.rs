@@ -1,22 +1,14 @@
 //! The polynomials of the level below whose invariance keeps some intervals as they are.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
+
+use samara_runtime::Context;
 
 use super::Covering;
 use super::line::{Bound, Interval, Line};
-use super::reason::{Factor, Invariant, Reason};
-use crate::algebra::{Memo, Meter, Metered};
-use crate::real::cad::projection::{discriminant_factors, irreducibles, resultant_factors};
-
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Operation {
-    Coefficient(Factor, usize),
-    Discriminant(Factor),
-    Resultant(Factor, Factor),
-}
-
-pub(super) type Projections = Memo<Operation, Arc<[Factor]>>;
+use super::reason::{Invariant, Reason};
+use crate::real::cad::operation::{Factor, Operation};
+use crate::support::{Fallible, Solving};
 
 /// The operations that a characterization needs.
 struct Plan<'a> {
@@ -31,8 +23,8 @@ impl Covering<'_> {
         &self,
         line: &Line<'_>,
         chain: &[Interval],
-        meter: Meter<'_>,
-    ) -> Metered<Reason> {
+        cx: &Context<'_>,
+    ) -> Fallible<Reason> {
         let (level, mut reason) = (line.base.len(), Reason::empty());
         if level == 0 {
             return Ok(reason);
@@ -51,7 +43,7 @@ impl Covering<'_> {
                 .filter(|(factor, _)| factor.level() < level);
             inherited.for_each(|(factor, &invariant)| reason.require(factor, invariant));
             reason.closed &= interval.outcome.reason.closed;
-            plan.interval(interval, meter)?;
+            plan.interval(interval, cx)?;
             if let (Some(high), Some(low)) = (
                 &interval.high,
                 chain.get(at + 1).and_then(|next| next.low.as_ref()),
@@ -60,18 +52,9 @@ impl Covering<'_> {
             }
         }
         let operations = Vec::from_iter(plan.operations);
-        meter.spend(500 * (operations.len() + reason.factors.len()) as u64)?;
-        let results = meter.map(&operations, 5000, |(operation, _), meter| {
-            self.projections.get(operation, meter, |meter| {
-                let factors = match operation {
-                    Operation::Coefficient(f, exponent) => {
-                        irreducibles(&f.poly.coefficients()[*exponent], meter)
-                    }
-                    Operation::Discriminant(f) => discriminant_factors(&f.poly, meter),
-                    Operation::Resultant(f, g) => resultant_factors(&f.poly, &g.poly, meter),
-                };
-                Ok(factors?.into_iter().map(Factor::new).collect())
-            })
+        cx.charge(500 * (operations.len() + reason.factors.len()) as u64)?;
+        let results = cx.siblings(&operations, 5000, |(operation, _), cx| {
+            self.commons.operations.factors(operation.clone(), cx)
         })?;
         for ((_, invariant), factors) in operations.iter().zip(results) {
             factors
@@ -84,7 +67,7 @@ impl Covering<'_> {
 }
 
 impl<'a> Plan<'a> {
-    fn interval(&mut self, interval: &'a Interval, meter: Meter<'_>) -> Metered<()> {
+    fn interval(&mut self, interval: &'a Interval, cx: &Context<'_>) -> Fallible<()> {
         let line = self.line;
         for (factor, invariant) in interval.outcome.reason.at(line.base.len()) {
             let roots = line.roots(factor);
@@ -98,11 +81,11 @@ impl<'a> Plan<'a> {
                 if (vanishes && invariant == Invariant::Valuation)
                     || line.roots(&section.factor).nullified
                 {
-                    self.delineate(factor, meter)?;
+                    self.delineate(factor, cx)?;
                 }
                 self.resultant(factor, &section.factor);
             } else {
-                self.delineate(factor, meter)?;
+                self.delineate(factor, cx)?;
                 let position = |bound: &Bound| line.position(bound.mark);
                 let mut positions = roots.marks.iter().map(|&mark| line.position(mark));
                 if let Some(low) = interval
@@ -122,14 +105,14 @@ impl<'a> Plan<'a> {
             }
         }
         if let (Some(low), Some(high)) = (&interval.low, &interval.high) {
-            self.delineate(&low.factor, meter)?;
+            self.delineate(&low.factor, cx)?;
             self.resultant(&low.factor, &high.factor);
         }
         Ok(())
     }
 
     /// Keeps the number and the order of a polynomial's roots.
-    fn delineate(&mut self, factor: &'a Factor, meter: Meter<'_>) -> Metered<()> {
+    fn delineate(&mut self, factor: &'a Factor, cx: &Context<'_>) -> Fallible<()> {
         if !self.delineated.insert(factor) {
             return Ok(());
         }
@@ -143,7 +126,7 @@ impl<'a> Plan<'a> {
         }
         if self.line.roots(factor).nullified {
             self.coefficient(factor, 0, Invariant::Valuation);
-        } else if base.sign(poly.leading(), meter)? == 0 {
+        } else if base.sign(poly.leading(), cx)? == 0 {
             // Brown and McCallum: any coefficient that stays nonzero can replace the trailing one.
             let mut exponents: Vec<usize> = (0..poly.degree()).collect();
             exponents.sort_by_cached_key(|&exponent| {
@@ -151,7 +134,7 @@ impl<'a> Plan<'a> {
                 (coefficient.var(), coefficient.weight())
             });
             for exponent in exponents {
-                if base.sign(&poly.coefficients()[exponent], meter)? != 0 {
+                if base.sign(&poly.coefficients()[exponent], cx)? != 0 {
                     self.coefficient(factor, exponent, Invariant::Sign);
                     break;
                 }

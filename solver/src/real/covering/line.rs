@@ -4,12 +4,15 @@ use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 
 use rustc_hash::FxHashMap;
+use samara_runtime::Context;
 
 use super::Outcome;
-use super::reason::{Factor, Invariant};
-use crate::algebra::{Meter, Metered, Point, Root};
+use super::reason::Invariant;
+use crate::algebra::{Point, Root};
+use crate::real::cad::operation::Factor;
 use crate::real::cad::stack::Stack;
 use crate::real::region::Cut;
+use crate::support::{Fallible, Solving};
 
 /// A number on the line, named by when it was first met.
 pub(super) type Mark = usize;
@@ -137,10 +140,10 @@ impl<'a> Line<'a> {
         &self,
         urgency: impl Fn(usize) -> u8,
         most: usize,
-        meter: Meter<'_>,
-    ) -> Metered<Vec<Gap>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Vec<Gap>> {
         let mut changes = vec![0i32; 2 * self.order.len() + 2];
-        meter.spend(300 + 10 * (changes.len() + self.intervals.len()) as u64)?;
+        cx.charge(300 + 10 * (changes.len() + self.intervals.len()) as u64)?;
         for span in self.intervals.iter().map(|interval| self.span(interval)) {
             changes[*span.start()] += 1;
             changes[span.end() + 1] -= 1;
@@ -178,7 +181,7 @@ impl<'a> Line<'a> {
                     .between(
                         root(run.1.div_ceil(2).checked_sub(1)),
                         root(Some(run.2 / 2)),
-                        meter,
+                        cx,
                     )?
                     .into(),
             };
@@ -199,7 +202,7 @@ impl<'a> Line<'a> {
         Ok(gaps)
     }
 
-    pub(super) fn point(&self, gap: &Gap, meter: Meter<'_>) -> Metered<Point> {
+    pub(super) fn point(&self, gap: &Gap, cx: &Context<'_>) -> Fallible<Point> {
         let vanishes = |roots: &Roots| {
             !roots.nullified && gap.mark.is_some_and(|mark| roots.marks.contains(&mark))
         };
@@ -213,17 +216,17 @@ impl<'a> Line<'a> {
         self.base.with_root(
             &gap.sample,
             zeros.into_iter().map(|factor| &factor.poly),
-            meter,
+            cx,
         )
     }
 
-    fn mark(&mut self, mut root: Root, meter: Meter<'_>) -> Metered<Mark> {
+    fn mark(&mut self, mut root: Root, cx: &Context<'_>) -> Fallible<Mark> {
         let (mut low, mut high) = (0, self.order.len());
         while low < high {
             let middle = (low + high) / 2;
             match self
                 .base
-                .compare(&mut self.marks[self.order[middle]], &mut root, meter)?
+                .compare(&mut self.marks[self.order[middle]], &mut root, cx)?
             {
                 Ordering::Less => low = middle + 1,
                 Ordering::Greater => high = middle,
@@ -244,8 +247,8 @@ impl<'a> Line<'a> {
         &mut self,
         gap: &Gap,
         mut outcome: Outcome,
-        meter: Meter<'_>,
-    ) -> Metered<Interval> {
+        cx: &Context<'_>,
+    ) -> Fallible<Interval> {
         let (base, level) = (self.base, self.base.len());
         let unseen: Vec<&Factor> = outcome
             .reason
@@ -257,11 +260,11 @@ impl<'a> Line<'a> {
             .iter()
             .map(|factor| factor.poly.degree().pow(3) as u64)
             .max();
-        let fibers = meter.map(&unseen, 300 + 20 * work.unwrap_or(0), |factor, meter| {
-            Ok(match base.fiber(&factor.poly, meter)? {
+        let fibers = cx.siblings(&unseen, 300 + 20 * work.unwrap_or(0), |factor, cx| {
+            Ok(match base.fiber(&factor.poly, cx)? {
                 fiber if fiber.final_sign != 0 => (fiber.roots, false),
                 _ => (
-                    base.any_fiber(&base.residue(&factor.poly, meter)?, false, meter)?
+                    base.any_fiber(&base.residue(&factor.poly, cx)?, false, cx)?
                         .roots,
                     true,
                 ),
@@ -270,14 +273,14 @@ impl<'a> Line<'a> {
         for (factor, (roots, nullified)) in unseen.into_iter().zip(fibers) {
             let marks = roots
                 .into_iter()
-                .map(|root| self.mark(root, meter))
-                .collect::<Metered<_>>()?;
+                .map(|root| self.mark(root, cx))
+                .collect::<Fallible<_>>()?;
             self.fibers
                 .insert(factor.clone(), Roots { marks, nullified });
         }
         let sample = match gap.mark {
             Some(mark) => mark,
-            None => self.mark(gap.sample.clone(), meter)?,
+            None => self.mark(gap.sample.clone(), cx)?,
         };
         let mut bounds = Vec::new();
         for (factor, invariant) in outcome.reason.at(level) {
@@ -292,7 +295,7 @@ impl<'a> Line<'a> {
                 );
             }
         }
-        meter.spend(200 + 100 * outcome.reason.factors.len() as u64)?;
+        cx.charge(200 + 100 * outcome.reason.factors.len() as u64)?;
         let nearest = |side: Ordering| {
             let beside = bounds
                 .iter()

@@ -9,18 +9,20 @@ mod characterize;
 mod line;
 mod reason;
 
-use std::sync::atomic::{AtomicU64, Ordering};
-
-use characterize::Projections;
 use line::{Interval, Line};
-use reason::{Factor, Reason};
+use reason::Reason;
 
+use samara_runtime::Context;
+
+use super::cad::operation::Factor;
 use super::cad::partial::Finding;
 use super::cad::stack::{Nullified, Stack};
 use super::input::matrix::{Matrix, Valuation};
 use super::input::prenex::{Binder, Prenex};
 use super::region::Region;
-use crate::algebra::{Halt, Meter, Metered, Point};
+use crate::algebra::Point;
+use crate::real::Commons;
+use crate::support::{Fallible, Halt, Solving};
 
 /// Each level takes a frame of the call stack.
 const MAX_LEVELS: usize = 600;
@@ -29,10 +31,9 @@ pub(crate) struct Covering<'a> {
     binders: &'a [Binder],
     pub(crate) matrix: Matrix,
     factors: Vec<Vec<Factor>>,
-    projections: Projections,
     /// Whether a closed reason also covers the ends of its interval.
     closures: bool,
-    cells: &'a AtomicU64,
+    commons: &'a Commons,
 }
 
 /// What holds around a sample, and why.
@@ -53,13 +54,13 @@ impl<'a> Covering<'a> {
     pub(crate) fn new(
         prenex: &'a Prenex,
         closures: bool,
-        cells: &'a AtomicU64,
-        meter: Meter<'_>,
-    ) -> Metered<Covering<'a>> {
+        commons: &'a Commons,
+        cx: &Context<'_>,
+    ) -> Fallible<Covering<'a>> {
         if prenex.variables.len() > MAX_LEVELS {
             return Err(Halt::TooLarge);
         }
-        let matrix = Matrix::new(prenex, meter)?;
+        let matrix = Matrix::new(prenex, cx)?;
         let levels = matrix.factors.levels.iter();
         Ok(Covering {
             binders: &prenex.binders,
@@ -67,19 +68,16 @@ impl<'a> Covering<'a> {
                 .map(|polys| polys.iter().cloned().map(Factor::new).collect())
                 .collect(),
             matrix,
-            projections: Projections::default(),
             closures,
-            cells,
+            commons,
         })
     }
 
-    pub(crate) fn solve(&self, meter: Meter<'_>) -> Metered<Finding> {
+    pub(crate) fn solve(&self, cx: &Context<'_>) -> Fallible<Finding> {
         let valuation = self.matrix.start();
         match self.value(&valuation) {
             Some(value) => Ok(value.into()),
-            None => Ok(self
-                .cover(Point::default(), &valuation, None, meter)?
-                .finding),
+            None => Ok(self.cover(Point::default(), &valuation, None, cx)?.finding),
         }
     }
 
@@ -97,19 +95,13 @@ impl<'a> Covering<'a> {
         base: Point,
         valuation: &Valuation,
         below: Option<&Trail<'_>>,
-        meter: Meter<'_>,
-    ) -> Metered<Outcome> {
+        cx: &Context<'_>,
+    ) -> Fallible<Outcome> {
         let level = base.len();
         let (binder, polys) = (self.binders[level], &self.matrix.factors.levels[level]);
         let relevant = self.matrix.relevant(valuation, level);
-        let stack = Stack::new(
-            base,
-            polys,
-            |index| relevant[index],
-            Nullified::Nothing,
-            meter,
-        )?;
-        meter.spend(((stack.len() + 1) * (4 * self.matrix.gates.len() + 200)) as u64)?;
+        let stack = Stack::new(base, polys, |index| relevant[index], Nullified::Nothing, cx)?;
+        cx.charge(((stack.len() + 1) * (4 * self.matrix.gates.len() + 200)) as u64)?;
         let advance = |cell| self.matrix.advance(valuation, level, stack.signs(cell));
         let valuations: Vec<Valuation> = (0..stack.len()).map(advance).collect();
         let values: Vec<_> = valuations
@@ -130,19 +122,19 @@ impl<'a> Covering<'a> {
                 } else {
                     1
                 },
-                meter,
+                cx,
             )?;
             if gaps.is_empty() {
                 break;
             }
-            self.cells.fetch_add(gaps.len() as u64, Ordering::Relaxed);
-            meter.spend(5000 * gaps.len() as u64)?;
+            self.commons.cells.add(gaps.len() as u64);
+            cx.charge(5000 * gaps.len() as u64)?;
             let work = if urgency(gaps[0].cell) == 1 {
                 100_000
             } else {
                 1000
             };
-            let outcomes = meter.map(&gaps, work, |gap, meter| {
+            let outcomes = cx.siblings(&gaps, work, |gap, cx| {
                 let (signs, valuation) = (stack.signs(gap.cell), &valuations[gap.cell]);
                 let trail = Trail {
                     level,
@@ -150,14 +142,14 @@ impl<'a> Covering<'a> {
                     below,
                 };
                 let mut outcome = match values[gap.cell] {
-                    None => self.cover(line.point(gap, meter)?, valuation, Some(&trail), meter)?,
+                    None => self.cover(line.point(gap, cx)?, valuation, Some(&trail), cx)?,
                     Some(value) => Outcome {
                         finding: value.into(),
                         reason: self.implicant(
                             value.map(|_| self.matrix.formula),
                             valuation,
                             &trail,
-                            meter,
+                            cx,
                         )?,
                     },
                 };
@@ -167,7 +159,7 @@ impl<'a> Covering<'a> {
                         Some(self.matrix.assumption),
                         valuation,
                         &trail,
-                        meter,
+                        cx,
                     )?);
                 }
                 Ok(outcome)
@@ -181,14 +173,14 @@ impl<'a> Covering<'a> {
                     .all(|&binder| binder == Binder::Any(true));
                 if settled && witnessing {
                     if outcome.finding.witness.is_none() {
-                        outcome.finding.witness = Some(line.point(gap, meter)?);
+                        outcome.finding.witness = Some(line.point(gap, cx)?);
                     }
                     return Ok(outcome);
                 }
-                let interval = line.interval(gap, outcome, meter)?;
+                let interval = line.interval(gap, outcome, cx)?;
                 if settled {
                     let mut reason =
-                        self.characterize(&line, std::slice::from_ref(&interval), meter)?;
+                        self.characterize(&line, std::slice::from_ref(&interval), cx)?;
                     reason.closed = false;
                     let finding = interval.outcome.finding;
                     return Ok(Outcome { finding, reason });
@@ -199,7 +191,7 @@ impl<'a> Covering<'a> {
         let chain = line.chain();
         let band = |interval: &Interval| (interval.outcome.finding.region.clone(), interval.cut());
         let region = Region::split(level, chain.iter().map(band));
-        let mut reason = self.characterize(&line, &chain, meter)?;
+        let mut reason = self.characterize(&line, &chain, cx)?;
         reason.closed &= matches!(region, Region::Uniform(_));
         let finding = Finding {
             region,

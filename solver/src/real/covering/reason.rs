@@ -1,62 +1,13 @@
 //! Sets of polynomials whose invariance keeps a truth value.
 
-use std::cmp::Ordering;
 use std::collections::BTreeMap;
-use std::hash::{BuildHasher, Hash, Hasher};
 
-use rustc_hash::FxBuildHasher;
+use samara_runtime::Context;
 
 use super::{Covering, Trail};
-use crate::algebra::{Meter, Metered, Poly};
+use crate::real::cad::operation::Factor;
 use crate::real::input::matrix::{Gate, Place, Valuation};
-
-/// An irreducible polynomial that is quick to hash and to order. Lower levels come first, and in
-/// a level the simpler polynomials.
-#[derive(Clone, PartialEq, Eq)]
-pub(super) struct Factor {
-    key: (usize, usize, u64, u64),
-    pub(super) poly: Poly,
-}
-
-impl Factor {
-    pub(super) fn new(poly: Poly) -> Factor {
-        let level = poly.var().expect("not a constant");
-        let key = (
-            level,
-            poly.degree(),
-            poly.weight(),
-            FxBuildHasher.hash_one(&poly),
-        );
-        Factor { key, poly }
-    }
-
-    pub(super) fn level(&self) -> usize {
-        self.key.0
-    }
-}
-
-impl Hash for Factor {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u64(self.key.3);
-    }
-}
-
-impl Ord for Factor {
-    fn cmp(&self, other: &Factor) -> Ordering {
-        self.key
-            .cmp(&other.key)
-            .then_with(|| match self.poly == other.poly {
-                true => Ordering::Equal,
-                false => self.poly.cmp(&other.poly),
-            })
-    }
-}
-
-impl PartialOrd for Factor {
-    fn partial_cmp(&self, other: &Factor) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
+use crate::support::{Fallible, Solving};
 
 /// What of a polynomial must stay the same.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -112,15 +63,15 @@ impl Covering<'_> {
         root: Option<usize>,
         valuation: &Valuation,
         trail: &Trail<'_>,
-        meter: Meter<'_>,
-    ) -> Metered<Reason> {
+        cx: &Context<'_>,
+    ) -> Fallible<Reason> {
         let (mut reason, gates) = (Reason::empty(), &self.matrix.gates);
         let Some(root) = root
             .filter(|&root| !matches!(&gates[root], Gate::Junction(none, _) if none.is_empty()))
         else {
             return Ok(reason);
         };
-        meter.spend(500 + 10 * root as u64)?;
+        cx.charge(500 + 10 * root as u64)?;
         let mut signs = vec![&[][..]; trail.level + 1];
         std::iter::successors(Some(trail), |trail| trail.below)
             .for_each(|trail| signs[trail.level] = trail.signs);

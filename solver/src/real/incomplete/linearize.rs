@@ -8,13 +8,15 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use crate::algebra::{Halt, Meter, Metered};
+use samara_runtime::Context;
+
 use crate::formula::{
     Atom, Block, Comparison, Formula, Monomial, Quotients, Role, Sort, Symbol, Symbols, Term, Var,
 };
 use crate::number::Rational;
 use crate::real::Assignment;
 use crate::search::Game;
+use crate::support::{Fallible, Halt, Solving};
 
 /// The values that are tried, as fractions, and how many of them in each stage.
 const VALUES: [(i32, i32); 12] = [
@@ -40,8 +42,8 @@ const MAX_DEGREE: u64 = 12;
 pub(crate) fn linearize(
     formula: &Formula,
     rare_first: bool,
-    meter: Meter<'_>,
-) -> Metered<Option<Assignment>> {
+    cx: &Context<'_>,
+) -> Fallible<Option<Assignment>> {
     let variables = formula.variables();
     let mut products = Products {
         names: BTreeMap::new(),
@@ -64,7 +66,7 @@ pub(crate) fn linearize(
     if degree > MAX_DEGREE {
         return Err(Halt::Withdrawn);
     }
-    let confined = cover(products.names.keys().cloned().collect(), rare_first, meter)?;
+    let confined = cover(products.names.keys().cloned().collect(), rare_first, cx)?;
     let mut splits = Vec::new();
     for mut monomial in Vec::from_iter(products.names.keys().cloned()) {
         while !is_linear(&monomial) {
@@ -92,7 +94,7 @@ pub(crate) fn linearize(
             &theory,
             Block::open((0..products.next).map(Var), &Formula::and(parts)),
         );
-        Metered::Ok(game.play(meter)?.map(|_| game.point))
+        Fallible::Ok(game.play(cx)?.map(|_| game.point))
     };
     let squares = products
         .names
@@ -117,7 +119,7 @@ pub(crate) fn linearize(
                 .map(|&var| Formula::or(values.iter().map(|value| has(var, value)))),
         );
         for (whole, var, rest) in &splits {
-            meter.spend(5000 * count as u64)?;
+            cx.charge(5000 * count as u64)?;
             parts.extend(values.iter().map(|value| {
                 Formula::or([!has(*var, value), is_multiple(whole.clone(), value, rest)])
             }));
@@ -168,8 +170,8 @@ impl Products {
 fn cover(
     mut products: Vec<Monomial>,
     rare_first: bool,
-    meter: Meter<'_>,
-) -> Metered<BTreeSet<Var>> {
+    cx: &Context<'_>,
+) -> Fallible<BTreeSet<Var>> {
     let powers = products.iter().flatten().filter(|power| power.1 > 1);
     let mut chosen: BTreeSet<Var> = powers.map(|power| power.0).collect();
     let tally = |products: &[Monomial]| {
@@ -182,7 +184,7 @@ fn cover(
     };
     let initial = tally(&products);
     loop {
-        meter.spend(100 * products.len() as u64)?;
+        cx.charge(100 * products.len() as u64)?;
         products
             .iter_mut()
             .for_each(|product| product.retain(|power| !chosen.contains(&power.0)));

@@ -3,13 +3,15 @@
 
 use std::cell::RefCell;
 
-use crate::algebra::{Halt, Meter, Metered, Point};
+use samara_runtime::Context;
+
+use crate::algebra::Point;
 use crate::formula::{Formula, Term, Var, Visit};
 use crate::number::random::Random;
 use crate::number::{Dyadic, Enclosure, Float};
 use crate::real::Assignment;
 use crate::real::input::signs::{Signs, condition, polynomial};
-use crate::support::tuning;
+use crate::support::{Fallible, Halt, Solving, tuning};
 
 /// How far from zero inequalities are asked to stay, so that rounding keeps them.
 const MARGINS: [f64; 3] = [1e-2, 1e-4, 1e-7];
@@ -36,8 +38,8 @@ struct Row {
     gradient: Vec<(usize, f64)>,
 }
 
-/// A solution of a quantifier-free formula. Goes on until the meter stops it.
-pub(crate) fn search(formula: &Formula, seed: u64, meter: Meter<'_>) -> Metered<Assignment> {
+/// A solution of a quantifier-free formula. Goes on until its budget runs out.
+pub(crate) fn search(formula: &Formula, seed: u64, cx: &Context<'_>) -> Fallible<Assignment> {
     let (penalty, mut random) = (Penalty::new(formula), Random::new(seed));
     for attempt in 0.. {
         let (margin, reach) = (MARGINS[attempt % MARGINS.len()], [1.0, 4.0][attempt % 2]);
@@ -45,20 +47,20 @@ pub(crate) fn search(formula: &Formula, seed: u64, meter: Meter<'_>) -> Metered<
             .variables
             .iter()
             .map(|_| reach * random.between(-1000, 1000) as f64 / 1000.0);
-        let Some(point) = penalty.minimize(start.collect(), margin, meter)? else {
+        let Some(point) = penalty.minimize(start.collect(), margin, cx)? else {
             continue;
         };
         let Some(pivots) = penalty.pivots(&point, margin) else {
             continue;
         };
         for bits in [2, 6, 12, 30] {
-            match penalty.exact(&point, &pivots, bits, meter)? {
-                Some(solution) if solution.satisfies(formula, meter)? => return Ok(solution),
+            match penalty.exact(&point, &pivots, bits, cx)? {
+                Some(solution) if solution.satisfies(formula, cx)? => return Ok(solution),
                 _ => {}
             }
         }
     }
-    Err(Halt::Exhausted)
+    Err(Halt::Withdrawn)
 }
 
 impl Penalty {
@@ -168,11 +170,11 @@ impl Penalty {
         &self,
         mut point: Vec<f64>,
         margin: f64,
-        meter: Meter<'_>,
-    ) -> Metered<Option<Vec<f64>>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Option<Vec<f64>>> {
         let ((mut cost, mut rows), mut damping) = (self.at(&point, margin), 1.0);
         for _ in 0..tuning::DESCENT_STEPS {
-            meter.spend(500 * (self.nodes.len() + rows.len()) as u64)?;
+            cx.charge(500 * (self.nodes.len() + rows.len()) as u64)?;
             if cost < (margin * 1e-3).powi(2) {
                 return Ok(Some(point));
             }
@@ -236,8 +238,8 @@ impl Penalty {
         guess: &[f64],
         pivots: &[(usize, &Term)],
         bits: i32,
-        meter: Meter<'_>,
-    ) -> Metered<Option<Assignment>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Option<Assignment>> {
         let (mut names, mut point) = (Vec::new(), Point::default());
         for (var, x) in guess
             .iter()
@@ -256,7 +258,7 @@ impl Penalty {
                     .position(|&name| name == var)
                     .expect("solved earlier")
             })?;
-            let roots = point.any_fiber(&equation, false, meter)?.roots;
+            let roots = point.any_fiber(&equation, false, cx)?.roots;
             let distance = |root: &crate::algebra::Root| (root.approximate() - guess[var]).abs();
             let Some(root) = roots
                 .iter()
@@ -264,7 +266,7 @@ impl Penalty {
             else {
                 return Ok(None);
             };
-            point = point.with_root(root, [], meter)?;
+            point = point.with_root(root, [], cx)?;
         }
         Ok(Some(Assignment::new(&names, point)))
     }

@@ -1,17 +1,21 @@
 //! Atoms that compare a variable with a numbered root of a polynomial.
 
 use std::cmp::Ordering;
-use std::sync::atomic::AtomicU64;
+
+use samara_runtime::Context;
 
 use super::signs::polynomial;
-use crate::algebra::{Meter, Metered, Point, Poly};
+use crate::algebra::{Point, Poly};
 use crate::formula::{Formula, Term, Var};
+use crate::real::Commons;
 use crate::real::cad::basis::Basis;
 use crate::real::cad::construction::{Cell, Survey, construct};
-use crate::real::cad::projection::{Projection, irreducibles, project};
+use crate::real::cad::operation::irreducibles;
+use crate::real::cad::projection::{Projection, project};
 use crate::real::cad::stack::{Nullified, Stack};
 use crate::real::region::Region;
 use crate::real::solution::solution_formula;
+use crate::support::Fallible;
 
 /// The sign conditions that say what [`Atom::Root`](crate::formula::Atom::Root) says.
 pub(crate) fn expand(
@@ -19,9 +23,9 @@ pub(crate) fn expand(
     side: Ordering,
     index: i32,
     term: &Term,
-    cells: &AtomicU64,
-    meter: Meter<'_>,
-) -> Metered<Formula> {
+    commons: &Commons,
+    cx: &Context<'_>,
+) -> Fallible<Formula> {
     let mut variables: Vec<Var> = term.variables().filter(|&other| other != var).collect();
     variables.sort_unstable();
     variables.dedup();
@@ -32,7 +36,7 @@ pub(crate) fn expand(
             .position(|&other| other == var)
             .expect("listed")
     };
-    let factors = irreducibles(&polynomial(term, level)?, meter)?;
+    let factors = irreducibles(&polynomial(term, level)?, cx)?;
     let mut basis = Basis::new(variables.len());
     factors
         .iter()
@@ -42,7 +46,8 @@ pub(crate) fn expand(
         0..variables.len(),
         Projection::Lazard,
         &[],
-        meter,
+        &commons.operations,
+        cx,
     )?;
     let survey = Comparison {
         basis: &basis,
@@ -50,8 +55,8 @@ pub(crate) fn expand(
         side,
         index,
     };
-    let region = construct(&survey, &basis, Cell::Open(()), cells, meter)?;
-    solution_formula(&region, &variables, &[], cells, meter)
+    let region = construct(&survey, &basis, Cell::Open(()), commons, cx)?;
+    solution_formula(&region, &variables, &[], commons, cx)
 }
 
 struct Comparison<'a> {
@@ -65,10 +70,10 @@ impl Survey for Comparison<'_> {
     type State = ();
     type Output = Region;
 
-    fn stack(&self, base: Point, (): &(), meter: Meter<'_>) -> Metered<(Stack, Vec<Cell<Self>>)> {
+    fn stack(&self, base: Point, (): &(), cx: &Context<'_>) -> Fallible<(Stack, Vec<Cell<Self>>)> {
         let level = base.len();
         let polys = &self.basis.levels[level];
-        let stack = Stack::new(base, polys, |_| true, Nullified::Residue, meter)?;
+        let stack = Stack::new(base, polys, |_| true, Nullified::Residue, cx)?;
         let closed = |value| Cell::Closed(Region::Uniform(Some(value)));
         let cell = |cell: usize| {
             if level + 1 < self.basis.levels.len() {
@@ -97,8 +102,8 @@ impl Survey for Comparison<'_> {
         &self,
         stack: &Stack,
         outputs: Vec<(usize, Region)>,
-        _: Meter<'_>,
-    ) -> Metered<Region> {
+        _: &Context<'_>,
+    ) -> Fallible<Region> {
         let regions = outputs.into_iter().map(|(_, region)| region);
         Ok(Region::from_stack(
             stack,

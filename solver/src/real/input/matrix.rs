@@ -3,12 +3,14 @@
 use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
+use samara_runtime::Context;
 
 use super::prenex::Prenex;
 use super::signs::{Signs, condition, polynomial};
-use crate::algebra::{Factors, Halt, Meter, Metered, Poly};
+use crate::algebra::{Factors, Poly};
 use crate::formula::{Formula, Term, Visit};
 use crate::real::cad::basis::Basis;
+use crate::support::{Fallible, Halt, Solving};
 
 /// The sign of a factor whose variables do not all have values yet.
 pub(crate) const UNKNOWN: i8 = 2;
@@ -40,7 +42,7 @@ pub(crate) struct Valuation {
 }
 
 impl Matrix {
-    pub(crate) fn new(prenex: &Prenex, meter: Meter<'_>) -> Metered<Matrix> {
+    pub(crate) fn new(prenex: &Prenex, cx: &Context<'_>) -> Fallible<Matrix> {
         let levels = prenex.levels();
         let mut literals = Vec::new();
         for formula in [&prenex.matrix, &prenex.assumption] {
@@ -49,11 +51,11 @@ impl Matrix {
                 true
             });
         }
-        let factored = meter.map(&literals, 10_000, |literal, meter| {
+        let factored = cx.siblings(&literals, 10_000, |literal, cx| {
             let (term, signs): (&Term, Signs) = condition(literal).expect("a sign condition");
             let poly = polynomial(term, |var| levels[&var])?;
             Ok((
-                poly.factor(meter)?,
+                poly.factor(cx)?,
                 signs.times(poly.leading_integer().signum()),
             ))
         })?;
@@ -138,8 +140,8 @@ impl Matrix {
     pub(crate) fn constraints(
         &mut self,
         first: usize,
-        meter: Meter<'_>,
-    ) -> Metered<Vec<Option<Vec<usize>>>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Vec<Option<Vec<usize>>>> {
         let mut chosen = vec![None; self.factors.levels.len()];
         for level in (first..chosen.len()).rev() {
             let (equations, value) = self.dominant_equations();
@@ -158,8 +160,8 @@ impl Matrix {
             let Some(((pivot, places), others)) = here.split_first() else {
                 continue;
             };
-            let implied = meter.map(others, 100_000, |(other, _), meter| {
-                pivot.resultant(other, meter)?.factor(meter)
+            let implied = cx.siblings(others, 100_000, |(other, _), cx| {
+                pivot.resultant(other, cx)?.factor(cx)
             })?;
             let mut operands = match &self.gates[self.formula] {
                 Gate::Junction(operands, _) => operands.clone(),

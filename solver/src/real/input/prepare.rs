@@ -2,21 +2,24 @@
 
 use std::collections::BTreeSet;
 
+use samara_runtime::Context;
+
 use super::indexed_root;
 use super::prenex::with_parts;
 use super::signs::{Signs, condition, polynomial};
 use super::simplify::atom;
-use crate::algebra::{Halt, Meter, Metered, Poly};
+use crate::algebra::Poly;
 use crate::formula::{Atom, Formula, Kind, Var, Visit};
 use crate::number::Rational;
 use crate::real::Cad;
+use crate::support::{Fallible, Halt};
 
 /// How deep a quantifier may lie, since the algorithms recurse on that.
 const MAX_NESTING: usize = 250;
 
 impl Cad<'_> {
     /// Expands indexed roots, and lets a Boolean variable be a real one that is positive or not.
-    pub(crate) fn prepare(&self, formula: &Formula, meter: Meter<'_>) -> Metered<Formula> {
+    pub(crate) fn prepare(&self, formula: &Formula, cx: &Context<'_>) -> Fallible<Formula> {
         let nesting = formula.fold(
             |part| match part.kind() {
                 _ if !part.has_quantifier() => Visit::Leaf(0),
@@ -42,9 +45,7 @@ impl Cad<'_> {
                         side,
                         index,
                         term,
-                    }) => {
-                        indexed_root::expand(*var, *side, *index, term, &self.tally.cells, meter)?
-                    }
+                    }) => indexed_root::expand(*var, *side, *index, term, self.commons, cx)?,
                     Kind::Atom(_) => part.positive(),
                 };
                 Ok(Visit::Leaf(positive.negate_if(part.is_negated())))

@@ -3,9 +3,10 @@
 use std::cmp::Ordering;
 use std::ops::{BitAnd, BitOr, Not};
 
-use crate::algebra::{Halt, Metered, Poly};
+use crate::algebra::Poly;
 use crate::formula::{Atom, Comparison, Formula, Term, Var};
 use crate::number::Rational;
+use crate::support::{Fallible, Halt};
 
 /// The greatest exponent, since polynomials are dense in each variable.
 const MAX_DEGREE: u32 = 100_000;
@@ -113,7 +114,7 @@ pub(crate) fn condition(literal: &Formula) -> Option<(&Term, Signs)> {
 }
 
 /// A positive multiple of a term, with its variables numbered by `index`.
-pub(crate) fn polynomial(term: &Term, index: impl Fn(Var) -> usize) -> Metered<Poly> {
+pub(crate) fn polynomial(term: &Term, index: impl Fn(Var) -> usize) -> Fallible<Poly> {
     if term
         .iter()
         .any(|(_, coefficient)| !coefficient.is_integer())

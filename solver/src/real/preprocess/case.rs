@@ -1,10 +1,12 @@
 //! One branch of a rule.
 
+use samara_runtime::Context;
+
 use super::Preprocessor;
 use super::virtual_substitution::TestPoint;
-use crate::algebra::{Meter, Metered};
 use crate::formula::{Formula, Var};
 use crate::real::input::prenex::free_variables;
+use crate::support::Fallible;
 
 /// One of some cases, of which one is satisfiable exactly where a conjunction is.
 #[derive(Hash)]
@@ -53,11 +55,11 @@ impl Case {
 
 impl Preprocessor<'_> {
     /// Carries out a case's substitution, which is left to the task that takes the case.
-    pub(crate) fn formula_of(&self, case: &Case, meter: Meter<'_>) -> Metered<Formula> {
+    pub(crate) fn formula_of(&self, case: &Case, cx: &Context<'_>) -> Fallible<Formula> {
         let (Some(point), Some((var, _))) = (&case.point, &case.recovery) else {
             return Ok(case.formula.clone());
         };
-        let substituted = point.substitute(&case.formula, var.index(), &self.atoms, meter)?;
+        let substituted = point.substitute(&case.formula, var.index(), self.atoms, cx)?;
         let formula = Formula::and([case.guard.clone(), substituted]);
         debug_assert!(!free_variables(&formula).contains(var));
         Ok(formula)

@@ -1,12 +1,14 @@
 //! What an equation among the conjuncts does to the others.
 
+use samara_runtime::Context;
+
 use super::virtual_substitution::roots;
 use super::{Case, Preprocessor, rewrite_atoms};
-use crate::algebra::{Meter, Metered, Poly};
+use crate::algebra::Poly;
 use crate::formula::{Formula, Var};
 use crate::real::input::signs::Signs;
 use crate::real::input::simplify::atom;
-use crate::support::tuning;
+use crate::support::{Fallible, Solving, tuning};
 
 /// A conjunct that is an equation, as it reads in one variable.
 pub(super) struct Equation {
@@ -24,15 +26,15 @@ impl Preprocessor<'_> {
         &self,
         conjuncts: &[Formula],
         known: &Formula,
-        meter: Meter<'_>,
-    ) -> Metered<Vec<Equation>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Vec<Equation>> {
         let mut equations = Vec::new();
         for (conjunct, literal) in conjuncts.iter().enumerate() {
-            let Some((factored, Signs::ZERO)) = self.atoms.of(literal, meter)? else {
+            let Some((factored, Signs::ZERO)) = self.atoms.of(literal, cx)? else {
                 continue;
             };
             for var in factored.poly.variables().into_iter().rev() {
-                meter.spend(50 * factored.poly.weight())?;
+                cx.charge(50 * factored.poly.weight())?;
                 let coefficients = factored.poly.coefficients_in(var);
                 if coefficients.len() <= tuning::SUBSTITUTOR_DEGREE + 1 {
                     equations.push(Equation {
@@ -56,7 +58,7 @@ impl Preprocessor<'_> {
         let tests: Vec<Formula> = equations.iter().map(degenerate).collect();
         for (equation, test) in equations
             .iter_mut()
-            .zip(self.atoms.simplify_each(&tests, &context, meter)?)
+            .zip(self.atoms.simplify_each(&tests, &context, cx)?)
         {
             equation.regular = test == Formula::FALSE;
         }
@@ -70,8 +72,8 @@ impl Preprocessor<'_> {
         equation: &Equation,
         conjuncts: &[Formula],
         may_split: bool,
-        meter: Meter<'_>,
-    ) -> Metered<Option<Vec<Case>>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Option<Vec<Case>>> {
         if !equation.regular && !may_split {
             return Ok(None);
         }
@@ -82,14 +84,14 @@ impl Preprocessor<'_> {
             .expect("a positive degree");
         let others = Formula::and(without(conjuncts, equation.conjunct));
         let mut freed = false;
-        let reduced = rewrite_atoms(&others, var, &self.atoms, meter, |f, signs| {
+        let reduced = rewrite_atoms(&others, var, self.atoms, cx, |f, signs| {
             let variables = f.variables();
             if f.degree_in(var) < lower.len() || own.iter().any(|var| !variables.contains(var)) {
                 return Ok(atom(f, signs));
             }
-            let (mut remainder, steps) = f.pseudo_remainder(&equation.poly, var, meter)?;
+            let (mut remainder, steps) = f.pseudo_remainder(&equation.poly, var, cx)?;
             if steps % 2 == 1 && signs != signs.times(-1) {
-                remainder = remainder.times(leading, meter)?;
+                remainder = remainder.times(leading, cx)?;
             }
             let size = |f: &Poly| (f.variables().len(), f.total_degree() + f.term_count());
             freed |= remainder.degree_in(var) == 0;

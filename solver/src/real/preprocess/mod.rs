@@ -10,47 +10,49 @@ mod rules;
 mod separation;
 mod virtual_substitution;
 
+use std::hash::Hash;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub(crate) use case::Case;
 use rustc_hash::{FxHashMap, FxHashSet};
+use samara_runtime::Context;
 pub(crate) use separation::{components, regroup};
 
 use super::input::prenex::free_variables;
 use super::input::signs::Signs;
 use super::input::simplify::{Atoms, Factored};
-use super::siblings::junction;
 use super::{Cad, Step, Steps};
-use crate::algebra::{Meter, Metered, Poly};
+use crate::algebra::Poly;
 use crate::formula::{Formula, Kind, Quantifier, Var, Visit};
-use crate::support::tuning;
+use crate::support::{Fallible, Solving, tuning};
 
 type Literals = Vec<(Arc<Factored>, Signs)>;
 
 pub(crate) struct Preprocessor<'a> {
-    pub(crate) atoms: Atoms,
+    pub(crate) atoms: &'a Atoms,
     cad: &'a Cad<'a>,
     steps: Steps,
     /// Whether to take steps that split cases or raise degrees.
     eager: bool,
-    /// Whether a step was taken that the next more timid preprocessor would not take.
-    ventured: AtomicBool,
+    /// Whether a step was taken that the next more cautious preprocessor would not take. Under a race
+    /// this depends on the schedule.
+    went_further: AtomicBool,
 }
 
 impl<'a> Preprocessor<'a> {
     pub(crate) fn new(cad: &'a Cad<'a>, steps: Steps, eager: bool) -> Preprocessor<'a> {
         Preprocessor {
-            atoms: Atoms::default(),
+            atoms: &cad.commons.atoms,
             cad,
             steps,
             eager,
-            ventured: AtomicBool::new(!eager),
+            went_further: AtomicBool::new(!eager),
         }
     }
 
-    pub(crate) fn has_ventured(&self) -> bool {
-        self.ventured.load(Ordering::Relaxed)
+    pub(crate) fn has_gone_further(&self) -> bool {
+        self.went_further.load(Ordering::Relaxed)
     }
 
     pub(crate) fn uses(&self, step: Step) -> bool {
@@ -62,9 +64,9 @@ impl<'a> Preprocessor<'a> {
         &self,
         formula: &Formula,
         known: &Formula,
-        meter: Meter<'_>,
-    ) -> Metered<Formula> {
-        let reduced = self.atoms.simplify(formula, known, meter)?.try_fold(
+        cx: &Context<'_>,
+    ) -> Fallible<Formula> {
+        let reduced = self.atoms.simplify(formula, known, cx)?.try_fold(
             |part| {
                 Ok(match part.kind() {
                     _ if !part.has_quantifier() => Visit::Leaf(part.clone()),
@@ -79,13 +81,13 @@ impl<'a> Preprocessor<'a> {
                                     known,
                                     tuning::MAX_CASES.get(),
                                     false,
-                                    meter,
+                                    cx,
                                 )?
                             }
                             _ => Formula::quantified(
                                 *quantifier,
                                 vars,
-                                self.reduce(&body, known, meter)?,
+                                self.reduce(&body, known, cx)?,
                             ),
                         };
                         Visit::Leaf(inner.negate_if(part.is_negated()))
@@ -93,10 +95,10 @@ impl<'a> Preprocessor<'a> {
                     _ => Visit::Below(part.operands().collect()),
                 })
             },
-            |part, operands| Metered::Ok(part.with_operands(operands)),
+            |part, operands| Fallible::Ok(part.with_operands(operands)),
         )?;
         match formula.has_quantifier() {
-            true => self.atoms.simplify(&reduced, known, meter),
+            true => self.atoms.simplify(&reduced, known, cx),
             false => Ok(reduced),
         }
     }
@@ -110,12 +112,12 @@ impl<'a> Preprocessor<'a> {
         known: &Formula,
         mut width: usize,
         mut reduced: bool,
-        meter: Meter<'_>,
-    ) -> Metered<Formula> {
+        cx: &Context<'_>,
+    ) -> Fallible<Formula> {
         let (mut vars, mut body) = (vars.to_vec(), body.clone());
         let separates = self.uses(Step::Separation);
         loop {
-            body = self.atoms.simplify(&body, known, meter)?;
+            body = self.atoms.simplify(&body, known, cx)?;
             open_block(&mut vars, &mut body);
             let occurring = free_variables(&body);
             vars.retain(|var| occurring.contains(var));
@@ -129,10 +131,10 @@ impl<'a> Preprocessor<'a> {
                 let disjuncts = body.disjuncts();
                 self.cad.tally.step(Step::Separation);
                 width = width.div_ceil(disjuncts.len());
-                let each = |part: &Formula, meter: Meter<'_>| {
-                    self.exists(vars, part, known, width, reduced, meter)
+                let each = |part: &Formula, cx: &Context<'_>| {
+                    self.exists(vars, part, known, width, reduced, cx)
                 };
-                return junction(disjuncts, true, Formula::size, meter, each)
+                return junction(disjuncts, true, Formula::size, cx, each)
                     .map(|whole| regroup(&whole));
             }
             if pieces.len() > 1 {
@@ -150,45 +152,53 @@ impl<'a> Preprocessor<'a> {
                     pieces,
                     false,
                     |piece| piece.1.size(),
-                    meter,
-                    |(vars, part), meter| match vars.is_empty() {
+                    cx,
+                    |(vars, part), cx| match vars.is_empty() {
                         true if reduced => Ok(part.clone()),
-                        true => self.reduce(part, known, meter),
-                        false => self.exists(vars, part, &inside, width, reduced, meter),
+                        true => self.reduce(part, known, cx),
+                        false => self.exists(vars, part, &inside, width, reduced, cx),
                     },
                 );
             }
             let found = if vars.is_empty() {
                 None
             } else {
-                self.cases(vars, &body, known, width, meter)?
+                self.cases(vars, &body, known, width, cx)?
             };
             let Some(found) = found else {
                 if reduced || !body.has_quantifier() {
                     return Ok(Formula::quantified(Quantifier::Exists, vars.to_vec(), body));
                 }
-                (body, reduced) = (self.reduce(&body, known, meter)?, true);
+                (body, reduced) = (self.reduce(&body, known, cx)?, true);
                 continue;
             };
             if let [case] = &found[..] {
-                body = self.formula_of(case, meter)?;
+                body = self.formula_of(case, cx)?;
                 continue;
             }
             width /= found.len().max(1);
-            let each = |case: &Case, meter: Meter<'_>| {
-                self.exists(
-                    vars,
-                    &self.formula_of(case, meter)?,
-                    known,
-                    width,
-                    reduced,
-                    meter,
-                )
+            let each = |case: &Case, cx: &Context<'_>| {
+                self.exists(vars, &self.formula_of(case, cx)?, known, width, reduced, cx)
             };
-            let whole = junction(found, true, Case::cost, meter, each)?;
-            return self.atoms.simplify(&regroup(&whole), known, meter);
+            let whole = junction(found, true, Case::cost, cx, each)?;
+            return self.atoms.simplify(&regroup(&whole), known, cx);
         }
     }
+}
+
+/// The disjunction if `any`, or else the conjunction, of the items' formulas. Small ones go first.
+pub(crate) fn junction<S: Hash + Sync>(
+    mut items: Vec<S>,
+    any: bool,
+    size: impl Fn(&S) -> u64,
+    cx: &Context<'_>,
+    f: impl Fn(&S, &Context<'_>) -> Fallible<Formula> + Sync,
+) -> Fallible<Formula> {
+    items.sort_by_cached_key(size);
+    Ok(match any {
+        true => Formula::or(cx.until(&items, |part| *part == Formula::TRUE, f)?),
+        false => Formula::and(cx.until(&items, |part| *part == Formula::FALSE, f)?),
+    })
 }
 
 /// Moves existential quantifiers from the top of `body`, or of its conjuncts, to `vars`.
@@ -226,9 +236,9 @@ fn rewrite_atoms(
     formula: &Formula,
     var: usize,
     atoms: &Atoms,
-    meter: Meter<'_>,
-    mut replace: impl FnMut(&Poly, Signs) -> Metered<Formula>,
-) -> Metered<Formula> {
+    cx: &Context<'_>,
+    mut replace: impl FnMut(&Poly, Signs) -> Fallible<Formula>,
+) -> Fallible<Formula> {
     let name = Var(var as u32);
     formula.try_fold(
         |part| {
@@ -238,7 +248,7 @@ fn rewrite_atoms(
                 Kind::Quantified(_, _, body) => Visit::Below(vec![body.clone()]),
                 Kind::And(_) => Visit::Below(part.operands().collect()),
                 Kind::Atom(_) => match atoms
-                    .of(part, meter)?
+                    .of(part, cx)?
                     .filter(|(f, _)| f.poly.degree_in(var) > 0)
                 {
                     Some((factored, signs)) => Visit::Leaf(replace(&factored.poly, signs)?),

@@ -2,15 +2,18 @@
 
 use std::collections::BTreeSet;
 
+use samara_runtime::Context;
+
 use super::equation::{Equation, solve, without};
 use super::virtual_substitution::elimination_set;
 use super::{Case, Literals, Preprocessor, rewrite_atoms};
-use crate::algebra::{Meter, Metered, Poly};
+use crate::algebra::Poly;
 use crate::formula::{Formula, Var};
 use crate::real::Step;
 use crate::real::input::prenex::free_variables;
 use crate::real::input::signs::Signs;
 use crate::real::input::simplify::atom;
+use crate::support::{Fallible, Solving};
 
 impl Preprocessor<'_> {
     /// The most promising rule for `exists vars. body`, with at most `width` cases unless it
@@ -21,18 +24,18 @@ impl Preprocessor<'_> {
         body: &Formula,
         known: &Formula,
         width: usize,
-        meter: Meter<'_>,
-    ) -> Metered<Option<Vec<Case>>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Option<Vec<Case>>> {
         let conjuncts = body.conjuncts();
-        let literals = self.literals(body, meter)?;
-        let equations = self.equations(&conjuncts, known, meter)?;
+        let literals = self.literals(body, cx)?;
+        let equations = self.equations(&conjuncts, known, cx)?;
         let found = |step, cases: Vec<Case>| {
             self.cad.tally.step(step);
             let bold = match self.uses(Step::VirtualSubstitution) {
                 true => step == Step::VirtualSubstitution,
                 false => cases.len() > 1 || cases.iter().any(Case::is_nonlinear),
             };
-            self.ventured
+            self.went_further
                 .fetch_or(bold, std::sync::atomic::Ordering::Relaxed);
             Ok(Some(cases))
         };
@@ -69,13 +72,13 @@ impl Preprocessor<'_> {
         if self.uses(Step::Substitution) {
             for equation in &equations {
                 let may_split = self.eager && width > 1 && vars.contains(&equation.var);
-                if let Some(cases) = self.reduce_by(equation, &conjuncts, may_split, meter)? {
+                if let Some(cases) = self.reduce_by(equation, &conjuncts, may_split, cx)? {
                     return found(Step::Substitution, cases);
                 }
             }
         }
         let virtually = self.uses(Step::VirtualSubstitution) && !body.has_quantifier();
-        if virtually && let Some(case) = self.shift_degree(vars, body, &literals, meter)? {
+        if virtually && let Some(case) = self.shift_degree(vars, body, &literals, cx)? {
             return found(Step::VirtualSubstitution, vec![case]);
         }
         if let Some(equation) = definition.filter(|_| self.eager && (width > 1 || virtually)) {
@@ -83,7 +86,7 @@ impl Preprocessor<'_> {
         }
         if self.eager
             && self.uses(Step::NormalForm)
-            && let Some(cases) = self.distribute(vars, &conjuncts, width, meter)?
+            && let Some(cases) = self.distribute(vars, &conjuncts, width, cx)?
         {
             return found(Step::NormalForm, cases);
         }
@@ -100,7 +103,7 @@ impl Preprocessor<'_> {
                 .filter(|(f, _)| f.poly.degree_in(var.index()) > 0)
                 .cloned()
                 .collect();
-            meter.spend(
+            cx.charge(
                 20 * literals.len() as u64
                     + own
                         .iter()
@@ -123,16 +126,16 @@ impl Preprocessor<'_> {
         best.map_or(Ok(None), |cases| found(Step::VirtualSubstitution, cases))
     }
 
-    fn literals(&self, formula: &Formula, meter: Meter<'_>) -> Metered<Literals> {
+    fn literals(&self, formula: &Formula, cx: &Context<'_>) -> Fallible<Literals> {
         let mut literals = Vec::new();
         formula.walk(|part| {
             literals.extend(part.atom().map(|_| part.clone()));
             true
         });
-        meter.spend(300 * literals.len() as u64)?;
+        cx.charge(300 * literals.len() as u64)?;
         literals
             .iter()
-            .filter_map(|literal| self.atoms.of(literal, meter).transpose())
+            .filter_map(|literal| self.atoms.of(literal, cx).transpose())
             .collect()
     }
 
@@ -142,8 +145,8 @@ impl Preprocessor<'_> {
         vars: &[Var],
         body: &Formula,
         literals: &Literals,
-        meter: Meter<'_>,
-    ) -> Metered<Option<Case>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Option<Case>> {
         let count = literals
             .iter()
             .filter_map(|(f, _)| f.poly.var())
@@ -170,7 +173,7 @@ impl Preprocessor<'_> {
                 },
             )
         };
-        let shifted = rewrite_atoms(body, index, &self.atoms, meter, |f, signs| {
+        let shifted = rewrite_atoms(body, index, self.atoms, cx, |f, signs| {
             Ok(atom(&f.map_powers(lower), signs))
         })?;
         let range = atom(
@@ -194,8 +197,8 @@ impl Preprocessor<'_> {
         vars: &[Var],
         conjuncts: &[Formula],
         width: usize,
-        meter: Meter<'_>,
-    ) -> Metered<Option<Vec<Case>>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Option<Vec<Case>>> {
         let mut clauses: Vec<usize> = (0..conjuncts.len())
             .filter(|&at| conjuncts[at].is_or())
             .collect();
@@ -213,7 +216,7 @@ impl Preprocessor<'_> {
             {
                 continue;
             }
-            meter.spend(200 * rest.size().min(1 << 20))?;
+            cx.charge(200 * rest.size().min(1 << 20))?;
             let shared: BTreeSet<Var> = free_variables(&rest);
             let gains = |disjunct: &Formula| {
                 let is_equation = |part: &Formula| {

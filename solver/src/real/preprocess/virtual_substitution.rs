@@ -3,11 +3,14 @@
 
 use std::collections::BTreeMap;
 
+use samara_runtime::Context;
+
 use super::{Literals, rewrite_atoms};
-use crate::algebra::{Meter, Metered, Poly};
+use crate::algebra::Poly;
 use crate::formula::Formula;
 use crate::real::input::signs::Signs;
 use crate::real::input::simplify::{Atoms, atom};
+use crate::support::{Fallible, Solving};
 
 /// A value for a variable, in terms of the others.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -142,15 +145,15 @@ impl TestPoint {
         formula: &Formula,
         var: usize,
         atoms: &Atoms,
-        meter: Meter<'_>,
-    ) -> Metered<Formula> {
-        rewrite_atoms(formula, var, atoms, meter, |f, signs| {
-            self.condition(f, signs, var, meter)
+        cx: &Context<'_>,
+    ) -> Fallible<Formula> {
+        rewrite_atoms(formula, var, atoms, cx, |f, signs| {
+            self.condition(f, signs, var, cx)
         })
     }
 
-    fn condition(&self, f: &Poly, signs: Signs, var: usize, meter: Meter<'_>) -> Metered<Formula> {
-        meter.spend(1000 + 200 * f.weight())?;
+    fn condition(&self, f: &Poly, signs: Signs, var: usize, cx: &Context<'_>) -> Fallible<Formula> {
+        cx.charge(1000 + 200 * f.weight())?;
         if f.degree_in(var) == 0 {
             return Ok(atom(f, signs));
         }
@@ -169,7 +172,7 @@ impl TestPoint {
             }
         };
         if nudge == 0 {
-            return at_root(f, signs, coefficients, slope, var, meter);
+            return at_root(f, signs, coefficients, slope, var, cx);
         }
         if signs == signs.times(-1) {
             let vanishes = f
@@ -190,7 +193,7 @@ impl TestPoint {
                         coefficients,
                         slope,
                         var,
-                        meter,
+                        cx,
                     )
                 }
             })
@@ -201,7 +204,10 @@ impl TestPoint {
 }
 
 /// Whether the last of some quantities that is not zero, or else zero, has one of these signs.
-fn first_nonzero(tests: Vec<impl Fn(Signs) -> Metered<Formula>>, signs: Signs) -> Metered<Formula> {
+fn first_nonzero(
+    tests: Vec<impl Fn(Signs) -> Fallible<Formula>>,
+    signs: Signs,
+) -> Fallible<Formula> {
     let mut formula = tests[0](signs)?;
     for test in &tests[1..] {
         formula = match signs {
@@ -223,13 +229,13 @@ fn at_root(
     coefficients: &[Poly],
     slope: i32,
     var: usize,
-    meter: Meter<'_>,
-) -> Metered<Formula> {
+    cx: &Context<'_>,
+) -> Fallible<Formula> {
     let (definition, leading) = (
         Poly::from_coefficients_in(var, coefficients.to_vec()),
         &coefficients[coefficients.len() - 1],
     );
-    let (remainder, steps) = f.pseudo_remainder(&definition, var, meter)?;
+    let (remainder, steps) = f.pseudo_remainder(&definition, var, cx)?;
     let symmetric = signs == signs.times(-1);
     // The condition on `value * leading^power`.
     let scaled = |value: &Poly, power: usize, signs: Signs| match leading.as_constant() {
@@ -237,24 +243,24 @@ fn at_root(
         Some(constant) => Ok(atom(value, signs.times(constant.signum()))),
         None if coefficients.len() == 2 && slope != 0 => Ok(atom(value, signs.times(slope))),
         None => value
-            .times(leading, meter)
+            .times(leading, cx)
             .map(|product| atom(&product, signs)),
     };
-    meter.spend(300 * remainder.weight())?;
+    cx.charge(300 * remainder.weight())?;
     let ([r0, r1], [c, b, a]) = (&remainder.coefficients_in(var)[..], coefficients) else {
         return scaled(&remainder, steps, signs);
     };
     // The value has the sign of `a^(steps + 1) * (p + q * sqrt(discriminant))`.
-    let p = a.times(r0, meter)?.scaled(&2.into()) - &b.times(r1, meter)?;
+    let p = a.times(r0, cx)?.scaled(&2.into()) - &b.times(r1, cx)?;
     let q = r1.scaled(&slope.into());
     // `p^2 - q^2 * discriminant` is `4a` times this.
-    let norm = (a.times(r0, meter)? - &b.times(r1, meter)?).times(r0, meter)?
-        + &c.times(&r1.times(r1, meter)?, meter)?;
-    meter.spend(600 * norm.weight())?;
+    let norm =
+        (a.times(r0, cx)? - &b.times(r1, cx)?).times(r0, cx)? + &c.times(&r1.times(r1, cx)?, cx)?;
+    cx.charge(600 * norm.weight())?;
     if symmetric {
         let zero = Formula::and([
             atom(&norm, Signs::ZERO),
-            atom(&p.times(&q, meter)?, Signs::NONPOSITIVE),
+            atom(&p.times(&q, cx)?, Signs::NONPOSITIVE),
         ]);
         return Ok(zero.negate_if(signs == Signs::NONZERO));
     }

@@ -5,13 +5,14 @@
 
 use std::collections::BTreeSet;
 
+use samara_runtime::Context;
+
 use super::bits::Bits;
 use super::shape::{Literal, Shape, factored, junction, negation, without_part};
 use super::table::{Table, complexity};
-use crate::algebra::{Meter, Metered};
 use crate::formula::{Formula, Var};
 use crate::real::input::signs::Signs;
-use crate::support::tuning;
+use crate::support::{Fallible, Solving, tuning};
 
 /// The conditions on one column. Neighbours are each other's negations.
 const CONDITIONS: [Signs; 6] = [
@@ -23,8 +24,8 @@ const CONDITIONS: [Signs; 6] = [
     Signs::ZERO,
 ];
 
-pub(super) fn minimize(table: Table, variables: &[Var], meter: Meter<'_>) -> Metered<Formula> {
-    let mut tables = vec![table.narrowed(meter)?];
+pub(super) fn minimize(table: Table, variables: &[Var], cx: &Context<'_>) -> Fallible<Formula> {
+    let mut tables = vec![table.narrowed(cx)?];
     if table.rows.len() * table.columns.len() <= tuning::SMALL_SIGN_TABLE.get()
         && tables[0].columns.len() > 1
     {
@@ -37,8 +38,8 @@ pub(super) fn minimize(table: Table, variables: &[Var], meter: Meter<'_>) -> Met
         .flat_map(|search| styles.map(|style| (search, style)))
         .collect();
     let work = 100 * (tables[0].rows.len() * tables[0].columns.len()) as u64;
-    let results = meter.map(&attempts, work, |&(search, (negated, peel)), meter| {
-        let shape = search.solve(negated, peel, meter)?;
+    let results = cx.siblings(&attempts, work, |&(search, (negated, peel)), cx| {
+        let shape = search.solve(negated, peel, cx)?;
         Ok((search.cost(&shape), search.formula(&shape, variables)))
     })?;
     Ok(results
@@ -84,11 +85,11 @@ impl<'a> Search<'a> {
     }
 
     /// With `peel`, first takes out the literals that are necessary or sufficient by themselves.
-    fn solve(&self, negated: bool, peel: bool, meter: Meter<'_>) -> Metered<Shape> {
+    fn solve(&self, negated: bool, peel: bool, cx: &Context<'_>) -> Fallible<Shape> {
         let [mut off, mut on] = self.rows.clone();
         let mut peeled = Vec::new();
         while peel && on.count() > 0 && off.count() > 0 {
-            self.charge(meter)?;
+            self.charge(cx)?;
             let share = |part: &Bits, of: &Bits| part.count_with(of) as f64 / of.count() as f64;
             let gain = |&literal: &Literal| {
                 let (holds, fails) = (&self.holds[literal], &self.holds[literal ^ 1]);
@@ -119,20 +120,20 @@ impl<'a> Search<'a> {
             }
         }
         let core = match negated {
-            true => negation(factored(self.cover(&off, &on, meter)?)),
-            false => factored(self.cover(&on, &off, meter)?),
+            true => negation(factored(self.cover(&off, &on, cx)?)),
+            false => factored(self.cover(&on, &off, cx)?),
         };
         let wrap = |inner, (literal, any)| junction(any, vec![Shape::Literal(literal), inner]);
-        self.pruned(peeled.into_iter().rev().fold(core, wrap), meter)
+        self.pruned(peeled.into_iter().rev().fold(core, wrap), cx)
     }
 
     /// Charges for one pass over all literals.
-    fn charge(&self, meter: Meter<'_>) -> Metered<()> {
-        meter.spend((self.holds.len() * (self.rows[0].words() + 4)) as u64)
+    fn charge(&self, cx: &Context<'_>) -> Fallible<()> {
+        cx.charge((self.holds.len() * (self.rows[0].words() + 4)) as u64)
     }
 
     /// Conjunctions that together hold on all of `on`, and each fail on all of `off`.
-    fn cover(&self, on: &Bits, off: &Bits, meter: Meter<'_>) -> Metered<Vec<Vec<Literal>>> {
+    fn cover(&self, on: &Bits, off: &Bits, cx: &Context<'_>) -> Fallible<Vec<Vec<Literal>>> {
         let extent = |cube: &[Literal]| {
             cube.iter()
                 .fold(on.clone(), |rows, &l| rows.and(&self.holds[l]))
@@ -145,7 +146,7 @@ impl<'a> Search<'a> {
             } else {
                 left.members().next()
             } {
-                let cube = self.implicant(seed, &left, off, greed, meter)?;
+                let cube = self.implicant(seed, &left, off, greed, cx)?;
                 left = left.without(&extent(&cube));
                 primes.insert(cube);
             }
@@ -165,7 +166,7 @@ impl<'a> Search<'a> {
             .flat_map(|prime| prime.0.members())
             .for_each(|row| weights[row] += 1);
         while left.count() > 0 {
-            meter.spend((primes.len() * (left.count() + left.words())) as u64)?;
+            cx.charge((primes.len() * (left.count() + left.words())) as u64)?;
             let score = |prime: &(Bits, Vec<Literal>)| {
                 let rows = prime.0.clone().and(&left);
                 let weight: f64 = rows
@@ -206,8 +207,8 @@ impl<'a> Search<'a> {
         wanted: &Bits,
         off: &Bits,
         greed: i32,
-        meter: Meter<'_>,
-    ) -> Metered<Vec<Literal>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Vec<Literal>> {
         let (mut kept, mut threats, mut cube) = (wanted.clone(), off.clone(), Vec::new());
         let usable: Vec<Literal> = self
             .literals
@@ -216,7 +217,7 @@ impl<'a> Search<'a> {
             .filter(|&l| self.holds[l].contains(seed))
             .collect();
         while threats.count() > 0 {
-            self.charge(meter)?;
+            self.charge(cx)?;
             let score = |literal: Literal| {
                 let keeps = self.holds[literal].count_with(&kept) as f64;
                 (
@@ -241,7 +242,7 @@ impl<'a> Search<'a> {
         }
         // Each literal is dropped if the others suffice, or else traded for the most generous.
         for index in (0..cube.len()).rev() {
-            self.charge(meter)?;
+            self.charge(cx)?;
             let literal = cube.remove(index);
             let threats = cube
                 .iter()
@@ -278,12 +279,12 @@ impl<'a> Search<'a> {
     }
 
     /// Removes the parts that the rows do not need.
-    fn pruned(&self, mut shape: Shape, meter: Meter<'_>) -> Metered<Shape> {
+    fn pruned(&self, mut shape: Shape, cx: &Context<'_>) -> Fallible<Shape> {
         let size = self.cost(&shape).0;
         let mut position = 0;
         while let Some(smaller) = without_part(&shape, &mut position.clone()).filter(|_| size < 200)
         {
-            meter.spend((size * (self.rows[0].words() + 100)) as u64)?;
+            cx.charge((size * (self.rows[0].words() + 100)) as u64)?;
             match [false, true]
                 .iter()
                 .all(|&value| self.extent(&smaller, value) == self.rows[usize::from(value)])

@@ -11,22 +11,23 @@ mod separate;
 mod shape;
 mod table;
 
-use std::sync::atomic::AtomicU64;
+use samara_runtime::Context;
 
 use super::cad::basis::Basis;
 use super::region::Region;
-use crate::algebra::{Meter, Metered, Poly};
+use crate::algebra::Poly;
 use crate::formula::{Formula, Var};
-use crate::support::tuning;
+use crate::real::Commons;
+use crate::support::{Fallible, Solving, tuning};
 
 /// A formula for a region whose levels are these variables. The irreducible `hints` may help.
 pub(crate) fn solution_formula(
     region: &Region,
     variables: &[Var],
     hints: &[Poly],
-    cells: &AtomicU64,
-    meter: Meter<'_>,
-) -> Metered<Formula> {
+    commons: &Commons,
+    cx: &Context<'_>,
+) -> Fallible<Formula> {
     if !region.takes(true) || !region.takes(false) {
         return Ok(region.takes(true).into());
     }
@@ -36,21 +37,19 @@ pub(crate) fn solution_formula(
     hints
         .iter()
         .for_each(|hint| _ = hinted.insert(hint.clone()));
-    let attempt = |basis: &Basis, complete, meter: Meter<'_>| {
-        let table = separate::sign_table(region, basis.clone(), complete, cells, meter)?;
-        cover::minimize(table, variables, meter)
+    let attempt = |basis: &Basis, complete, cx: &Context<'_>| {
+        let table = separate::sign_table(region, basis.clone(), complete, commons, cx)?;
+        cover::minimize(table, variables, cx)
     };
     // Lifting over cells of known truth lets polynomials of higher levels describe them too.
-    let plain = match meter.within(tuning::SHORT_FORMULA_WORK.get(), |meter| {
-        attempt(&basis, true, meter)
+    let plain = match cx.attempt(tuning::SHORT_FORMULA_WORK.get(), |cx| {
+        attempt(&basis, true, cx)
     })? {
         Some(formula) => formula,
-        None => return attempt(&basis, false, meter),
+        None => return attempt(&basis, false, cx),
     };
     if plain.size() > 2 && hinted.levels != basis.levels {
-        let other = meter.within(tuning::HINTED_FORMULA_WORK, |meter| {
-            attempt(&hinted, true, meter)
-        })?;
+        let other = cx.attempt(tuning::HINTED_FORMULA_WORK, |cx| attempt(&hinted, true, cx))?;
         return Ok(other
             .filter(|other| other.size() < plain.size())
             .unwrap_or(plain));

@@ -1,18 +1,21 @@
 //! Adds polynomials until their signs determine the truth value.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::atomic::AtomicU64;
 
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
+use samara_runtime::Context;
 
 use super::table::{Row, Table};
-use crate::algebra::{Meter, Metered, Point, Poly};
+use crate::algebra::{Point, Poly};
+use crate::real::Commons;
 use crate::real::cad::basis::Basis;
 use crate::real::cad::construction::{Cell, Survey, construct};
-use crate::real::cad::projection::{Projection, irreducibles, project};
+use crate::real::cad::operation::irreducibles;
+use crate::real::cad::projection::{Projection, project};
 use crate::real::cad::stack::{Nullified, Stack};
 use crate::real::region::Region;
+use crate::support::{Fallible, Solving};
 
 /// The sign vectors that occur, with their truth values. Unless `complete`, a vector ends at the
 /// level at which the region is uniform.
@@ -20,19 +23,26 @@ pub(super) fn sign_table(
     region: &Region,
     mut basis: Basis,
     complete: bool,
-    cells: &AtomicU64,
-    meter: Meter<'_>,
-) -> Metered<Table> {
+    commons: &Commons,
+    cx: &Context<'_>,
+) -> Fallible<Table> {
     loop {
         let levels = 0..basis.levels.len();
-        project(&mut basis, levels, Projection::Lazard, &[], meter)?;
+        project(
+            &mut basis,
+            levels,
+            Projection::Lazard,
+            &[],
+            &commons.operations,
+            cx,
+        )?;
         let survey = Signatures {
             basis: &basis,
             complete,
             separators: Mutex::default(),
             region: std::marker::PhantomData,
         };
-        let trie = construct(&survey, &basis, Cell::Open(region), cells, meter)?;
+        let trie = construct(&survey, &basis, Cell::Open(region), commons, cx)?;
         let separators = survey.separators.into_inner();
         // The projections of the highest level's separators often settle the lower conflicts.
         let Some(top) = separators.last().map(Poly::var) else {
@@ -113,15 +123,15 @@ impl<'r> Survey for Signatures<'_, 'r> {
         &self,
         base: Point,
         region: &&'r Region,
-        meter: Meter<'_>,
-    ) -> Metered<(Stack, Vec<Cell<Self>>)> {
+        cx: &Context<'_>,
+    ) -> Fallible<(Stack, Vec<Cell<Self>>)> {
         let level = base.len();
         let stack = Stack::new(
             base,
             &self.basis.levels[level],
             |_| true,
             Nullified::Residue,
-            meter,
+            cx,
         )?;
         let goes_on = self.complete && level + 1 < self.basis.levels.len();
         let cell = |part: &'r Region| match part {
@@ -142,9 +152,9 @@ impl<'r> Survey for Signatures<'_, 'r> {
         &self,
         stack: &Stack,
         outputs: Vec<(usize, Trie)>,
-        meter: Meter<'_>,
-    ) -> Metered<Trie> {
-        meter.spend(300 * outputs.len() as u64)?;
+        cx: &Context<'_>,
+    ) -> Fallible<Trie> {
+        cx.charge(300 * outputs.len() as u64)?;
         let mut alike: FxHashMap<&[i8], Vec<usize>> = FxHashMap::default();
         // On the line, a rational cut separates all conflicts that straddle it.
         let mut last_cut = 0;
@@ -154,11 +164,11 @@ impl<'r> Survey for Signatures<'_, 'r> {
             if let Some(&rival) = rivals.find(|&&rival| outputs[rival].1.contradicts(trie)) {
                 let separators = match stack.base.len() {
                     0 => {
-                        let (sector, separator) = self.rational_cut(stack, rival, *cell, meter)?;
+                        let (sector, separator) = self.rational_cut(stack, rival, *cell, cx)?;
                         last_cut = sector;
                         vec![separator]
                     }
-                    _ => self.derivative(stack, rival, *cell, meter)?,
+                    _ => self.derivative(stack, rival, *cell, cx)?,
                 };
                 self.separators.lock().extend(separators);
             }
@@ -183,11 +193,11 @@ impl Signatures<'_, '_> {
         stack: &Stack,
         low: usize,
         high: usize,
-        meter: Meter<'_>,
-    ) -> Metered<(usize, Poly)> {
+        cx: &Context<'_>,
+    ) -> Fallible<(usize, Poly)> {
         let mut cuts = Vec::new();
         for sector in (low + 1..high).rev().filter(|cell| cell % 2 == 0) {
-            let point = stack.sample(sector, &self.basis.levels[0], meter)?;
+            let point = stack.sample(sector, &self.basis.levels[0], cx)?;
             let value = point.rational(0).expect("a sector's sample");
             cuts.push((
                 sector,
@@ -207,8 +217,8 @@ impl Signatures<'_, '_> {
         stack: &Stack,
         low: usize,
         high: usize,
-        meter: Meter<'_>,
-    ) -> Metered<Vec<Poly>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Vec<Poly>> {
         let level = stack.base.len();
         let polys = &self.basis.levels[level];
         let sections = &stack.sections[low / 2..high.div_ceil(2)];
@@ -235,7 +245,7 @@ impl Signatures<'_, '_> {
             let source = residue(owner)
                 .cloned()
                 .unwrap_or_else(|| polys[owner].derivative(level));
-            let mut factors = irreducibles(&source, meter)?;
+            let mut factors = irreducibles(&source, cx)?;
             factors.retain(|f| f.var() == Some(level) && self.basis.place(f).is_none());
             if !factors.is_empty() {
                 return Ok(factors);

@@ -1,9 +1,11 @@
 //! The signs of some polynomials on the true cells and on the false ones.
 
 use rustc_hash::FxHashMap;
+use samara_runtime::Context;
 
-use crate::algebra::{Meter, Metered, Poly};
+use crate::algebra::Poly;
 use crate::number::random::Random;
+use crate::support::{Fallible, Solving};
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Row {
@@ -25,7 +27,7 @@ pub(super) fn complexity(f: &Poly) -> u64 {
 
 impl Table {
     /// The table without the columns that it can spare, which are sought from the most complex.
-    pub(super) fn narrowed(&self, meter: Meter<'_>) -> Metered<Table> {
+    pub(super) fn narrowed(&self, cx: &Context<'_>) -> Fallible<Table> {
         let mut random = Random::new(0);
         let codes: Vec<[u64; 3]> =
             (self.columns.iter().map(|_| [0; 3].map(|_| random.word()))).collect();
@@ -58,7 +60,7 @@ impl Table {
         let (mut left, mut size) = (&order[..], 1);
         while !left.is_empty() {
             let (group, rest) = left.split_at(size.min(left.len()));
-            meter.spend(((18 + 2 * group.len()) * self.rows.len() * lengths.len()) as u64)?;
+            cx.charge(((18 + 2 * group.len()) * self.rows.len() * lengths.len()) as u64)?;
             toggle(&mut hashes, group);
             values.clear();
             let rows = || self.rows.iter().zip(&hashes);

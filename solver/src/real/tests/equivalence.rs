@@ -4,18 +4,19 @@
 //! a decomposition.
 
 use rustc_hash::FxHashSet;
+use samara_runtime::Context;
 
 use super::generate::aimed_problem;
 use super::{cad, parse};
-use crate::algebra::{Meter, Metered, unmetered};
 use crate::formula::{Formula, Quantifier, Simplifier, Var};
 use crate::number::random::Random;
 use crate::real::input::prenex::{Prenex, free_variables};
 use crate::real::input::simplify::Atoms;
+use crate::real::portfolio::Engine;
 use crate::real::preprocess::{Preprocessor, open_block};
 use crate::real::solution::solution_formula;
 use crate::real::{Approach, Cad, Projection, Step, Steps};
-use crate::support::tuning;
+use crate::support::{Fallible, Solving, on_pool, tuning};
 
 /// The work that one step, or one proof, may take. It is counted, so the same cases are skipped
 /// in every run.
@@ -34,7 +35,7 @@ struct Trial<'a> {
     assumption: Formula,
     proved: FxHashSet<(Formula, Judge)>,
     skipped: usize,
-    meter: Meter<'a>,
+    cx: &'a Context<'a>,
 }
 
 impl Trial<'_> {
@@ -42,13 +43,10 @@ impl Trial<'_> {
         &mut self,
         name: &str,
         judge: Judge,
-        step: impl FnOnce(&Formula, &Formula, Meter<'_>) -> Metered<Formula>,
-    ) -> Metered<()> {
+        step: impl FnOnce(&Formula, &Formula, &Context<'_>) -> Fallible<Formula>,
+    ) -> Fallible<()> {
         let (formula, assumption) = (&self.formula, &self.assumption);
-        let Some(result) = self
-            .meter
-            .within(EFFORT, |m| step(formula, assumption, m))?
-        else {
+        let Some(result) = self.cx.attempt(EFFORT, |m| step(formula, assumption, m))? else {
             self.skipped += 1;
             return Ok(());
         };
@@ -60,7 +58,11 @@ impl Trial<'_> {
             order: &[Var(0), Var(1)],
             ..super::plain()
         };
-        let covering = (judge == Judge::Covering).then_some(0);
+        let engine = if judge == Judge::Covering {
+            Engine::Covering { order: 0 }
+        } else {
+            Engine::Cad
+        };
         for truth in [true, false] {
             let difference = Formula::and([
                 assumption.clone(),
@@ -68,8 +70,8 @@ impl Trial<'_> {
                 result.clone().negate_if(truth),
             ]);
             let vars = Vec::from_iter(free_variables(&difference));
-            let search = |m: Meter<'_>| plain.witness(&vars, &difference, covering, true, m);
-            let Some(point) = self.meter.within(EFFORT, search)? else {
+            let search = |m: &Context<'_>| plain.witness(&vars, &difference, engine.into(), m);
+            let Some(point) = self.cx.attempt(EFFORT, search)? else {
                 self.skipped += 1;
                 return Ok(());
             };
@@ -83,7 +85,7 @@ impl Trial<'_> {
         Ok(())
     }
 
-    fn rewrites(&mut self) -> Metered<()> {
+    fn rewrites(&mut self) -> Fallible<()> {
         self.check(
             "the real simplifier",
             Judge::Covering,
@@ -110,7 +112,7 @@ impl Trial<'_> {
         Ok(())
     }
 
-    fn engines(&mut self, seed: usize) -> Metered<()> {
+    fn engines(&mut self, seed: usize) -> Fallible<()> {
         let (projection, shortcut) = (
             [
                 Projection::Lazard,
@@ -121,11 +123,19 @@ impl Trial<'_> {
         );
         let decomposition = cad(Approach::Decomposition, projection, only(shortcut));
         self.check("the decomposition", Judge::Covering, |formula, known, m| {
-            by_engine(&decomposition, None, formula, known, m)
+            by_engine(&decomposition, Engine::Cad, formula, known, m)
         })?;
         let covering = cad(Approach::Covering, Projection::Lazard, only(shortcut));
         self.check("the covering", Judge::Decomposition, |formula, known, m| {
-            by_engine(&covering, Some(seed / 2 % 2), formula, known, m)
+            by_engine(
+                &covering,
+                Engine::Covering {
+                    order: seed / 2 % 2,
+                },
+                formula,
+                known,
+                m,
+            )
         })?;
         let shortening = cad(
             Approach::VirtualSubstitution,
@@ -148,53 +158,50 @@ fn one_rule(
     preprocessor: &Preprocessor<'_>,
     formula: &Formula,
     known: &Formula,
-    meter: Meter<'_>,
-) -> Metered<Formula> {
+    cx: &Context<'_>,
+) -> Fallible<Formula> {
     let (mut vars, mut body) = (Vec::<Var>::new(), formula.clone());
     open_block(&mut vars, &mut body);
-    let Some(cases) = preprocessor.cases(&vars, &body, known, tuning::MAX_CASES.get(), meter)?
-    else {
+    let Some(cases) = preprocessor.cases(&vars, &body, known, tuning::MAX_CASES.get(), cx)? else {
         return Ok(formula.clone());
     };
-    let cases = cases
-        .iter()
-        .map(|case| preprocessor.formula_of(case, meter));
-    let body = Formula::or(cases.collect::<Metered<Vec<_>>>()?);
+    let cases = cases.iter().map(|case| preprocessor.formula_of(case, cx));
+    let body = Formula::or(cases.collect::<Fallible<Vec<_>>>()?);
     Ok(Formula::quantified(Quantifier::Exists, vars, body))
 }
 
 fn by_engine(
     cad: &Cad<'_>,
-    covering: Option<usize>,
+    engine: Engine,
     formula: &Formula,
     known: &Formula,
-    meter: Meter<'_>,
-) -> Metered<Formula> {
-    let solved = cad.solve(&Prenex::new(formula, known), covering, true, meter)?;
+    cx: &Context<'_>,
+) -> Fallible<Formula> {
+    let solved = cad.solve(&Prenex::new(formula, known), engine.into(), cx)?;
     let free = &solved.prenex.variables[..solved.prenex.free_count()];
     solution_formula(
         &solved.finding.region,
         free,
         &solved.factors,
-        &cad.tally.cells,
-        meter,
+        cad.commons,
+        cx,
     )
 }
 
-fn run_trials(count: u64, steps: impl Fn(&mut Trial<'_>, usize) -> Metered<()> + Sync) {
+fn run_trials(count: u64, steps: impl Fn(&mut Trial<'_>, usize) -> Fallible<()> + Sync) {
     let (mut proved, mut skipped) = (0, 0);
     for (seed, mut random) in Random::seeds(count) {
         let (text, assumed) = aimed_problem(&mut random);
         // Both must number the parameters alike.
         let read = |text: &str| parse(&format!("a = a and b = b and ({text})")).formula;
-        unmetered(|meter| {
+        on_pool(|cx| {
             let mut trial = Trial {
                 context: format!("seed {seed}, {text}, assuming {assumed}"),
                 formula: read(&text),
                 assumption: read(&assumed),
                 proved: FxHashSet::default(),
                 skipped: 0,
-                meter,
+                cx,
             };
             steps(&mut trial, seed)?;
             (proved, skipped) = (proved + trial.proved.len(), skipped + trial.skipped);

@@ -2,14 +2,15 @@ mod equivalence;
 mod generate;
 
 use generate::{random_formula, random_problem};
-use samara_runtime::{Options, Pool, Threshold};
+use samara_runtime::{Context, Options, Pool, Threshold};
 
 use super::input::prenex::free_variables;
 use super::{Approach, Assignment, Cad, Projection, Step, Steps, Tally};
-use crate::algebra::{Halt, Meter, Metered, Point, unmetered};
+use crate::algebra::Point;
 use crate::formula::{Formula, Kind, Var};
 use crate::number::Rational;
 use crate::number::random::Random;
+use crate::support::{Fallible, Halt, Solving, on_pool};
 use crate::{Domain, Format, Method, Problem, SolveError, Solver, Value};
 
 fn parse(text: &str) -> Problem {
@@ -34,6 +35,7 @@ fn cad(approach: Approach, projection: Projection, steps: Steps) -> Cad<'static>
         projection,
         order: &[],
         steps,
+        commons: Box::leak(Box::default()),
         tally: Tally::default(),
     }
 }
@@ -45,7 +47,7 @@ fn plain() -> Cad<'static> {
 
 fn assert_equivalent(a: &Formula, b: &Formula, context: &str) {
     let difference = !Formula::iff(a.clone(), b.clone());
-    let witness = unmetered(|m| plain().decide_as_given(&difference, m));
+    let witness = on_pool(|m| plain().decide_as_given(&difference, m));
     assert!(witness.is_none(), "{context}: {a:?} differs from {b:?}");
 }
 
@@ -54,7 +56,7 @@ fn the_three_projections_and_all_methods_agree() {
     for (round, mut random) in Random::seeds(60) {
         let text = random_problem(&mut random, round);
         let formula = parse(&text).formula;
-        let expected = unmetered(|m| plain().eliminate(&formula, &Formula::TRUE, m));
+        let expected = on_pool(|m| plain().eliminate(&formula, &Formula::TRUE, m));
         for rival in [
             cad(Approach::Decomposition, Projection::Collins, Steps::NONE),
             cad(Approach::Decomposition, Projection::McCallum, Steps::NONE),
@@ -71,16 +73,16 @@ fn the_three_projections_and_all_methods_agree() {
             cad(Approach::Covering, Projection::Lazard, Steps::NONE),
             cad(Approach::Race, Projection::Lazard, Steps::default()),
         ] {
-            let answer = unmetered(|m| rival.eliminate(&formula, &Formula::TRUE, m));
+            let answer = on_pool(|m| rival.eliminate(&formula, &Formula::TRUE, m));
             assert_equivalent(&answer, &expected, &text);
-            let witness = unmetered(|m| rival.decide(&formula, m));
+            let witness = on_pool(|m| rival.decide(&formula, m));
             assert_eq!(
                 witness.is_some(),
-                unmetered(|m| plain().decide(&expected, m)).is_some(),
+                on_pool(|m| plain().decide(&expected, m)).is_some(),
                 "{text}"
             );
             assert!(
-                witness.is_none_or(|witness| unmetered(|m| witness.satisfies(&expected, m))),
+                witness.is_none_or(|witness| on_pool(|m| witness.satisfies(&expected, m))),
                 "{text}"
             );
         }
@@ -92,8 +94,8 @@ fn probes(
     random: &mut Random,
     free: &[Var],
     answer: &Formula,
-    meter: Meter<'_>,
-) -> Metered<Vec<Assignment>> {
+    cx: &Context<'_>,
+) -> Fallible<Vec<Assignment>> {
     let mut probes = Vec::new();
     for _ in 0..6 {
         let mut value = || Rational::new(random.between(-3, 3).into(), random.between(1, 2).into());
@@ -112,12 +114,12 @@ fn probes(
     });
     for (index, surface) in surfaces.iter().enumerate() {
         let var = *surface.variables().last().unwrap();
-        probes.extend(probes[index % 6].clone().solve_for(var, surface, meter)?);
+        probes.extend(probes[index % 6].clone().solve_for(var, surface, cx)?);
         let both = Formula::and([
             surface.clone(),
             surfaces[(index + 1) % surfaces.len()].clone(),
         ]);
-        probes.extend(plain().decide(&both, meter)?);
+        probes.extend(plain().decide(&both, cx)?);
     }
     Ok(probes)
 }
@@ -136,7 +138,7 @@ fn answers_agree_with_the_input_at_random_points_and_on_sections() {
         };
         let answer = eliminate([Method::Cad, Method::Auto][round % 2], &problem).formula;
         let free: Vec<Var> = free_variables(&problem.formula).into_iter().collect();
-        unmetered(|m| {
+        on_pool(|m| {
             for probe in probes(&mut random, &free, &answer, m)? {
                 let claimed = probe.satisfies(&answer, m)?;
                 assert_eq!(
@@ -225,7 +227,7 @@ fn a_problem_that_is_not_well_oriented_gets_the_right_answer() {
                 p.with_rational(crate::number::Int::from(x).into())
             });
             let assignment = Assignment::new(&[Var(0), Var(1), Var(2)], point);
-            assert_eq!(unmetered(|m| assignment.satisfies(&answer, m)), expected);
+            assert_eq!(on_pool(|m| assignment.satisfies(&answer, m)), expected);
         }
     }
 }
@@ -289,7 +291,14 @@ fn a_piece_in_a_nested_conjunction_keeps_the_literal_beside_it() {
         Projection::Lazard,
         Steps::default(),
     );
-    let answer = unmetered(|m| cad.pieces(&nested, &Formula::TRUE, None, true, m));
+    let answer = on_pool(|m| {
+        cad.pieces(
+            &nested,
+            &Formula::TRUE,
+            super::portfolio::Engine::Cad.into(),
+            m,
+        )
+    });
     assert_equivalent(&answer, &parse("1 <= a < 5").formula, "");
 }
 
@@ -400,13 +409,13 @@ fn the_incomplete_methods_agree_with_the_decomposition() {
     for (_, mut random) in Random::seeds(100) {
         let parts = [0; 3].map(|_| random_formula(&mut random, &["x", "y", "z"], 1));
         let (text, formula) = (parts.join(" and "), parse(&parts.join(" and ")).formula);
-        unmetered(|m| {
+        on_pool(|m| {
             let satisfiable = plain().decide(&formula, m)?.is_some();
             let linearized = match super::incomplete::linearize::linearize(&formula, false, m) {
                 Err(Halt::Withdrawn) => None,
                 answer => Some(answer?),
             };
-            let descended = m.within(1_000_000, |m| {
+            let descended = m.attempt(1_000_000, |m| {
                 super::incomplete::numerical::search(&formula, 0, m)
             })?;
             for (method, answer) in [linearized, descended.map(Some)].into_iter().enumerate() {

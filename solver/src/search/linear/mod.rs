@@ -8,10 +8,12 @@ use std::collections::BTreeSet;
 
 pub(crate) use oracle::{Oracle, Outcome};
 
+use samara_runtime::Context;
+
 use super::{Theory, Verdict};
-use crate::algebra::{Meter, Metered};
 use crate::formula::{Evaluator, Formula, Quotients, Values, Var};
 use crate::number::Rational;
+use crate::support::Fallible;
 
 /// The theory is its variables: those of the problem, and the quotients that projections add.
 impl Theory for Quotients {
@@ -36,14 +38,14 @@ impl Theory for Quotients {
         &self,
         oracle: &mut Explaining,
         point: &mut Values,
-        meter: Meter<'_>,
-    ) -> Metered<Verdict> {
-        Ok(match oracle.oracle.solve(self, &[], point, meter)? {
+        cx: &Context<'_>,
+    ) -> Fallible<Verdict> {
+        Ok(match oracle.oracle.solve(self, &[], point, cx)? {
             Outcome::Sat(cube) => Verdict::Sat(cube),
             Outcome::Unsat(core) if !oracle.oracle.has_branched() || core.is_empty() => {
                 Verdict::Unsat(core)
             }
-            Outcome::Unsat(core) => Verdict::Unsat(oracle.explain(self, core, point, meter)?),
+            Outcome::Unsat(core) => Verdict::Unsat(oracle.explain(self, core, point, cx)?),
         })
     }
 
@@ -52,9 +54,9 @@ impl Theory for Quotients {
         vars: &BTreeSet<Var>,
         cube: &[Formula],
         point: &Values,
-        meter: Meter<'_>,
-    ) -> Metered<Vec<Formula>> {
-        project::project(self, vars, cube, point, meter)
+        cx: &Context<'_>,
+    ) -> Fallible<Vec<Formula>> {
+        project::project(self, vars, cube, point, cx)
     }
 
     fn pivotal_atom(&self, oracle: &mut Explaining) -> Option<Formula> {
@@ -80,15 +82,15 @@ impl Explaining {
         quotients: &Quotients,
         mut cube: Vec<Formula>,
         point: &Values,
-        meter: Meter<'_>,
-    ) -> Metered<Vec<Formula>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Vec<Formula>> {
         let explainer = self
             .explainer
             .get_or_insert_with(|| Box::new(Oracle::new(None, &Formula::TRUE)));
         self.formulas
             .drain(..)
             .for_each(|formula| explainer.add(&formula, true));
-        explainer.catch_up(quotients, meter)?;
+        explainer.catch_up(quotients, cx)?;
         let unknowns = self
             .oracle
             .unknowns()
@@ -96,12 +98,12 @@ impl Explaining {
         cube.retain(|literal| explainer.knows(literal));
         let (here, mut elsewhere) = (Evaluator::new(quotients, point), Values::default());
         loop {
-            let mut implicant = match explainer.solve(quotients, &cube, &mut elsewhere, meter)? {
+            let mut implicant = match explainer.solve(quotients, &cube, &mut elsewhere, cx)? {
                 Outcome::Unsat(core) => return Ok(core),
                 Outcome::Sat(implicant) => implicant,
             };
             implicant.retain(|literal| literal.atom().is_some());
-            let region = project::project(quotients, unknowns, &implicant, &elsewhere, meter)?;
+            let region = project::project(quotients, unknowns, &implicant, &elsewhere, cx)?;
             let separating = region
                 .into_iter()
                 .filter(|literal| here.truth(literal) == Some(false));

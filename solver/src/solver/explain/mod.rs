@@ -9,7 +9,6 @@ use samara_runtime::{Context, Pool};
 use super::linear::{self, Fragment};
 use super::{Method, SolveError, Solver, existential_closure};
 use crate::Problem;
-use crate::algebra::Meter;
 use crate::formula::{Block, Var};
 use crate::presburger::outline;
 
@@ -30,7 +29,7 @@ impl Solver {
 
     /// [`explain`](Self::explain), as part of a run.
     pub fn explain_in(&self, cx: &Context<'_>, problem: &Problem) -> Result<String, SolveError> {
-        let problem = &*self.specified(Meter::unlimited(cx), problem)?;
+        let problem = &*self.specified(cx, problem)?;
         let (kind, automatic, figures) = if self.takes_polynomials(problem) {
             let automatic = "coverings in several orders race, after several preprocessors, \
                              since no heuristic tells which is fastest";
@@ -69,8 +68,8 @@ impl Solver {
     }
 
     fn levels(&self, cx: &Context<'_>, problem: &Problem) -> Result<String, SolveError> {
-        let levels = self.run_real(Meter::unlimited(cx), problem, |cad, meter| {
-            cad.outline(&problem.formula, &problem.assumption, meter)
+        let levels = self.run_real(cx, problem, |cad, cx| {
+            cad.outline(&problem.formula, &problem.assumption, cx)
         })?;
         let rows = levels.into_iter().map(|level| {
             let sizes = level.degrees.map(|degrees| {

@@ -6,7 +6,6 @@ use samara_runtime::Context;
 
 use super::{name, table};
 use crate::Problem;
-use crate::algebra::Meter;
 use crate::formula::{Formula, Var};
 use crate::real::Separation;
 use crate::solver::{SolveError, Solver};
@@ -20,8 +19,8 @@ impl Solver {
         cx: &Context<'_>,
         problem: &Problem,
     ) -> Result<String, SolveError> {
-        let (explanation, steps) = self.run_real(Meter::unlimited(cx), problem, |cad, meter| {
-            let explanation = cad.explain(&problem.formula, &problem.assumption, meter)?;
+        let (explanation, steps) = self.run_real(cx, problem, |cad, cx| {
+            let explanation = cad.explain(&problem.formula, &problem.assumption, cx)?;
             Ok((explanation, cad.tally.taken().collect::<Vec<_>>()))
         })?;
         let mut text = separation(problem, &explanation.separation);

@@ -9,7 +9,7 @@ use samara_runtime::{Cancelled, Context};
 use serde::{Deserialize, Serialize};
 
 use super::{Method, SolveError, Solver, existential_closure, witness_variables};
-use crate::algebra::{Algebraic, Grid, Meter};
+use crate::algebra::Algebraic;
 use crate::formula::Var;
 use crate::number::{Int, Rational};
 use crate::presburger::Enumeration;
@@ -65,7 +65,7 @@ impl Solver {
             if self.takes_polynomials(problem)
                 || matches!(self.method, Method::Cooper | Method::Omega)
             {
-                return together(node, |meter| self.decide_with(meter, problem));
+                return together(node, |cx| self.decide_in(cx, problem));
             }
             // The linear search learns as it goes, which other nodes would not share.
             let alone = || node.run(|cx| self.decide_in(cx, problem));
@@ -131,7 +131,7 @@ impl Solver {
         node: &Node,
         problem: &Problem,
     ) -> Result<Option<Problem>, SolveError> {
-        together(node, |meter| self.eliminate_with(meter, problem))
+        together(node, |cx| self.eliminate_in(cx, problem))
     }
 
     /// [`cells`](Self::cells) on a grid, whose nodes take the stacks. Every node must call this
@@ -141,26 +141,16 @@ impl Solver {
         node: &Node,
         problem: &Problem,
     ) -> Result<Option<Decomposition>, SolveError> {
-        together(node, |meter| self.cells_with(meter, problem))
+        together(node, |cx| self.cells_in(cx, problem))
     }
 }
 
 /// Runs `solve` on every node, with its task trees spread over all of them.
 fn together<T>(
     node: &Node,
-    solve: impl FnOnce(Meter<'_>) -> Result<T, SolveError>,
+    solve: impl FnOnce(&Context<'_>) -> Result<T, SolveError>,
 ) -> Result<Option<T>, SolveError> {
-    let grid = Grid::new(node);
-    let result = node.run(|cx| {
-        solve(Meter {
-            grid: Some(&grid),
-            ..Meter::unlimited(cx)
-        })
-    });
-    match grid.into_fault() {
-        Some(fault) => Err(fault.into()),
-        None => result.map(|answer| (node.index() == 0).then_some(answer)),
-    }
+    Ok(Some(node.together(solve)?).filter(|_| node.index() == 0))
 }
 
 /// How many ranges of candidates a node should get. Several even out the nodes' speeds, but each

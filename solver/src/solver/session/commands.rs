@@ -288,6 +288,9 @@ impl Session<'_> {
             (":reason-unknown", Some(SolveError::Cancelled(Cancelled::Deadline))) => {
                 "timeout".to_owned()
             }
+            (":reason-unknown", Some(SolveError::Cancelled(Cancelled::Memory))) => {
+                "memout".to_owned()
+            }
             (":reason-unknown", Some(error)) => {
                 format!("\"{}\"", error.to_string().replace('"', "\"\""))
             }

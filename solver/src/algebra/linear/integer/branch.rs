@@ -1,9 +1,11 @@
 //! Branch and bound on the steps along a lattice's basis, with the unit cube test.
 
+use samara_runtime::Context;
+
 use super::{Core, Feasibility, Range, shape};
 use crate::algebra::linear::{Blame, Column, Delta, End, Lattice, Simplex};
-use crate::algebra::{Meter, Metered};
 use crate::number::{Int, Rational};
+use crate::support::{Fallible, Solving};
 
 /// The index of a range, or `None` for a branch.
 type Reason = Option<usize>;
@@ -26,8 +28,8 @@ pub(super) fn search(
     ranges: &[Range],
     bounded: usize,
     branches: u64,
-    meter: Meter<'_>,
-) -> Metered<Feasibility> {
+    cx: &Context<'_>,
+) -> Fallible<Feasibility> {
     let (mut simplex, columns) = shape::simplex(lattice, ranges);
     for (index, range) in ranges.iter().enumerate() {
         for end in End::BOTH {
@@ -46,16 +48,16 @@ pub(super) fn search(
         core: Core::new(),
         blamed,
     };
-    match search.cube(0, meter)? {
+    match search.cube(0, cx)? {
         Some(point) => Ok(Feasibility::Point(point)),
-        None => search.branch(bounded, branches, meter),
+        None => search.branch(bounded, branches, cx),
     }
 }
 
 impl Search<'_> {
     /// Bromberger and Weidenbach's test: if a unit cube fits in the steps from `first` on, its
     /// centre rounds to a point. The earlier steps keep their integer values.
-    fn cube(&mut self, first: usize, meter: Meter<'_>) -> Metered<Option<Vec<Int>>> {
+    fn cube(&mut self, first: usize, cx: &Context<'_>) -> Fallible<Option<Vec<Int>>> {
         let (mark, mut fits) = (self.simplex.mark(), true);
         let values: Vec<Delta> = (0..first).map(|step| self.simplex.value(step)).collect();
         for (step, value) in values.iter().enumerate() {
@@ -83,7 +85,7 @@ impl Search<'_> {
                 }
             }
         }
-        fits = fits && self.simplex.check(meter)?.is_ok();
+        fits = fits && self.simplex.check(cx)?.is_ok();
         self.simplex.undo(mark);
         let half = Rational::new(Int::ONE, Int::from(2));
         Ok(fits.then(|| {
@@ -93,14 +95,14 @@ impl Search<'_> {
         }))
     }
 
-    fn branch(&mut self, bounded: usize, branches: u64, meter: Meter<'_>) -> Metered<Feasibility> {
+    fn branch(&mut self, bounded: usize, branches: u64, cx: &Context<'_>) -> Fallible<Feasibility> {
         // The branches not yet taken, each with the mark to go back to.
         let mut open: Vec<(usize, Column, End, Int)> = Vec::new();
         let mut added = Ok(true);
         for _ in 0..branches {
-            meter.spend(300)?;
+            cx.charge(300)?;
             let outcome = match added {
-                Ok(_) => self.simplex.check(meter)?,
+                Ok(_) => self.simplex.check(cx)?,
                 Err(blames) => Err(blames),
             };
             if let Err(blames) = outcome {
@@ -112,7 +114,7 @@ impl Search<'_> {
                     .map(|step| (step, self.simplex.value(step).real));
                 let Some((step, value)) = values.find(|(_, value)| !value.is_integer()) else {
                     return Ok(self
-                        .cube(bounded, meter)?
+                        .cube(bounded, cx)?
                         .map_or(Feasibility::Unknown, Feasibility::Point));
                 };
                 let mark = self.simplex.mark();

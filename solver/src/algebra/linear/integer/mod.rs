@@ -13,10 +13,11 @@ mod tests;
 
 use std::collections::BTreeSet;
 
+use samara_runtime::Context;
+
 use super::{End, Lattice, lll};
-use crate::algebra::{Meter, Metered};
 use crate::number::Int;
-use crate::support::tuning;
+use crate::support::{Fallible, Solving, tuning};
 
 /// Bounds on linear forms in integer variables.
 #[derive(Default)]
@@ -92,8 +93,8 @@ impl Range {
 }
 
 impl IntegerProgram {
-    pub(crate) fn solve(&self, branches: u64, meter: Meter<'_>) -> Metered<Feasibility> {
-        meter.spend(5 * (self.dimension * (self.dimension + self.forms.len())) as u64)?;
+    pub(crate) fn solve(&self, branches: u64, cx: &Context<'_>) -> Fallible<Feasibility> {
+        cx.charge(5 * (self.dimension * (self.dimension + self.forms.len())) as u64)?;
         let mut lattice = Lattice::whole(self.dimension, &self.forms);
         let ranges = self.bounds.iter().enumerate().map(|(form, bounds)| Range {
             form,
@@ -102,28 +103,28 @@ impl IntegerProgram {
             equations: BTreeSet::new(),
         });
         let mut ranges: Vec<Range> = ranges.collect();
-        if let Err(core) = solve_equations(&mut lattice, &mut ranges, meter)? {
+        if let Err(core) = solve_equations(&mut lattice, &mut ranges, cx)? {
             return Ok(Feasibility::Empty(core));
         }
 
-        let mut weights = shape::bounded_forms(&lattice, &ranges, meter)?;
+        let mut weights = shape::bounded_forms(&lattice, &ranges, cx)?;
         weights.sort_by(|a, b| b.1.total_cmp(&a.1));
         let mut bounded = Vec::new();
         let whole = lattice.basis.clone();
         for (entry, _) in &weights {
-            bounded.extend(lattice.split_off(*entry, meter)?);
+            bounded.extend(lattice.split_off(*entry, cx)?);
         }
         if lattice.basis.is_empty() {
             bounded = whole;
         }
         if bounded.len() + lattice.basis.len() <= tuning::MAX_REDUCED_DIMENSION {
-            lattice.shorten(meter)?;
-            lll::reduce_basis(&mut bounded, None, &weights, meter)?;
+            lattice.shorten(cx)?;
+            lll::reduce_basis(&mut bounded, None, &weights, cx)?;
         }
         let bounded_count = bounded.len();
         lattice.basis.splice(..0, bounded);
 
-        let mut outcome = branch::search(&lattice, &ranges, bounded_count, branches, meter)?;
+        let mut outcome = branch::search(&lattice, &ranges, bounded_count, branches, cx)?;
         if let Feasibility::Point(steps) = &mut outcome {
             for (step, vector) in steps.iter().zip(&lattice.basis) {
                 super::lattice::subtract_multiple(&mut lattice.origin, &-step, vector);
@@ -138,10 +139,10 @@ impl IntegerProgram {
 fn solve_equations(
     lattice: &mut Lattice,
     ranges: &mut Vec<Range>,
-    meter: Meter<'_>,
-) -> Metered<Result<(), Core>> {
+    cx: &Context<'_>,
+) -> Fallible<Result<(), Core>> {
     loop {
-        meter.spend(4 * (ranges.len() * lattice.basis.len()) as u64)?;
+        cx.charge(4 * (ranges.len() * lattice.basis.len()) as u64)?;
         let mut equations = Vec::new();
         for mut range in std::mem::take(ranges) {
             match range.tighten(lattice) {
@@ -167,7 +168,7 @@ fn solve_equations(
         equations.sort_by_cached_key(|range| std::cmp::Reverse(length(range)));
         while let Some(equation) = equations.pop() {
             let value = equation.bounds[0].as_ref().expect("an equation has bounds");
-            let Some(direction) = lattice.require(equation.entry, value, meter)? else {
+            let Some(direction) = lattice.require(equation.entry, value, cx)? else {
                 return Ok(Err(equation.core(&End::BOTH)));
             };
             let moved =

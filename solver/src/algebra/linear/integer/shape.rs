@@ -1,10 +1,12 @@
 //! In which directions a polyhedron is bounded, and about how wide it is there.
 
+use samara_runtime::Context;
+
 use super::Range;
 use crate::algebra::linear::estimate::approximate_int;
 use crate::algebra::linear::{Column, End, Lattice, Simplex};
-use crate::algebra::{Meter, Metered};
 use crate::number::Int;
+use crate::support::Fallible;
 
 /// A simplex whose variables are the steps along the basis, and the column of each range.
 pub(super) fn simplex<R: Copy>(lattice: &Lattice, ranges: &[Range]) -> (Simplex<R>, Vec<Column>) {
@@ -30,8 +32,8 @@ pub(super) fn simplex<R: Copy>(lattice: &Lattice, ranges: &[Range]) -> (Simplex<
 pub(super) fn bounded_forms(
     lattice: &Lattice,
     ranges: &[Range],
-    meter: Meter<'_>,
-) -> Metered<Vec<(usize, f64)>> {
+    cx: &Context<'_>,
+) -> Fallible<Vec<(usize, f64)>> {
     let (mut cone, columns) = simplex::<usize>(lattice, ranges);
     let width = |range: &Range| {
         Some(approximate_int(
@@ -52,7 +54,7 @@ pub(super) fn bounded_forms(
             }
         }
         // Either one ray leaves every remaining bound behind, or some of them enclose each other.
-        let Err(blames) = cone.check(meter)? else {
+        let Err(blames) = cone.check(cx)? else {
             break;
         };
         let (mut exact, mut estimated) = (Int::ZERO, 0.0);

@@ -1,6 +1,6 @@
 use super::*;
-use crate::algebra::unmetered;
 use crate::number::random::Random;
+use crate::support::on_pool;
 
 fn holds(program: &IntegerProgram, point: &[Int], counts: impl Fn(usize, usize) -> bool) -> bool {
     program
@@ -41,7 +41,7 @@ fn points_are_inside_and_cores_are_empty_also_when_unbounded() {
             bounds.get_mut(random.below(4)).map(Option::take);
             program.bounds.push(bounds);
         }
-        match unmetered(|meter| program.solve(u64::MAX, meter)) {
+        match on_pool(|cx| program.solve(u64::MAX, cx)) {
             Feasibility::Point(point) => {
                 answers[0] += 1;
                 assert!(holds(&program, &point, |_, _| true));

@@ -1,26 +1,27 @@
 //! Moving the values until every bound holds.
 
+use samara_runtime::Context;
+
 use super::tableau::Row;
 use super::{Blame, Column, Delta, End, Simplex, approximate};
 use crate::algebra::linear::approximate_int;
-use crate::algebra::{Meter, Metered};
 use crate::number::Int;
-use crate::support::tuning;
+use crate::support::{Fallible, Solving, tuning};
 
 impl<R: Copy> Simplex<R> {
     /// Satisfies all bounds, or returns some that contradict each other.
-    pub(crate) fn check(&mut self, meter: Meter<'_>) -> Metered<Result<(), Vec<Blame<R>>>> {
+    pub(crate) fn check(&mut self, cx: &Context<'_>) -> Fallible<Result<(), Vec<Blame<R>>>> {
         // Bland's rule always ends but is slow, so it takes over only from a greedy rule that does not.
         let mut greedy_pivots = 50 + self.slots.len().min(20 * self.variable_count);
         let mut first = true;
         loop {
             while let Some((leaving, end)) = self.choose_leaving(greedy_pivots > 0) {
-                meter.spend(std::mem::take(&mut self.work))?;
+                cx.charge(std::mem::take(&mut self.work))?;
                 let Some(entering) = self.choose_entering(leaving, end, greedy_pivots > 0) else {
                     return Ok(Err(self.explain(leaving, end)));
                 };
                 self.retire_rows(entering, std::mem::take(&mut first));
-                self.exchange_or_stop(leaving, end, entering, meter)?;
+                self.exchange_or_stop(leaving, end, entering, cx)?;
                 greedy_pivots = greedy_pivots.saturating_sub(1);
             }
             if !self.wake_violated() {
@@ -117,8 +118,8 @@ impl<R: Copy> Simplex<R> {
         leaving: Column,
         end: End,
         entering: Column,
-        meter: Meter<'_>,
-    ) -> Metered<()> {
+        cx: &Context<'_>,
+    ) -> Fallible<()> {
         let row = self.tableau.row_of(leaving).expect("it is basic");
         let pivot = row.coefficient(entering).expect("it is in the row");
         let entries = self.tableau.popularity(entering) * (row.terms.len() + 20);
@@ -131,7 +132,7 @@ impl<R: Copy> Simplex<R> {
             return self.exchange(leaving, end, entering, &|| Ok(()));
         }
         let mut copy = self.clone();
-        copy.exchange(leaving, end, entering, &|| meter.poll())?;
+        copy.exchange(leaving, end, entering, &|| cx.poll())?;
         *self = copy;
         Ok(())
     }
@@ -141,8 +142,8 @@ impl<R: Copy> Simplex<R> {
         leaving: Column,
         end: End,
         entering: Column,
-        poll: &dyn Fn() -> Metered<()>,
-    ) -> Metered<()> {
+        poll: &dyn Fn() -> Fallible<()>,
+    ) -> Fallible<()> {
         let row = self.tableau.row_of(leaving).expect("it is basic");
         let coefficient = row.coefficient(entering).expect("it is in the row");
         let target = &self.bound(leaving, end).expect("it is violated").value;

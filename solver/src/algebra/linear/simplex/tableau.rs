@@ -1,8 +1,8 @@
 //! Sparse rows of integers, each giving one basic column in terms of nonbasic ones.
 
 use super::Column;
-use crate::algebra::Metered;
 use crate::number::Int;
+use crate::support::Fallible;
 
 /// `scale * basic = sum of terms`, in lowest terms, with a positive scale and sorted columns.
 #[derive(Clone, Default)]
@@ -152,8 +152,8 @@ impl Tableau {
         &mut self,
         leaving: Column,
         entering: Column,
-        poll: &dyn Fn() -> Metered<()>,
-    ) -> Metered<u64> {
+        poll: &dyn Fn() -> Fallible<()>,
+    ) -> Fallible<u64> {
         let Row { scale, mut terms } = self.remove(leaving).expect("a basic column leaves");
         let position = terms.partition_point(|(column, _)| *column < entering);
         let (_, pivot) = terms.remove(position);

@@ -1,6 +1,6 @@
 use super::*;
-use crate::algebra::unmetered;
 use crate::number::random::Random;
+use crate::support::on_pool;
 
 /// Either answer carries its own proof: a point, or a Farkas certificate.
 #[test]
@@ -39,7 +39,7 @@ fn every_answer_is_certified() {
             let value = Delta::new(Int::from(random.between(-4, 4)).into(), strict);
             bounds.push((simplex.mark(), column, end, value.clone()));
             let added = simplex.restrict(column, end, &value, ());
-            let outcome = added.and_then(|_| unmetered(|meter| simplex.check(meter)));
+            let outcome = added.and_then(|_| on_pool(|cx| simplex.check(cx)));
             answers[usize::from(outcome.is_ok())] += 1;
             if let Err(blames) = outcome {
                 let (mut sum, mut constant) = (vec![Int::ZERO; count], Delta::default());

@@ -2,9 +2,11 @@
 
 mod zassenhaus;
 
+use samara_runtime::Context;
+
 use super::gcd::{gcd_of_all, primitive_gcd};
 use super::{Poly, hensel, univariate};
-use crate::algebra::{Meter, Metered};
+use crate::support::{Fallible, Solving};
 
 /// Distinct [normalized](Poly::normalized) polynomials with their multiplicities.
 pub(crate) type Factors = Vec<(Poly, usize)>;
@@ -12,15 +14,15 @@ pub(crate) type Factors = Vec<(Poly, usize)>;
 impl Poly {
     /// The irreducible factors of positive degree, in increasing order. Their product is the
     /// [normalized](Poly::normalized) polynomial.
-    pub(crate) fn factor(&self, meter: Meter<'_>) -> Metered<Factors> {
+    pub(crate) fn factor(&self, cx: &Context<'_>) -> Fallible<Factors> {
         let mut factors = Vec::new();
         if self.total_degree() == 1 {
             factors.push((self.normalized(), 1));
         } else if !self.is_constant() {
             split(
-                without_monomial(self, &mut factors).normalized_within(meter)?,
+                without_monomial(self, &mut factors).normalized_within(cx)?,
                 &mut factors,
-                meter,
+                cx,
             )?;
         }
         factors.sort();
@@ -59,18 +61,18 @@ fn without_monomial(f: &Poly, factors: &mut Factors) -> Poly {
 }
 
 /// Factors a normalized polynomial that no variable divides.
-fn split(f: Poly, factors: &mut Factors, meter: Meter<'_>) -> Metered<()> {
+fn split(f: Poly, factors: &mut Factors, cx: &Context<'_>) -> Fallible<()> {
     let Some(main) = f.var() else { return Ok(()) };
     let variables = f.variables();
-    meter.spend(30 * f.weight() * variables.len() as u64)?;
+    cx.charge(30 * f.weight() * variables.len() as u64)?;
     // Lifting is cheapest in a variable of low degree with a small leading coefficient.
     let mut best = (usize::MAX, main);
     for &var in variables.iter().rev() {
         let coefficients = f.coefficients_in(var);
-        let content = gcd_of_all(&coefficients, meter)?;
+        let content = gcd_of_all(&coefficients, cx)?;
         if !content.is_constant() {
-            split(f.divide_exact(&content, meter)?, factors, meter)?;
-            return split(content, factors, meter);
+            split(f.divide_exact(&content, cx)?, factors, cx)?;
+            return split(content, factors, cx);
         }
         let degree = coefficients.len() - 1;
         if degree == 1 {
@@ -82,8 +84,8 @@ fn split(f: Poly, factors: &mut Factors, meter: Meter<'_>) -> Metered<()> {
             best = (cost, var);
         }
     }
-    for (part, multiplicity) in square_free(f.swapped(best.1, main), meter)? {
-        for factor in irreducibles(part, meter)? {
+    for (part, multiplicity) in square_free(f.swapped(best.1, main), cx)? {
+        for factor in irreducibles(part, cx)? {
             factors.push((factor.swapped(best.1, main).normalized(), multiplicity));
         }
     }
@@ -91,9 +93,9 @@ fn split(f: Poly, factors: &mut Factors, meter: Meter<'_>) -> Metered<()> {
 }
 
 /// Yun's decomposition of a primitive polynomial into square-free parts.
-fn square_free(f: Poly, meter: Meter<'_>) -> Metered<Factors> {
+fn square_free(f: Poly, cx: &Context<'_>) -> Fallible<Factors> {
     let var = f.var().expect("a positive degree");
-    let (repeated, mut rest, mut slope) = primitive_gcd(&f, &f.derivative(var), meter)?;
+    let (repeated, mut rest, mut slope) = primitive_gcd(&f, &f.derivative(var), cx)?;
     if repeated.is_constant() {
         return Ok(vec![(f, 1)]);
     }
@@ -106,7 +108,7 @@ fn square_free(f: Poly, meter: Meter<'_>) -> Metered<Factors> {
         }
         if slope.var() == Some(var) {
             let part;
-            (part, rest, slope) = primitive_gcd(&rest, &slope, meter)?;
+            (part, rest, slope) = primitive_gcd(&rest, &slope, cx)?;
             parts.extend((!part.is_constant()).then_some((part, multiplicity)));
         }
     }
@@ -115,17 +117,17 @@ fn square_free(f: Poly, meter: Meter<'_>) -> Metered<Factors> {
 
 /// Factors a primitive square-free polynomial. By Hilbert's irreducibility theorem, at most points
 /// its image factors just as it does.
-fn irreducibles(mut f: Poly, meter: Meter<'_>) -> Metered<Vec<Poly>> {
+fn irreducibles(mut f: Poly, cx: &Context<'_>) -> Fallible<Vec<Poly>> {
     let var = f.var().expect("a positive degree");
     if let Some(coefficients) = f.to_univariate() {
-        let factors = zassenhaus::factor(coefficients, meter)?.into_iter();
+        let factors = zassenhaus::factor(coefficients, cx)?.into_iter();
         return Ok(factors
             .map(|factor| Poly::univariate(var, factor))
             .collect());
     }
     let (mut factors, mut fewest) = (Vec::new(), usize::MAX);
     for point in hensel::evaluation_points(var) {
-        meter.spend(20 * f.weight())?;
+        cx.charge(20 * f.weight())?;
         if f.degree() == 1 {
             break;
         }
@@ -133,17 +135,17 @@ fn irreducibles(mut f: Poly, meter: Meter<'_>) -> Metered<Vec<Poly>> {
             continue;
         };
         let slope: Vec<_> = (1..image.len()).map(|e| &image[e] * &e.into()).collect();
-        if univariate::gcd(&image, &slope, meter)?.len() > 1 {
+        if univariate::gcd(&image, &slope, cx)?.len() > 1 {
             continue;
         }
-        let mut seeds = zassenhaus::factor(image, meter)?;
+        let mut seeds = zassenhaus::factor(image, cx)?;
         // A second point is cheap beside lifting a factor that only the first one has.
         let confirmed = seeds.len() == fewest;
         fewest = fewest.min(seeds.len());
         if confirmed {
             seeds.sort_by_key(Vec::len);
             for seed in &seeds[..seeds.len() - 1] {
-                if let Some((factor, rest)) = hensel::lift(&f, f.leading(), seed, &point, meter)? {
+                if let Some((factor, rest)) = hensel::lift(&f, f.leading(), seed, &point, cx)? {
                     factors.push(factor);
                     (f, fewest) = (rest, fewest - 1);
                 }

@@ -1,15 +1,17 @@
 //! Factoring in one variable: modulo a small prime, then modulo its powers, then over the integers.
 
+use samara_runtime::Context;
+
 use super::super::modular::Field;
 use super::super::univariate::{self, bits, normalized, product, product_work};
-use crate::algebra::{Meter, Metered};
 use crate::number::Int;
+use crate::support::{Fallible, Solving};
 
 /// Bits of the modulus beyond the bound on coefficients, which make the trace test sharp.
 const GUARD_BITS: u64 = 24;
 
 /// The irreducible factors of a normalized square-free polynomial of positive degree.
-pub(super) fn factor(f: Vec<Int>, meter: Meter<'_>) -> Metered<Vec<Vec<Int>>> {
+pub(super) fn factor(f: Vec<Int>, cx: &Context<'_>) -> Fallible<Vec<Vec<Int>>> {
     match &f[..] {
         [_, _] => return Ok(vec![f]),
         [c, b, a] => {
@@ -18,13 +20,13 @@ pub(super) fn factor(f: Vec<Int>, meter: Meter<'_>) -> Metered<Vec<Vec<Int>>> {
             return Ok(root.map_or(vec![f.clone()], |r| vec![linear(-&r), linear(r)]));
         }
         [c, rest @ ..] if c.is_zero() => {
-            let mut factors = factor(rest.to_vec(), meter)?;
+            let mut factors = factor(rest.to_vec(), cx)?;
             factors.push(vec![Int::ZERO, Int::ONE]);
             return Ok(factors);
         }
         _ => {}
     }
-    let Some((field, mut images, degrees)) = modular_factors(&f, meter)? else {
+    let Some((field, mut images, degrees)) = modular_factors(&f, cx)? else {
         return Ok(vec![f]);
     };
     // Of two cofactors, one lacks the largest image. So that one is never lifted.
@@ -40,27 +42,27 @@ pub(super) fn factor(f: Vec<Int>, meter: Meter<'_>) -> Metered<Vec<Vec<Int>>> {
     let prime = Int::from(field.prime);
     let moduli: Vec<Int> = exponents.iter().rev().map(|&e| prime.pow(e)).collect();
     let work = f.len() as u64 * product_work(needed, needed) * 4;
-    let lifted = meter.map(&images, work, |image, meter| {
-        lift(&f, image, field, &moduli, meter)
+    let lifted = cx.siblings(&images, work, |image, cx| {
+        lift(&f, image, field, &moduli, cx)
     })?;
-    recombine(f, lifted, &moduli[moduli.len() - 1], &degrees, meter)
+    recombine(f, lifted, &moduli[moduli.len() - 1], &degrees, cx)
 }
 
 /// A prime with few factors, those factors, and which degrees a true factor may have. None if
 /// the degrees modulo several primes leave no room for one.
 type Survey = Option<(Field, Vec<Vec<u64>>, Vec<bool>)>;
 
-fn modular_factors(f: &[Int], meter: Meter<'_>) -> Metered<Survey> {
+fn modular_factors(f: &[Int], cx: &Context<'_>) -> Fallible<Survey> {
     let degree = f.len() - 1;
     let mut possible = vec![true; degree + 1];
     let (mut surveys, mut idle) = (Vec::new(), 0);
     for field in Field::small() {
-        meter.spend(f.len() as u64 * (f.len() as u64 + 50))?;
+        cx.charge(f.len() as u64 * (f.len() as u64 + 50))?;
         let image = field.monic(field.image(f));
         if image.len() < f.len() || field.gcd(field.derivative(&image), image.clone()).len() > 1 {
             continue;
         }
-        let parts = field.split_by_degree(image, meter)?;
+        let parts = field.split_by_degree(image, cx)?;
         let (mut sums, mut count) = (vec![false; degree + 1], 0);
         sums[0] = true;
         for (each, part) in &parts {
@@ -87,7 +89,7 @@ fn modular_factors(f: &[Int], meter: Meter<'_>) -> Metered<Survey> {
     let (_, field, parts) = best.expect("a good prime");
     let mut images = Vec::new();
     for (each, part) in parts {
-        images.extend(field.split_equal_degree(part, each, meter)?);
+        images.extend(field.split_equal_degree(part, each, cx)?);
     }
     Ok(Some((field, images, possible)))
 }
@@ -97,11 +99,11 @@ fn divide_modulo(
     mut a: Vec<Int>,
     monic: &[Int],
     modulus: &Int,
-    meter: Meter<'_>,
-) -> Metered<(Vec<Int>, Vec<Int>)> {
+    cx: &Context<'_>,
+) -> Fallible<(Vec<Int>, Vec<Int>)> {
     let degree = monic.len() - 1;
     for top in (degree..a.len()).rev() {
-        meter.poll()?;
+        cx.poll()?;
         let digit = a[top].rem_euclid(modulus);
         let window = a[top - degree..top].iter_mut();
         window.zip(monic).for_each(|(term, c)| *term -= &digit * c);
@@ -117,8 +119,8 @@ fn lift(
     image: &[u64],
     field: Field,
     moduli: &[Int],
-    meter: Meter<'_>,
-) -> Metered<Vec<Int>> {
+    cx: &Context<'_>,
+) -> Fallible<Vec<Int>> {
     let integers = |a: &[u64]| a.iter().map(|&c| field.lift(c)).collect::<Vec<Int>>();
     let cofactor = field.divide(field.image(f), image).0;
     let inverse = field
@@ -128,9 +130,9 @@ fn lift(
     for pair in moduli.windows(2) {
         let (old, new) = (&pair[0], &pair[1]);
         let products = (f.len() + 3 * g.len()) * (g.len() + 2);
-        meter.spend(products as u64 * product_work(new.bits(), old.bits()))?;
-        let reduce = |a: Vec<Int>| divide_modulo(a, &g, old, meter).map(|(_, rest)| rest);
-        let (cofactor, remainder) = divide_modulo(f.to_vec(), &g, new, meter)?;
+        cx.charge(products as u64 * product_work(new.bits(), old.bits()))?;
+        let reduce = |a: Vec<Int>| divide_modulo(a, &g, old, cx).map(|(_, rest)| rest);
+        let (cofactor, remainder) = divide_modulo(f.to_vec(), &g, new, cx)?;
         let mut correction = reduce(product(&inverse, &reduce(cofactor)?))?;
         correction.iter_mut().for_each(|c| *c = -&*c);
         correction[0] += Int::from(2);
@@ -148,8 +150,8 @@ fn recombine(
     lifted: Vec<Vec<Int>>,
     modulus: &Int,
     degrees: &[bool],
-    meter: Meter<'_>,
-) -> Metered<Vec<Vec<Int>>> {
+    cx: &Context<'_>,
+) -> Fallible<Vec<Vec<Int>>> {
     let (leading, half) = (f[f.len() - 1].clone(), modulus >> 1);
     let balanced = |c: Int| (c + &half).rem_euclid(modulus) - &half;
     // A true factor's second coefficient is small, and it is the sum of those of its parts.
@@ -166,18 +168,18 @@ fn recombine(
     let mut parts: Vec<(u64, Vec<Int>)> = lifted.into_iter().map(with_trace).collect();
     let (mut factors, mut subset) = (Vec::new(), vec![0]);
     while subset.len() <= parts.len() {
-        meter.spend(10 + 2 * subset.len() as u64)?;
+        cx.charge(10 + 2 * subset.len() as u64)?;
         let chosen = || subset.iter().map(|&index| &parts[index]);
         let trace = chosen().fold(0u64, |sum, part| sum.wrapping_add(part.0)) as i64;
         let degree: usize = chosen().map(|part| part.1.len() - 1).sum();
         if trace.unsigned_abs() >> (65 - GUARD_BITS) == 0 && degrees[degree] {
-            meter.spend(3 * subset.len() as u64 * product_work(modulus.bits(), modulus.bits()))?;
+            cx.charge(3 * subset.len() as u64 * product_work(modulus.bits(), modulus.bits()))?;
             let constant = chosen().fold(leading.clone(), |c, part| balanced(c * &part.1[0]));
             if constant.divides(&(&leading * &f[0])) {
                 let candidate = normalized(chosen().fold(vec![leading.clone()], |g, part| {
                     product(&g, &part.1).into_iter().map(balanced).collect()
                 }));
-                if let Some(rest) = univariate::divide(&f, &candidate, meter)? {
+                if let Some(rest) = univariate::divide(&f, &candidate, cx)? {
                     f = rest;
                     factors.push(candidate);
                     subset

@@ -1,9 +1,11 @@
 //! Factoring over a small prime field, after Cantor and Zassenhaus.
 
+use samara_runtime::Context;
+
 use super::Field;
 use super::polynomial::trimmed;
-use crate::algebra::{Meter, Metered};
 use crate::number::random::Random;
+use crate::support::{Fallible, Solving};
 
 /// Raising to the prime's power modulo a monic polynomial, which is a linear map.
 struct Frobenius {
@@ -13,12 +15,12 @@ struct Frobenius {
 }
 
 impl Frobenius {
-    fn new(field: Field, modulus: &[u64], meter: Meter<'_>) -> Metered<Frobenius> {
+    fn new(field: Field, modulus: &[u64], cx: &Context<'_>) -> Fallible<Frobenius> {
         let degree = modulus.len() - 1;
         let mut rows = vec![vec![0; degree]; degree];
         let mut power = vec![field.one];
         for column in (0..degree).rev() {
-            meter.spend(degree as u64 * (field.prime + 8))?;
+            cx.charge(degree as u64 * (field.prime + 8))?;
             (rows.iter_mut().zip(&power)).for_each(|(row, &c)| row[column] = c);
             power.splice(0..0, std::iter::repeat_n(0, field.prime as usize));
             power = field.divide(trimmed(power), modulus).1;
@@ -37,12 +39,12 @@ impl Field {
     pub(crate) fn split_by_degree(
         self,
         mut f: Vec<u64>,
-        meter: Meter<'_>,
-    ) -> Metered<Vec<(usize, Vec<u64>)>> {
-        let (frobenius, size) = (Frobenius::new(self, &f, meter)?, f.len() as u64);
+        cx: &Context<'_>,
+    ) -> Fallible<Vec<(usize, Vec<u64>)>> {
+        let (frobenius, size) = (Frobenius::new(self, &f, cx)?, f.len() as u64);
         let (mut power, mut parts, mut degree) = (vec![0, self.one], Vec::new(), 0);
         while 2 * (degree + 1) < f.len() {
-            meter.spend(2 * size * size + 200)?;
+            cx.charge(2 * size * size + 200)?;
             degree += 1;
             power = frobenius.apply(&power);
             let mut fixed = power.clone();
@@ -64,21 +66,21 @@ impl Field {
         self,
         f: Vec<u64>,
         degree: usize,
-        meter: Meter<'_>,
-    ) -> Metered<Vec<Vec<u64>>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Vec<Vec<u64>>> {
         let count = (f.len() - 1) / degree;
         if count == 1 {
             return Ok(vec![f]);
         }
-        let (frobenius, mut random) = (Frobenius::new(self, &f, meter)?, Random::new(0));
+        let (frobenius, mut random) = (Frobenius::new(self, &f, cx)?, Random::new(0));
         let mut factors = vec![f.clone()];
         while factors.len() < count {
-            meter.spend((f.len() * f.len() * (degree + 20)) as u64)?;
+            cx.charge((f.len() * f.len() * (degree + 20)) as u64)?;
             // The trace of a random element is a random constant modulo each factor.
             let element = trimmed((1..f.len()).map(|_| self.element(random.word())).collect());
             let mut trace = element.clone();
             for _ in 1..degree {
-                meter.poll()?;
+                cx.poll()?;
                 trace = frobenius.apply(&trace);
                 self.sub_product(&mut trace, &element, &[self.sub(0, self.one)]);
             }
@@ -90,7 +92,7 @@ impl Field {
                 let base = self.divide(trace.clone(), factor).1;
                 let mut character = base.clone();
                 for bit in (0..(self.prime / 2).ilog2()).rev() {
-                    meter.poll()?;
+                    cx.poll()?;
                     character = self.product_modulo(&character, &character, factor);
                     if (self.prime / 2) >> bit & 1 == 1 {
                         character = self.product_modulo(&character, &base, factor);

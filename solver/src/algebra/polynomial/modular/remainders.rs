@@ -1,8 +1,10 @@
 //! Chinese remaindering, one prime at a time.
 
+use samara_runtime::Context;
+
 use super::Field;
-use crate::algebra::{Meter, Metered};
 use crate::number::Int;
+use crate::support::{Fallible, Solving};
 
 /// Distinct primes, each with the product of those before it and that product's inverse.
 #[derive(Default)]
@@ -25,11 +27,11 @@ impl Remainders {
     pub(crate) fn combine(
         &self,
         residues: impl Iterator<Item = u64>,
-        meter: Meter<'_>,
-    ) -> Metered<Int> {
+        cx: &Context<'_>,
+    ) -> Fallible<Int> {
         let mut value = Int::ZERO;
         for (prime, residue) in self.0.iter().zip(residues) {
-            meter.poll()?;
+            cx.poll()?;
             step(prime, &mut value, residue);
         }
         Ok(value)

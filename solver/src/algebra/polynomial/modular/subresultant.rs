@@ -1,12 +1,14 @@
 //! Subresultants by evaluation and interpolation, after Collins. Primes and evaluation points are
 //! sibling tasks, so one large resultant keeps every core busy.
 
+use samara_runtime::Context;
+
 use super::super::Poly;
 use super::super::packing::Packing;
 use super::{Field, Remainders};
-use crate::algebra::{Meter, Metered};
 use crate::number::Int;
 use crate::number::random::Random;
+use crate::support::{Fallible, Solving};
 
 /// The most residues that are held at once.
 const MAX_RESIDUES: u128 = 1 << 25;
@@ -116,15 +118,15 @@ impl<'a> Interpolation<'a> {
         work as u64
     }
 
-    pub(crate) fn run(&self, meter: Meter<'_>) -> Metered<Poly> {
-        meter.spend(self.work())?;
+    pub(crate) fn run(&self, cx: &Context<'_>) -> Fallible<Poly> {
+        cx.charge(self.work())?;
         let terms = [0, 1].map(|side| self.layout(side));
         let depth = self.axes.len();
         let (mut fields, mut images) = (Field::large(), Vec::new());
         let mut remainders = Remainders::default();
         while images.len() < self.primes {
             let batch: Vec<Field> = fields.by_ref().take(self.primes - images.len()).collect();
-            let results = meter.map(&batch, self.image_work(depth), |&field, meter| {
+            let results = cx.siblings(&batch, self.image_work(depth), |&field, cx| {
                 let [a, b] = terms.each_ref().map(|(size, terms)| {
                     let mut dense = vec![0; *size];
                     terms
@@ -132,11 +134,11 @@ impl<'a> Interpolation<'a> {
                         .for_each(|(at, c)| dense[*at] = field.reduce(c));
                     dense
                 });
-                self.image(field, depth, [&a, &b], meter)
+                self.image(field, depth, [&a, &b], cx)
             })?;
             for (field, image) in batch.into_iter().zip(results) {
                 if let Some(image) = image {
-                    meter.poll()?;
+                    cx.poll()?;
                     remainders.push(field);
                     images.push(image);
                 }
@@ -144,11 +146,11 @@ impl<'a> Interpolation<'a> {
         }
         let starts: Vec<usize> = (0..images[0].len()).step_by(64).collect();
         let work = 64 * (self.primes * (self.primes + 30)) as u64;
-        let chunks = meter.map(&starts, work, |&start, meter| {
-            let value = |at: usize| remainders.combine(images.iter().map(|image| image[at]), meter);
+        let chunks = cx.siblings(&starts, work, |&start, cx| {
+            let value = |at: usize| remainders.combine(images.iter().map(|image| image[at]), cx);
             (start..images[0].len().min(start + 64))
                 .map(value)
-                .collect::<Metered<Vec<_>>>()
+                .collect::<Fallible<Vec<_>>>()
         })?;
         Ok(self.assemble(chunks.into_iter().flatten()))
     }
@@ -197,8 +199,8 @@ impl<'a> Interpolation<'a> {
         field: Field,
         depth: usize,
         inputs: [&[u64]; 2],
-        meter: Meter<'_>,
-    ) -> Metered<Option<Vec<u64>>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Option<Vec<u64>>> {
         let whole = Axis {
             var: 0,
             step: 1,
@@ -221,11 +223,11 @@ impl<'a> Interpolation<'a> {
         };
         let mut values = Vec::new();
         if depth > 1 {
-            let images = meter.map(&points, self.image_work(depth - 1), |&x, meter| {
+            let images = cx.siblings(&points, self.image_work(depth - 1), |&x, cx| {
                 let (mut a, mut b) = (Vec::new(), Vec::new());
                 evaluate(0, x, &mut a);
                 evaluate(1, x, &mut b);
-                self.image(field, depth - 1, [&a, &b], meter)
+                self.image(field, depth - 1, [&a, &b], cx)
             })?;
             for image in images {
                 let Some(image) = image else { return Ok(None) };
@@ -234,7 +236,7 @@ impl<'a> Interpolation<'a> {
         } else {
             let (mut a, mut b, mut divisors) = (Vec::new(), Vec::new(), Vec::new());
             for &x in &points {
-                meter.poll()?;
+                cx.poll()?;
                 evaluate(0, x, &mut a);
                 evaluate(1, x, &mut b);
                 if a.last() == Some(&0) || b.last() == Some(&0) {
@@ -248,7 +250,7 @@ impl<'a> Interpolation<'a> {
                 block.iter_mut().for_each(|v| *v = field.mul(*v, inverse));
             }
         }
-        interpolate(field, &points, &mut values, meter)?;
+        interpolate(field, &points, &mut values, cx)?;
         Ok(Some(values))
     }
 }
@@ -288,10 +290,10 @@ fn euclid(field: Field, a: &mut Vec<u64>, b: &mut Vec<u64>, j: usize) -> u64 {
 }
 
 /// Turns blocks of values at consecutive points into blocks of coefficients, by Newton's formula.
-fn interpolate(field: Field, points: &[u64], values: &mut [u64], meter: Meter<'_>) -> Metered<()> {
+fn interpolate(field: Field, points: &[u64], values: &mut [u64], cx: &Context<'_>) -> Fallible<()> {
     let (len, width) = (values.len(), values.len() / points.len());
     for order in 1..points.len() {
-        meter.poll()?;
+        cx.poll()?;
         for at in (order * width..len).rev() {
             values[at] = field.sub(values[at], values[at - width]);
         }
@@ -300,7 +302,7 @@ fn interpolate(field: Field, points: &[u64], values: &mut [u64], meter: Meter<'_
     let factorial = (1..points.len()).fold(field.one, |f, k| field.mul(f, integer(k)));
     let mut inverse = field.invert(factorial);
     for (order, &point) in points.iter().enumerate().rev() {
-        meter.poll()?;
+        cx.poll()?;
         let tail = &mut values[order * width..];
         tail[..width]
             .iter_mut()

@@ -10,12 +10,13 @@ use std::sync::Arc;
 
 use knowledge::{Domain, Knowledge, Offset};
 use rustc_hash::FxHashMap;
+use samara_runtime::Context;
 
 use super::signs::{Signs, condition, polynomial};
-use crate::algebra::{Factors, Memo, Meter, Metered, Poly};
+use crate::algebra::{Factors, Poly};
 use crate::formula::{self, Formula, Kind, Var, Visit};
 use crate::number::Rational;
-use crate::support::tuning;
+use crate::support::{Cache, Fallible, Solving, tuning};
 
 /// An atom's polynomial, with variables numbered as the formula's are.
 pub(crate) struct Factored {
@@ -27,22 +28,22 @@ pub(crate) struct Factored {
 
 /// Remembers the factors of atoms.
 #[derive(Default)]
-pub(crate) struct Atoms(Memo<Formula, Arc<Factored>>);
+pub(crate) struct Atoms(Cache<Formula, Arc<Factored>>);
 
 impl Atoms {
     /// The polynomial of a literal, and the signs of it that make the literal true.
     pub(crate) fn of(
         &self,
         literal: &Formula,
-        meter: Meter<'_>,
-    ) -> Metered<Option<(Arc<Factored>, Signs)>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Option<(Arc<Factored>, Signs)>> {
         let Some((term, signs)) = condition(literal) else {
             return Ok(None);
         };
-        let factored = self.0.get(&literal.positive(), meter, |meter| {
-            meter.spend(1000 + 600 * term.monomial_count() as u64)?;
+        let factored = self.0.get(literal.positive(), cx, |_, cx| {
+            cx.charge(1000 + 600 * term.monomial_count() as u64)?;
             let poly = polynomial(term, Var::index)?;
-            let factors = poly.factor(meter)?;
+            let factors = poly.factor(cx)?;
             Ok(Arc::new(Factored {
                 offsets: factors
                     .iter()
@@ -53,7 +54,7 @@ impl Atoms {
                 factors,
             }))
         })?;
-        Ok(Some((factored, signs)))
+        Ok(Some((Arc::clone(factored), signs)))
     }
 
     /// A formula that is equivalent wherever `known` holds.
@@ -61,10 +62,10 @@ impl Atoms {
         &self,
         formula: &Formula,
         known: &Formula,
-        meter: Meter<'_>,
-    ) -> Metered<Formula> {
+        cx: &Context<'_>,
+    ) -> Fallible<Formula> {
         Ok(self
-            .simplify_each(std::slice::from_ref(formula), known, meter)?
+            .simplify_each(std::slice::from_ref(formula), known, cx)?
             .remove(0))
     }
 
@@ -72,12 +73,12 @@ impl Atoms {
         &self,
         formulas: &[Formula],
         known: &Formula,
-        meter: Meter<'_>,
-    ) -> Metered<Vec<Formula>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Vec<Formula>> {
         let mut pass = Pass {
             atoms: self,
             knowledge: Knowledge::default(),
-            meter,
+            cx,
         };
         if formulas.iter().all(|formula| formula.as_bool().is_some()) {
             return Ok(formulas.to_vec());
@@ -102,11 +103,10 @@ impl Atoms {
                 },
                 |part, operands| Ok(part.with_operands(operands)),
             )?;
-            meter.spend(500 * simplified.size().min(tuning::REAL_CONTEXT_ATOMS.get()))?;
+            cx.charge(500 * simplified.size().min(tuning::REAL_CONTEXT_ATOMS.get()))?;
             // The Boolean simplifier adds subsumption between clauses.
-            let polished =
-                formula::Simplifier::new(&|| meter.poll().is_err()).simplify(&simplified);
-            meter.poll().map(|()| polished)
+            let polished = formula::Simplifier::new(&|| cx.poll().is_err()).simplify(&simplified);
+            cx.poll().map(|()| polished)
         };
         formulas.iter().map(simplify).collect()
     }
@@ -120,11 +120,11 @@ pub(crate) fn atom(poly: &Poly, signs: Signs) -> Formula {
 struct Pass<'a> {
     atoms: &'a Atoms,
     knowledge: Knowledge,
-    meter: Meter<'a>,
+    cx: &'a Context<'a>,
 }
 
 impl Pass<'_> {
-    fn any(&mut self, formula: &Formula) -> Metered<Formula> {
+    fn any(&mut self, formula: &Formula) -> Fallible<Formula> {
         match formula.kind() {
             Kind::Atom(_) => self.literal(formula),
             Kind::Quantified(quantifier, vars, body) => {
@@ -142,7 +142,7 @@ impl Pass<'_> {
         }
     }
 
-    fn conjunction(&mut self, mut formula: Formula) -> Metered<Formula> {
+    fn conjunction(&mut self, mut formula: Formula) -> Fallible<Formula> {
         for pass in 0..tuning::REAL_SIMPLIFIER_PASSES.get() {
             if formula.as_bool().is_some() {
                 break;
@@ -159,7 +159,7 @@ impl Pass<'_> {
     }
 
     /// One pass over conjuncts. Tells whether another has new literals to work with.
-    fn conjoin(&mut self, conjuncts: Vec<Formula>, again: bool) -> Metered<(Formula, bool)> {
+    fn conjoin(&mut self, conjuncts: Vec<Formula>, again: bool) -> Fallible<(Formula, bool)> {
         let (literals, mut clauses): (Vec<_>, Vec<_>) = conjuncts
             .into_iter()
             .partition(|part| part.atom().is_some());
@@ -198,14 +198,11 @@ impl Pass<'_> {
         &mut self,
         literals: Vec<Formula>,
         backwards: bool,
-    ) -> Metered<Option<Vec<Formula>>> {
+    ) -> Fallible<Option<Vec<Formula>>> {
         let mut groups: Vec<((bool, usize), Vec<Formula>)> = Vec::new();
         let mut places = FxHashMap::default();
         for literal in literals {
-            let (factored, _) = self
-                .atoms
-                .of(&literal, self.meter)?
-                .expect("a sign condition");
+            let (factored, _) = self.atoms.of(&literal, self.cx)?.expect("a sign condition");
             let form = &factored.whole.form;
             let place = *places.entry(form.clone()).or_insert(groups.len());
             if place == groups.len() {
@@ -227,9 +224,9 @@ impl Pass<'_> {
             let reduced = group
                 .iter()
                 .map(|literal| self.literal(literal))
-                .collect::<Metered<Vec<_>>>()?;
+                .collect::<Fallible<Vec<_>>>()?;
             for part in Formula::and(reduced).conjuncts() {
-                let Some((factored, signs)) = self.atoms.of(&part, self.meter)? else {
+                let Some((factored, signs)) = self.atoms.of(&part, self.cx)? else {
                     match part.as_bool() {
                         Some(false) => return Ok(None),
                         _ => kept.push(part),
@@ -269,13 +266,10 @@ impl Pass<'_> {
     }
 
     /// A literal without the factors and the variables whose signs and values are known.
-    fn literal(&mut self, literal: &Formula) -> Metered<Formula> {
-        let (factored, signs) = self
-            .atoms
-            .of(literal, self.meter)?
-            .expect("a sign condition");
+    fn literal(&mut self, literal: &Formula) -> Fallible<Formula> {
+        let (factored, signs) = self.atoms.of(literal, self.cx)?.expect("a sign condition");
         let poly = &factored.poly;
-        self.meter.spend(1500 + 60 * poly.weight())?;
+        self.cx.charge(1500 + 60 * poly.weight())?;
         let specialized = poly.specialize(&|var| self.knowledge.value(var));
         if specialized != *poly {
             return self.any(&atom(&specialized, signs));

@@ -3,13 +3,15 @@
 use std::cell::RefCell;
 use std::ops::Bound::{Excluded, Unbounded};
 
+use samara_runtime::Context;
+
 use super::{ColumnInfo, Given, Meaning, Oracle};
 use crate::algebra::linear::{Column, Delta, Estimate, approximate};
-use crate::algebra::{Meter, Metered};
 use crate::formula::{Atom, Formula, Kind, Linear, Quotients, Sort, Var, Visit};
 use crate::number::{Int, Rational};
 use crate::search::linear::constraint::{Constraint, Relation};
 use crate::search::sat::Lit;
+use crate::support::Fallible;
 
 impl Oracle {
     /// Adds a formula that must hold. The literals of a solution imply it if it is `required`.
@@ -23,11 +25,11 @@ impl Oracle {
     pub(in crate::search::linear) fn catch_up(
         &mut self,
         quotients: &Quotients,
-        meter: Meter<'_>,
-    ) -> Metered<()> {
+        cx: &Context<'_>,
+    ) -> Fallible<()> {
         self.reset();
         while let Some((conjunct, required)) = self.unread.front().cloned() {
-            let clause = self.encode_all(quotients, &conjunct.disjuncts(), meter)?;
+            let clause = self.encode_all(quotients, &conjunct.disjuncts(), cx)?;
             self.sat.add_clause(clause.clone());
             match required {
                 true => self.required.push(clause),
@@ -42,11 +44,11 @@ impl Oracle {
         &mut self,
         quotients: &Quotients,
         formulas: &[Formula],
-        meter: Meter<'_>,
-    ) -> Metered<Vec<Lit>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Vec<Lit>> {
         formulas
             .iter()
-            .map(|formula| self.encode(quotients, formula, meter))
+            .map(|formula| self.encode(quotients, formula, cx))
             .collect()
     }
 
@@ -55,8 +57,8 @@ impl Oracle {
         &mut self,
         quotients: &Quotients,
         formula: &Formula,
-        meter: Meter<'_>,
-    ) -> Metered<Lit> {
+        cx: &Context<'_>,
+    ) -> Fallible<Lit> {
         let known = |oracle: &Oracle, part: &Formula| {
             Some(
                 oracle
@@ -72,7 +74,7 @@ impl Oracle {
         formula.try_fold(
             |part| {
                 let mut oracle = this.borrow_mut();
-                oracle.charge(meter)?;
+                oracle.charge(cx)?;
                 Ok(
                     match (
                         oracle.needed.contains(part),

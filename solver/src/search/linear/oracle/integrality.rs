@@ -3,13 +3,14 @@
 //! Branches and cuts are cheap and feed clause learning, but need not end. The complete method for
 //! conjunctions gets a growing share of the time, so the search as a whole does.
 
+use samara_runtime::Context;
+
 use super::Oracle;
 use crate::algebra::linear::{Column, End};
-use crate::algebra::{Meter, Metered};
 use crate::formula::Quotients;
 use crate::number::Rational;
 use crate::search::sat::{Conflict, Lit};
-use crate::support::tuning;
+use crate::support::{Fallible, tuning};
 
 #[derive(Clone, Default)]
 pub(super) struct State {
@@ -41,8 +42,8 @@ impl Oracle {
         &mut self,
         quotients: &Quotients,
         relevant: &[Lit],
-        meter: Meter<'_>,
-    ) -> Metered<Step> {
+        cx: &Context<'_>,
+    ) -> Fallible<Step> {
         let fractional = self.fractional_variables(relevant);
         if fractional.is_empty() {
             return Ok(Ok(Some(self.simplex.solution())));
@@ -56,8 +57,8 @@ impl Oracle {
         }
         if self.integrality.credit >= 0 {
             let branches = 50 << (self.integrality.failures / 2).min(40);
-            let (step, work) = meter
-                .measure(|meter| self.solve_conjunction(quotients, relevant, branches, meter))?;
+            let (step, work) =
+                cx.measure(|cx| self.solve_conjunction(quotients, relevant, branches, cx))?;
             let failed = matches!(step, Ok(None));
             self.integrality.failures += u32::from(failed);
             self.integrality.credit = -((if failed { work } else { work / 8 }) as i64);

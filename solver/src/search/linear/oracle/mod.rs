@@ -15,14 +15,14 @@ mod relevance;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use samara_runtime::Context;
 
 use super::constraint::{Constraint, Relation};
 use crate::algebra::linear::{Column, Delta, End, Estimate, Simplex, approximate};
-use crate::algebra::{Meter, Metered};
 use crate::formula::{Atom, Evaluator, Formula, Quotients, Values, Var};
 use crate::number::{Int, Rational};
 use crate::search::sat::{Conflict, Lit, Sat};
-use crate::support::tuning;
+use crate::support::{Fallible, Solving, tuning};
 
 pub(crate) enum Outcome {
     /// Literals that hold at the solution and imply the formulas that were required.
@@ -188,9 +188,9 @@ impl Oracle {
         &mut self,
         quotients: &Quotients,
         assumptions: &[Formula],
-        meter: Meter<'_>,
-    ) -> Metered<Outcome> {
-        self.solve(quotients, assumptions, &mut Values::default(), meter)
+        cx: &Context<'_>,
+    ) -> Fallible<Outcome> {
+        self.solve(quotients, assumptions, &mut Values::default(), cx)
     }
 
     /// Looks for values of the unknowns, and writes them to `point`, which has those of the parameters.
@@ -199,14 +199,14 @@ impl Oracle {
         quotients: &Quotients,
         assumptions: &[Formula],
         point: &mut Values,
-        meter: Meter<'_>,
-    ) -> Metered<Outcome> {
-        self.catch_up(quotients, meter)?;
+        cx: &Context<'_>,
+    ) -> Fallible<Outcome> {
+        self.catch_up(quotients, cx)?;
         self.sat.work += 1000 + 150 * assumptions.len() as u64;
-        self.charge(meter)?;
-        let assumed = self.encode_all(quotients, assumptions, meter)?;
+        self.charge(cx)?;
+        let assumed = self.encode_all(quotients, assumptions, cx)?;
         let result = match self.begin(quotients, &assumed, point) {
-            Ok(()) => self.search(quotients, &assumed, point, meter)?,
+            Ok(()) => self.search(quotients, &assumed, point, cx)?,
             Err(core) => Err(core),
         };
         Ok(match result {
@@ -306,11 +306,11 @@ impl Oracle {
         quotients: &Quotients,
         assumed: &[Lit],
         point: &mut Values,
-        meter: Meter<'_>,
-    ) -> Metered<Result<Vec<Formula>, Vec<Lit>>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Result<Vec<Formula>, Vec<Lit>>> {
         loop {
-            self.charge(meter)?;
-            let mut progress = self.propagate(quotients, meter)?;
+            self.charge(cx)?;
+            let mut progress = self.propagate(quotients, cx)?;
             if progress.is_ok() {
                 if self.sat.restart() {
                     self.follow_backtracking();
@@ -321,7 +321,7 @@ impl Oracle {
                     continue;
                 }
                 let (implicant, relevant) = self.justify(assumed);
-                match self.make_integral(quotients, &relevant, meter)? {
+                match self.make_integral(quotients, &relevant, cx)? {
                     Ok(Some(solution)) => {
                         self.write(quotients, solution, point);
                         return Ok(Ok(implicant));
@@ -338,18 +338,18 @@ impl Oracle {
         }
     }
 
-    fn charge(&mut self, meter: Meter<'_>) -> Metered<()> {
+    fn charge(&mut self, cx: &Context<'_>) -> Fallible<()> {
         let work = std::mem::take(&mut self.sat.work) + std::mem::take(&mut self.simplex.work);
         self.integrality.earn(work);
-        meter.spend(work)
+        cx.charge(work)
     }
 
     /// Propagates clauses and bounds in turn, until neither has news.
     fn propagate(
         &mut self,
         quotients: &Quotients,
-        meter: Meter<'_>,
-    ) -> Metered<Result<(), Conflict>> {
+        cx: &Context<'_>,
+    ) -> Fallible<Result<(), Conflict>> {
         loop {
             let mut tightened = Vec::new();
             if let Err(conflict) = self
@@ -359,7 +359,7 @@ impl Oracle {
             {
                 return Ok(Err(conflict));
             }
-            if let Err(blames) = self.simplex.check(meter)? {
+            if let Err(blames) = self.simplex.check(cx)? {
                 return Ok(Err(self.farkas_conflict(quotients, &blames)));
             }
             self.imply_bounds(tightened);

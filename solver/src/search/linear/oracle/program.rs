@@ -3,14 +3,15 @@
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
+use samara_runtime::Context;
 
 use super::Oracle;
 use super::integrality::Step;
 use crate::algebra::linear::{Column, End, Feasibility, IntegerProgram};
-use crate::algebra::{Meter, Metered};
 use crate::formula::{Linear, Quotients, Var};
 use crate::number::{Int, Rational};
 use crate::search::sat::Lit;
+use crate::support::{Fallible, Solving};
 
 /// `term <= 0`, or `term < 0`, in variables that are numbered as their columns.
 #[derive(Clone)]
@@ -28,10 +29,10 @@ impl Oracle {
         quotients: &Quotients,
         relevant: &[Lit],
         branches: u64,
-        meter: Meter<'_>,
-    ) -> Metered<Step> {
+        cx: &Context<'_>,
+    ) -> Fallible<Step> {
         let mut values = self.simplex.solution();
-        meter.spend(300 * relevant.len() as u64)?;
+        cx.charge(300 * relevant.len() as u64)?;
         let rows = relevant
             .iter()
             .filter_map(|lit| self.row(*lit, &values))
@@ -45,12 +46,10 @@ impl Oracle {
             if integers.iter().all(|var| values[var.index()].is_integer()) {
                 continue;
             }
-            let eliminated = reals
-                .iter()
-                .map(|var| eliminate_real(&mut rows, *var, meter));
-            let eliminated = eliminated.collect::<Metered<Vec<_>>>()?;
+            let eliminated = reals.iter().map(|var| eliminate_real(&mut rows, *var, cx));
+            let eliminated = eliminated.collect::<Fallible<Vec<_>>>()?;
             let (program, reasons) = program(&integers, &rows);
-            match program.solve(branches, meter)? {
+            match program.solve(branches, cx)? {
                 Feasibility::Unknown => return Ok(Ok(None)),
                 Feasibility::Empty(core) => {
                     let blamed = core
@@ -132,7 +131,7 @@ fn connected(rows: Vec<Row>) -> Vec<Vec<Row>> {
 }
 
 /// A step of Fourier and Motzkin's method. Returns the rows that bounded the variable.
-fn eliminate_real(rows: &mut Vec<Row>, var: Var, meter: Meter<'_>) -> Metered<Vec<Row>> {
+fn eliminate_real(rows: &mut Vec<Row>, var: Var, cx: &Context<'_>) -> Fallible<Vec<Row>> {
     let bounds: Vec<Row> = rows
         .extract_if(.., |row| row.term.coefficient(var).is_some())
         .collect();
@@ -146,7 +145,7 @@ fn eliminate_real(rows: &mut Vec<Row>, var: Var, meter: Meter<'_>) -> Metered<Ve
     };
     for (lower, a) in signed(-1) {
         for (upper, b) in signed(1) {
-            meter.spend(500)?;
+            cx.charge(500)?;
             rows.push(Row {
                 term: lower.term.clone().times(b).plus_multiple(&-a, &upper.term),
                 strict: lower.strict || upper.strict,

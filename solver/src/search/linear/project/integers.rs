@@ -1,12 +1,12 @@
 //! Eliminating an integer variable at a model, once no real one is left to go.
 
 use super::{Bound, Constraint, Projection, Relation, pairs_are_few};
-use crate::algebra::Metered;
 use crate::formula::{Linear, Quotients, Var};
 use crate::number::Int;
+use crate::support::{Fallible, Solving};
 
 impl Projection<'_> {
-    pub(super) fn eliminate_integer(&mut self) -> Metered<()> {
+    pub(super) fn eliminate_integer(&mut self) -> Fallible<()> {
         if self.round_real_parts() {
             return Ok(());
         }
@@ -90,7 +90,7 @@ impl Projection<'_> {
     }
 
     /// Eliminates one variable by `term = 0`, after Euclid's algorithm has left no other in it.
-    fn solve(&mut self, mut term: Linear) -> Metered<()> {
+    fn solve(&mut self, mut term: Linear) -> Fallible<()> {
         loop {
             let (var, pivot) = self.least_coefficient(&term);
             let shift = term.euclidean_shift(var, |other| self.doomed.contains_key(&other));
@@ -123,7 +123,7 @@ impl Projection<'_> {
             .then(|| Constraint::at_most(overlap, false))
     }
 
-    fn resolve_bounds(&mut self) -> Metered<()> {
+    fn resolve_bounds(&mut self) -> Fallible<()> {
         let census = self.census(|_| true).into_iter();
         let cheapest =
             census.min_by_key(|(_, counts, units)| (!units.contains(&true), counts[0] * counts[1]));
@@ -163,8 +163,8 @@ impl Projection<'_> {
         let mut tightest = near.swap_remove(self.tightest(&near));
         let shadow = far
             .iter()
-            .map(|opposite| (self.meter.poll()).map(|()| self.dark_shadow(&tightest, opposite)));
-        match shadow.collect::<Metered<Option<Vec<_>>>>()? {
+            .map(|opposite| (self.cx.poll()).map(|()| self.dark_shadow(&tightest, opposite)));
+        match shadow.collect::<Fallible<Option<Vec<_>>>>()? {
             Some(shadow) => self.constraints.extend(shadow),
             None => {
                 self.round_up(&mut tightest);

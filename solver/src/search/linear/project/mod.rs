@@ -8,18 +8,19 @@ mod reals;
 use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use samara_runtime::Context;
 
 use super::constraint::{Constraint, Relation};
-use crate::algebra::{Meter, Metered};
 use crate::formula::{Evaluator, Formula, Linear, Quotients, Sort, Values, Var};
 use crate::number::{Int, Rational};
+use crate::support::{Fallible, Solving};
 
 /// Numbers the variables that a projection makes and eliminates again.
 const FIRST_SCRATCH: u32 = 1 << 30;
 
 struct Projection<'a> {
     quotients: &'a Quotients,
-    meter: Meter<'a>,
+    cx: &'a Context<'a>,
     point: Evaluator<'a>,
     /// The quotients that are known to stay.
     kept: FxHashSet<Var>,
@@ -58,12 +59,12 @@ pub(super) fn project(
     vars: &BTreeSet<Var>,
     cube: &[Formula],
     point: &Values,
-    meter: Meter<'_>,
-) -> Metered<Vec<Formula>> {
+    cx: &Context<'_>,
+) -> Fallible<Vec<Formula>> {
     let (doomed, constraints, result) = Default::default();
     let mut projection = Projection {
         quotients,
-        meter,
+        cx,
         point: Evaluator::new(quotients, point),
         kept: FxHashSet::default(),
         doomed,
@@ -72,7 +73,7 @@ pub(super) fn project(
         result,
     };
     for literal in cube {
-        meter.poll()?;
+        cx.poll()?;
         let Some(atom) = literal.atom() else { continue };
         let doomed = atom
             .variables()
@@ -86,7 +87,7 @@ pub(super) fn project(
         }
     }
     loop {
-        meter.spend(500 + 400 * projection.constraints.len() as u64)?;
+        cx.charge(500 + 400 * projection.constraints.len() as u64)?;
         projection.tidy()?;
         if projection.constraints.is_empty() {
             break;
@@ -181,11 +182,11 @@ impl Projection<'_> {
 
     /// Reduces the constraints, keeps the tightest bound on each form, and hands over those that
     /// have no doomed variable left.
-    fn tidy(&mut self) -> Metered<()> {
+    fn tidy(&mut self) -> Fallible<()> {
         let mut places: FxHashMap<Vec<(Var, Int)>, usize> = FxHashMap::default();
         let mut kept: Vec<Constraint> = Vec::new();
         for mut constraint in std::mem::take(&mut self.constraints) {
-            self.meter.poll()?;
+            self.cx.poll()?;
             if !self.is_doomed(&constraint.term) {
                 self.result.push(constraint.into_formula(self.quotients));
                 continue;
@@ -234,9 +235,9 @@ impl Projection<'_> {
     }
 
     /// Puts `term / scale` for a variable, with a positive scale.
-    fn substitute(&mut self, var: Var, term: &Linear, scale: &Int) -> Metered<()> {
+    fn substitute(&mut self, var: Var, term: &Linear, scale: &Int) -> Fallible<()> {
         for constraint in &mut self.constraints {
-            self.meter.poll()?;
+            self.cx.poll()?;
             let coefficient = constraint.term.take(var);
             if !coefficient.is_zero() {
                 constraint.term = std::mem::take(&mut constraint.term)

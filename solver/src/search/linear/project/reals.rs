@@ -1,11 +1,11 @@
 //! Eliminating a real variable at a model.
 
 use super::{Constraint, Projection, Relation, pairs_are_few};
-use crate::algebra::Metered;
+use crate::support::Fallible;
 
 impl Projection<'_> {
     /// Tells whether there was a real variable to eliminate.
-    pub(super) fn eliminate_real(&mut self) -> Metered<bool> {
+    pub(super) fn eliminate_real(&mut self) -> Fallible<bool> {
         let equalities = self
             .constraints
             .iter()
