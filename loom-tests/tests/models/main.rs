@@ -4,6 +4,7 @@ mod cancellation;
 mod completion;
 mod future;
 mod join;
+mod race;
 mod shared;
 mod support;
 mod wake_up;
