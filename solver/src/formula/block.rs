@@ -34,6 +34,14 @@ impl Block {
         Block { vars, body }
     }
 
+    /// The conjunction of blocks that share no variable.
+    pub(crate) fn all(blocks: &[Block]) -> Block {
+        Block {
+            vars: blocks.iter().flat_map(|it| &it.vars).copied().collect(),
+            body: Formula::and(blocks.iter().map(|it| it.body.clone())),
+        }
+    }
+
     /// The quantified parts of the body that are inside no other, without their negations.
     pub(crate) fn inner(&self) -> Vec<Formula> {
         let mut inner = Vec::new();

@@ -1,13 +1,13 @@
 //! Deciding a sentence in pieces that can run side by side: its independent parts, and for a part
 //! that proves hard, cubes that split it.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 use samara_runtime::{Budget, Context, Counter, Race};
 
 use super::{Game, Point, Theory};
-use crate::formula::{Block, Formula};
+use crate::formula::Block;
 use crate::support::{Fallible, tuning};
 
 enum CubeState<'a, T: Theory> {
@@ -24,6 +24,7 @@ pub(crate) struct Cubes<'a, T: Theory> {
     /// The values for the parts that are settled.
     point: Point<T>,
     began: Instant,
+    next_split: Instant,
     projections: Counter,
 }
 
@@ -39,10 +40,7 @@ impl<'a, T: Theory> Cubes<'a, T> {
         }));
         let groups = parts
             .chunks(parts.len().div_ceil(tuning::MAX_GAMES.get()).max(1))
-            .map(|group| Block {
-                vars: group.iter().flat_map(|part| &part.vars).copied().collect(),
-                body: Formula::and(group.iter().map(|part| part.body.clone())),
-            });
+            .map(Block::all);
         let parts: Vec<Block> = groups.collect();
         let games = parts
             .iter()
@@ -52,6 +50,7 @@ impl<'a, T: Theory> Cubes<'a, T> {
             parts,
             point: Default::default(),
             began: Instant::now(),
+            next_split: Instant::now() + tuning::SPLITTING_TIME.get(),
             projections,
         }
     }
@@ -65,16 +64,19 @@ impl<'a, T: Theory> Cubes<'a, T> {
             } else if self.cubes.is_empty() {
                 return Ok(Some(self.point.clone()));
             }
-            let wait = tuning::SPLITTING_TIME
-                .get()
-                .checked_sub(self.began.elapsed());
-            match wait.filter(|_| width > self.cubes.len()) {
-                Some(wait) => _ = cx.within(Budget::Time(wait), |cx| self.play(cx))?,
-                None => {
-                    self.split(width);
-                    self.play(cx)?;
-                }
+            let now = Instant::now();
+            if width > self.cubes.len() && now >= self.next_split {
+                self.split(width);
+                // Splits that end at once must leave the other cubes time to learn.
+                self.next_split =
+                    Instant::now() + tuning::SPLITTING_TIME.get().max((now - self.began) / 16);
             }
+            let wait = if width > self.cubes.len() {
+                self.next_split - now
+            } else {
+                Duration::MAX
+            };
+            cx.within(Budget::Time(wait), |cx| self.play(cx))?;
         }
     }
 

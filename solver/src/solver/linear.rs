@@ -1,7 +1,7 @@
 //! The methods for linear arithmetic, and the races by which `auto` picks among them.
 
 use parking_lot::Mutex;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use samara_runtime::{Budget, Context, Race, Turn};
 
 use crate::formula::{
@@ -37,6 +37,33 @@ pub(super) fn fragment(problem: &Problem) -> Option<Fragment> {
     })
 }
 
+/// Whether no real is quantified, or compared with a quantified integer. To Cooper's algorithm, the
+/// atoms on reals are then just unknown truth values.
+pub(super) fn quantifies_only_integers(problem: &Problem) -> bool {
+    let bound: FxHashSet<Var> = problem.formula.binders().collect();
+    problem.formula.kinds().all(|kind| match kind {
+        Kind::Atom(Atom::Sign(term, _)) => !term.variables().any(|var| bound.contains(&var)),
+        _ => true,
+    })
+}
+
+/// The conjuncts of a sentence that share no variable with a real atom, and the others.
+fn split_by_sort(sentence: &Block) -> [Block; 2] {
+    let (closed, blocks) = sentence.separate();
+    let closed = closed.into_iter().map(|body| Block {
+        vars: Default::default(),
+        body,
+    });
+    let has_reals = |block: &Block| {
+        block
+            .body
+            .kinds()
+            .any(|it| matches!(it, Kind::Atom(Atom::Sign(..))))
+    };
+    let (reals, integers): (Vec<_>, _) = blocks.into_iter().chain(closed).partition(has_reals);
+    [integers, reals].map(|blocks| Block::all(&blocks))
+}
+
 pub(super) fn rational(model: Model) -> Values {
     model
         .into_values()
@@ -52,6 +79,22 @@ pub(super) struct LinearSolver<'a> {
 }
 
 impl LinearSolver<'_> {
+    /// [`decide`](Self::decide), where Cooper's algorithm may help only with a part.
+    pub(super) fn decide_beside_reals(
+        &self,
+        sentence: &Block,
+        cx: &Context<'_>,
+    ) -> Fallible<Option<Values>> {
+        let [integers, reals] = split_by_sort(sentence);
+        let parts = [(Method::Search, reals), (Method::Auto, integers)];
+        let points = cx.until(&[0_usize, 1], Option::is_none, |&index, cx| {
+            let (method, ref block) = parts[index];
+            LinearSolver { method, ..*self }.decide(block, cx)
+        })?;
+        let points: Option<Vec<Values>> = points.into_iter().collect();
+        Ok(points.map(|points| points.into_iter().flatten().collect()))
+    }
+
     /// Values that satisfy the body of the problem's existential closure, if there are any.
     pub(super) fn decide(&self, sentence: &Block, cx: &Context<'_>) -> Fallible<Option<Values>> {
         let quotients = Quotients::new(&self.problem.symbols);
@@ -64,24 +107,35 @@ impl LinearSolver<'_> {
         if matches!(self.method, Method::Cooper | Method::Omega) {
             return eager(cx);
         }
-        let is_quantified = sentence.body.has_quantifier();
-        let has_rival = self.method == Method::Auto
-            && (is_quantified || sentence.body.size() < tuning::MAX_EAGER_ATOMS);
+        let (is_quantified, size) = (sentence.body.has_quantifier(), sentence.body.size());
+        let is_auto = self.method == Method::Auto;
         let threads = if cx.is_serial() { 1 } else { cx.threads() };
-        let width = threads - usize::from(has_rival && is_quantified);
+        let width = threads - usize::from(is_auto && is_quantified);
         let projections = self.statistics.progress().counter("projections");
         let cubes = Mutex::new(Cubes::new(&quotients, sentence, projections));
-        let shares = [100, 100].into_iter().take(1 + usize::from(has_rival));
-        let race = Race::new(Budget::Time(tuning::LINEAR_FIRST_TURN.get()), shares);
-        let winner = race.run(cx, |turn, cx| match turn.entrant {
+        let entrant = |turn: Turn, cx: &Context<'_>| match turn.entrant {
             0 => cx
                 .phase("search", || cubes.lock().solve(width, cx))
                 .map(Some),
-            _ if is_quantified => eager(cx).map(Some),
-            // Without quantifiers, elimination wins early or not at all.
-            _ => cx.within(Budget::Time(tuning::EAGER_TIME), eager),
-        })?;
-        Ok(winner.ok_or(Halt::TooLarge)?.1)
+            _ => eager(cx).map(Some),
+        };
+        let first = Budget::Time(tuning::LINEAR_FIRST_TURN.get());
+        let mut races = Vec::new();
+        if is_auto && is_quantified {
+            races.push(Race::new(first, [100, 100]));
+        } else if is_auto && size < tuning::MAX_EAGER_ATOMS {
+            // Without quantifiers, elimination mostly wins early or not at all.
+            let (last, share) = (tuning::LAST_EAGER_TURN, tuning::LATE_EAGER_SHARE);
+            races.push(Race::new(first, [100, 100]).last(Budget::Time(last)));
+            let late = Race::new(Budget::Time(last * 200 / share), [100, share]).one_at_a_time();
+            races.extend((size < tuning::MAX_LATE_EAGER_ATOMS).then_some(late));
+        }
+        for race in races {
+            if let Some((_, point)) = race.run(cx, entrant)? {
+                return Ok(point);
+            }
+        }
+        cx.phase("search", || cubes.lock().solve(width, cx))
     }
 
     pub(super) fn eliminate(&self, cx: &Context<'_>) -> Fallible<Problem> {

@@ -142,7 +142,12 @@ impl Solver {
         if let Some(decision) = self.decide_convex(cx, problem, &sentence)? {
             return Ok(decision);
         }
-        let model = self.linear(problem)?.decide(&sentence, cx)?;
+        let linear = self.linear(problem)?;
+        let is_integer = |var: &Var| problem.symbols[*var].sort == Sort::Int;
+        let model = match linear.method != self.method && sentence.vars.iter().any(is_integer) {
+            true => linear.decide_beside_reals(&sentence, cx)?,
+            false => linear.decide(&sentence, cx)?,
+        };
         decision(problem, &sentence, model)
     }
 
@@ -179,7 +184,13 @@ impl Solver {
             }
             _ => match self.eliminate_convex(cx, problem)? {
                 Some(answer) => Ok(answer),
-                None => Ok(self.linear(problem)?.eliminate(cx)?),
+                None => {
+                    let mut linear = self.linear(problem)?;
+                    if linear::quantifies_only_integers(problem) {
+                        linear.method = self.method;
+                    }
+                    Ok(linear.eliminate(cx)?)
+                }
             },
         }
     }

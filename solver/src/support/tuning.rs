@@ -61,6 +61,8 @@ pub(crate) const WORK_PER_ATOM: u64 = 600;
 /// Cases of a family that is expanded at once. A larger one keeps its offset as a variable while
 /// others are eliminated.
 pub(crate) const MAX_EAGER_CASES: Figure<i64> = Figure(4, 1);
+/// Cases that are quicker to count through than to look for a cleverer split.
+pub(crate) const FEW_CASES: u64 = 256;
 /// Atoms that an exact shadow may have beyond the bounds that it replaces.
 pub(crate) const MAX_SHADOW_GROWTH: Figure<usize> = Figure(400, 0);
 /// Atoms in all remembered failures. Past this the memory starts afresh, and so stays bounded.
@@ -76,9 +78,13 @@ pub(crate) const LINEAR_FIRST_TURN: Figure<Duration> =
     Figure(Duration::from_millis(2), Duration::from_micros(20));
 /// The time from which idle threads are worth the split of a search into cubes.
 pub(crate) const SPLITTING_TIME: Figure<Duration> =
-    Figure(Duration::from_millis(32), Duration::ZERO);
-/// The longest turn of Cooper's algorithm on a problem without quantifiers.
-pub(crate) const EAGER_TIME: Duration = Duration::from_millis(15);
+    Figure(Duration::from_millis(32), Duration::from_micros(30));
+/// The last turn in which Cooper's algorithm has an equal share, on a problem without quantifiers.
+pub(crate) const LAST_EAGER_TURN: Duration = Duration::from_millis(16);
+/// Its percentage after that, so that a slow or busy machine does not lose the answer.
+pub(crate) const LATE_EAGER_SHARE: u32 = 4;
+/// Atoms up to which it keeps that share. It has not been seen to win late on more.
+pub(crate) const MAX_LATE_EAGER_ATOMS: u64 = 1000;
 /// Atoms without quantifiers up to which Cooper joins the first turns. One pass over more would
 /// outlast them.
 pub(crate) const MAX_EAGER_ATOMS: u64 = 20_000;

@@ -111,11 +111,21 @@ pub(super) fn cheapest_split(
     let (cost, var, found, side) = cheapest.expect("a variable occurs");
 
     let conjuncts = block.body.conjuncts();
-    if let Some(levels) = narrowest_form(block, &conjuncts).filter(|levels| levels.count <= cost) {
-        return vec![levels];
-    }
-    if let Some(residues) = residue_split(occurrences).filter(|residues| residues.count <= cost) {
-        return vec![residues];
+    // Counting through values must also beat trying every way to satisfy the clauses.
+    let widths = conjuncts.iter().filter(|conjunct| conjunct.is_or());
+    let ways = widths.fold(2u64, |ways, clause| {
+        ways.saturating_mul(clause.operands().len() as u64)
+    });
+    let most = if ways > 2 {
+        cost.clone().min(Int::from(ways.max(tuning::FEW_CASES)))
+    } else {
+        cost.clone()
+    };
+    let by_values = narrowest_form(block, &conjuncts).filter(|levels| levels.count <= most);
+    if let Some(family) =
+        by_values.or_else(|| residue_split(occurrences).filter(|it| it.count <= most))
+    {
+        return vec![family];
     }
     // Splitting a clause eliminates nothing, but its literals may then be solved or cancel others.
     let clauses = conjuncts
