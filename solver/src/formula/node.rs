@@ -174,6 +174,7 @@ impl Formula {
     }
 
     /// A hash of the structure, the same in every run.
+    #[inline]
     pub(crate) fn fingerprint(&self) -> u64 {
         let hash = self.node.as_ref().map_or(0, |node| node.hash);
         if self.negated { scramble(!hash) } else { hash }
@@ -201,6 +202,7 @@ impl Formula {
 }
 
 impl PartialEq for Formula {
+    #[inline]
     fn eq(&self, other: &Formula) -> bool {
         self.negated == other.negated && self.address() == other.address()
     }

@@ -119,6 +119,15 @@ impl Symbols {
         Var(self.list.len() as u32 - 1)
     }
 
+    pub(crate) fn len(&self) -> usize {
+        self.list.len()
+    }
+
+    /// Drops all but the first so many.
+    pub(crate) fn truncate(&mut self, count: usize) {
+        self.list.truncate(count);
+    }
+
     pub(crate) fn get_mut(&mut self, var: Var) -> &mut Symbol {
         &mut self.list[var.index()]
     }

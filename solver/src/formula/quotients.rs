@@ -9,7 +9,7 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::{Formula, Linear, Problem, Role, Sort, Symbol, Symbols, Var};
+use super::{Evaluator, Formula, Linear, Problem, Role, Sort, Symbol, Symbols, Values, Var};
 use crate::number::Int;
 use crate::support::latency;
 
@@ -42,6 +42,49 @@ impl Quotients {
             known: known.collect(),
             new: Mutex::default(),
         }
+    }
+
+    /// The quotient among the symbols that has this definition.
+    pub(crate) fn declared(&self, definition: &Definition) -> Option<Var> {
+        self.known.get(definition).copied()
+    }
+
+    /// A new variable without a name.
+    pub(crate) fn add_bound(&mut self, sort: Sort) -> Var {
+        let (name, role) = (String::new(), Role::Bound);
+        Arc::make_mut(&mut self.symbols).push(Symbol { name, sort, role })
+    }
+
+    /// Takes over the later ones of `symbols`, which must begin with its own.
+    pub(crate) fn extend(&mut self, symbols: &Symbols) {
+        for var in (self.symbols.len()..symbols.len()).map(|index| Var(index as u32)) {
+            Arc::make_mut(&mut self.symbols).push(symbols[var].clone());
+            self.known
+                .extend(self.definition(var).map(|definition| (definition, var)));
+        }
+    }
+
+    /// Drops all symbols but the first so many.
+    pub(crate) fn truncate(&mut self, count: usize) {
+        for var in (count..self.symbols.len()).map(|index| Var(index as u32)) {
+            self.definition(var)
+                .inspect(|definition| _ = self.known.remove(definition));
+        }
+        Arc::make_mut(&mut self.symbols).truncate(count);
+    }
+
+    /// The quotients among the symbols, and the variables of their dividends.
+    pub(crate) fn involved(&self) -> impl Iterator<Item = Var> {
+        (self.known.iter()).flat_map(|((dividend, _), var)| dividend.variables().chain([*var]))
+    }
+
+    /// The values of the quotients among the symbols.
+    pub(crate) fn floors(&self, point: &Values) -> Values {
+        let point = Evaluator::new(self, point);
+        self.known
+            .values()
+            .map(|var| (*var, point.variable(*var)))
+            .collect()
     }
 
     pub(crate) fn sort(&self, var: Var) -> Sort {

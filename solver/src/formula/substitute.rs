@@ -10,15 +10,27 @@ use crate::support::{Fallible, Solving};
 impl Linear {
     /// Replaces all the given variables at once.
     pub(crate) fn substitute_all(&self, values: &FxHashMap<Var, Linear>) -> Linear {
-        let kept = self
-            .terms()
-            .iter()
-            .filter(|(var, _)| !values.contains_key(var));
-        let kept = Linear::new(kept.cloned(), self.constant.clone());
-        (self.terms().iter()).fold(kept, |sum, (var, coefficient)| match values.get(var) {
-            Some(value) => sum.plus_multiple(coefficient, value),
-            None => sum,
-        })
+        let (mut terms, mut constant) = (
+            Vec::with_capacity(self.terms().len()),
+            self.constant.clone(),
+        );
+        for (var, coefficient) in self.terms() {
+            let Some(value) = values.get(var) else {
+                terms.push((*var, coefficient.clone()));
+                continue;
+            };
+            terms.extend(value.terms().iter().map(|(var, c)| (*var, c * coefficient)));
+            constant += &value.constant * coefficient;
+        }
+        terms.sort_by_key(|(var, _)| *var);
+        terms.dedup_by(|later, earlier| {
+            let is_same = later.0 == earlier.0;
+            if is_same {
+                earlier.1 += &later.1;
+            }
+            is_same
+        });
+        Linear::new(terms, constant)
     }
 }
 

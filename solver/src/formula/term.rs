@@ -23,6 +23,10 @@ impl Term {
         self.0.iter()
     }
 
+    pub(crate) fn coefficient(&self, monomial: &Monomial) -> Option<&Rational> {
+        self.0.get(monomial)
+    }
+
     pub(crate) fn monomial_count(&self) -> usize {
         self.0.len()
     }

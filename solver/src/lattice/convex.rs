@@ -39,7 +39,10 @@ pub(crate) fn convex_pieces(
         if formula == Formula::FALSE || !only && piece.system.solve(cx)?.is_err() {
             continue;
         }
-        let Some(mut atom) = rest.into_iter().min_by_key(Formula::size) else {
+        // Excluded values come in order, so a long list of them is best cut in the middle.
+        let holes = rest.iter().take_while(|part| part.size() == 1).count();
+        let skipped = if holes > 16 { holes / 2 } else { 0 };
+        let Some(mut atom) = rest.into_iter().skip(skipped).min_by_key(Formula::size) else {
             pieces.push(piece);
             continue;
         };

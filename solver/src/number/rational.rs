@@ -28,6 +28,9 @@ impl Rational {
     /// Panics if the denominator is zero.
     pub(crate) fn new(numer: Int, denom: Int) -> Rational {
         assert!(!denom.is_zero(), "division by zero");
+        if denom.is_one() {
+            return Rational { numer, denom };
+        }
         let common = numer.gcd(&denom) * Int::from(denom.signum());
         Rational {
             numer: numer.div_exact(&common),
@@ -35,18 +38,28 @@ impl Rational {
         }
     }
 
+    /// Needs no gcd.
+    #[inline]
+    pub(crate) fn add_integer(&mut self, integer: &Int) {
+        self.numer += &(integer * &self.denom);
+    }
+
+    #[inline]
     pub(crate) fn numer(&self) -> &Int {
         &self.numer
     }
 
+    #[inline]
     pub(crate) fn denom(&self) -> &Int {
         &self.denom
     }
 
+    #[inline]
     pub(crate) fn is_zero(&self) -> bool {
         self.numer.is_zero()
     }
 
+    #[inline]
     pub(crate) fn is_integer(&self) -> bool {
         self.denom.is_one()
     }
@@ -128,7 +141,17 @@ impl Neg for &Rational {
 }
 
 impl Ord for Rational {
+    #[inline]
     fn cmp(&self, other: &Rational) -> Ordering {
+        let parts = [&self.numer, &self.denom, &other.numer, &other.denom];
+        if let (Some(a), Some(b), Some(c), Some(d)) = (
+            parts[0].to_i64(),
+            parts[1].to_i64(),
+            parts[2].to_i64(),
+            parts[3].to_i64(),
+        ) {
+            return (i128::from(a) * i128::from(d)).cmp(&(i128::from(c) * i128::from(b)));
+        }
         (&self.numer * &other.denom).cmp(&(&other.numer * &self.denom))
     }
 }

@@ -4,6 +4,7 @@
 //! constant, and a point is a vector whose entry 0 is its positive denominator.
 
 mod double_description;
+mod factors;
 mod fourier_motzkin;
 mod hull;
 mod lp;

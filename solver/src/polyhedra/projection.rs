@@ -3,6 +3,7 @@
 use parking_lot::Mutex;
 use samara_runtime::{Budget, Context, Race, Turn};
 
+use super::factors::factors;
 use super::fourier_motzkin::{self, Pruned, Team};
 use super::hull::Hull;
 use super::system::shorten;
@@ -50,6 +51,12 @@ impl Projector<'_> {
         kept: usize,
         cx: &Context<'_>,
     ) -> Fallible<Projection> {
+        if self.redundancy == Redundancy::Full
+            && system.width > tuning::MIN_FACTORED_WIDTH.get()
+            && let factors @ [_, _, ..] = &factors(&system)[..]
+        {
+            return self.project_factors(factors, system.width, kept, cx);
+        }
         self.project_with(system, kept, None, cx)
     }
 

@@ -3,7 +3,7 @@
 
 use samara_runtime::{Budget, Context, Race};
 
-use super::incomplete::{linearize::linearize, numerical};
+use super::incomplete::{farkas, linearize::linearize, numerical};
 use crate::support::{Fallible, Halt, Solving, tuning};
 use std::sync::OnceLock;
 
@@ -47,6 +47,10 @@ impl Cad<'_> {
             let linear = [false, true].map(|rare_first| (Entrant::Linearization(rare_first), 100));
             entrants.splice(2..2, linear.into_iter().chain([(Entrant::Descent, 40)]));
         }
+        let dual = body
+            .has_quantifier()
+            .then(|| farkas::with_multipliers(&body))
+            .flatten();
         let flattened = OnceLock::new();
         let flatten = |cx: &Context<'_>| {
             if flattened.get().is_none() {
@@ -72,7 +76,13 @@ impl Cad<'_> {
             }
             Entrant::Descent if round > tuning::DESCENT_ROUNDS => Err(Halt::Withdrawn),
             Entrant::Descent => numerical::search(flatten(cx)?, round as u64, cx).map(Some),
-            Entrant::Linearization(rare_first) => linearize(flatten(cx)?, rare_first, cx),
+            Entrant::Linearization(rare_first) => match &dual {
+                Some(dual) if rare_first => {
+                    let solution = linearize(dual, rare_first, cx)?;
+                    Ok(solution.map(|it| it.restricted(|var| vars.contains(&var))))
+                }
+                _ => linearize(flatten(cx)?, rare_first, cx),
+            },
         };
         let solution = match &entrants[..] {
             [(only, _)] => attempt(only, 0, cx)?,

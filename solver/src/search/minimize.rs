@@ -1,9 +1,11 @@
 //! Shortening a quantifier-free linear formula with a solver's help.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use samara_runtime::Context;
 
 use super::linear::{Oracle, Outcome};
-use crate::formula::{Formula, Quotients, Simplifier};
+use crate::formula::{Atom, Formula, Quotients, Simplifier, Test, Var};
 use crate::support::{Fallible, Solving, tuning};
 
 /// The shortest formula found that agrees with `formula` wherever `assumption` holds. Within the
@@ -22,6 +24,14 @@ pub(crate) fn minimize(
     let formula = polish(formula);
     if formula.as_bool().is_some() || formula.depth() > tuning::SHORTENING_DEPTH {
         return Ok(formula);
+    }
+    if formula.size() >= tuning::LARGE_PROBLEM.get()
+        && let (mut loose, rest) = peel(quotients, &formula, assumption)
+        && !loose.is_empty()
+    {
+        loose.extend(minimize(quotients, &rest, assumption, cx)?.conjuncts());
+        loose.sort_by(Formula::canonical_order);
+        return Ok(Formula::and(loose));
     }
     let minimizer = Minimizer {
         quotients,
@@ -70,6 +80,51 @@ pub(crate) fn minimize(
         .min_by_key(Formula::size);
     cx.poll()
         .map(|()| best.expect("the formula itself is a candidate"))
+}
+
+/// Takes off, one after another, the inequalities among the conjuncts that have a variable to
+/// themselves. Such a one follows from no other and helps to imply none. Returns them and the rest.
+fn peel(quotients: &Quotients, formula: &Formula, assumption: &Formula) -> (Vec<Formula>, Formula) {
+    let is_inequality = |part: &Formula| match part.atom() {
+        Some(Atom::Linear(_, test)) => matches!(test, Test::AtMost(_)),
+        Some(Atom::Sign(_, sign)) => sign.is_ne(),
+        _ => false,
+    };
+    let (rows, mut others): (Vec<_>, Vec<_>) =
+        formula.conjuncts().into_iter().partition(is_inequality);
+    let mut tied = Formula::and(others.iter().chain([assumption]).cloned()).variables();
+    let mut seen = BTreeSet::new();
+    for var in Formula::and([formula.clone(), assumption.clone()]).variables() {
+        for (quotient, (dividend, _)) in quotients.behind(var, |it| seen.contains(&it)) {
+            seen.insert(quotient);
+            tied.extend(dividend.variables().chain([quotient]));
+        }
+    }
+    // For each other variable, how many rows still have it, and the sum of their indices.
+    let mut users: BTreeMap<Var, (usize, usize)> = BTreeMap::new();
+    for (index, row) in rows.iter().enumerate() {
+        for var in row.variables().difference(&tied) {
+            let (count, sum) = users.entry(*var).or_default();
+            (*count, *sum) = (*count + 1, *sum + index);
+        }
+    }
+    let (mut pending, mut loose) = (Vec::from_iter(users.keys().copied()), Vec::new());
+    let mut rows: Vec<Option<Formula>> = rows.into_iter().map(Some).collect();
+    while let Some(var) = pending.pop() {
+        if let (1, index) = users[&var]
+            && let Some(row) = rows[index].take()
+        {
+            for var in row.variables().difference(&tied) {
+                users
+                    .entry(*var)
+                    .and_modify(|(count, sum)| (*count, *sum) = (*count - 1, *sum - index));
+                pending.push(*var);
+            }
+            loose.push(row);
+        }
+    }
+    others.extend(rows.into_iter().flatten());
+    (loose, Formula::and(others))
 }
 
 struct Minimizer<'a> {

@@ -4,8 +4,11 @@ use std::time::Duration;
 
 use super::linear::{Oracle, Outcome};
 use super::{Cubes, Theory, eliminate, minimize};
+use crate::formula::Comparison::{AtMost, Equal, Greater, Unequal};
 use crate::formula::random::{self, REACH, in_reach, points};
-use crate::formula::{Block, Evaluator, Formula, Model, Quantifier, Quotients, Values, Var};
+use crate::formula::{
+    Block, Evaluator, Formula, Linear, Model, Quantifier, Quotients, Values, Var,
+};
 use crate::number::Int;
 use crate::number::random::Random;
 use crate::support::on_pool;
@@ -70,6 +73,60 @@ fn implicants_and_cores_agree_with_brute_force() {
                         solutions.iter().all(|it| it.truth(&core) == Some(false)),
                         "seed {seed}"
                     );
+                }
+            }
+        }
+    }
+}
+
+/// Half of the seeds start with differences alone, and may leave them in any scope.
+#[test]
+fn scopes_agree_with_brute_force() {
+    for (seed, mut random) in Random::seeds(60) {
+        let quotients = Quotients::new(&random::symbols());
+        let (mut oracle, mut scopes) = (Oracle::incremental(), vec![in_reach()]);
+        oracle.add(&in_reach(), true);
+        let atom = |random: &mut Random| {
+            let [a, b] = [(); 2].map(|()| Linear::from(Var(random.below(3) as u32)));
+            let term = a
+                .plus_multiple(&(-random.between(0, 1)).into(), &b)
+                .plus(&random.between(-3, 3).into());
+            match random.below(if seed % 2 == 0 { 60 } else { 3 }) {
+                0 => random::formula(random, 1),
+                _ => Formula::compare_int(term, random.pick(&[Equal, Unequal, AtMost, Greater])),
+            }
+        };
+        for _ in 0..40 {
+            let clause = Formula::or((0..=random.below(3)).map(|_| atom(&mut random)));
+            match random.below(7) {
+                0 | 1 => {
+                    on_pool(|cx| oracle.push(&quotients, cx));
+                    scopes.push(Formula::TRUE);
+                }
+                2 if scopes.len() > 1 => {
+                    oracle.pop();
+                    scopes.pop();
+                }
+                2..5 => {
+                    oracle.add(&clause, true);
+                    let top = scopes.last_mut().unwrap();
+                    *top = Formula::and([top.clone(), clause]);
+                }
+                _ => {
+                    let (all, mut point) = (
+                        Formula::and(scopes.iter().chain([&clause]).cloned()),
+                        Values::default(),
+                    );
+                    match on_pool(|cx| oracle.refute(&quotients, &[clause], &mut point, cx)) {
+                        None => assert!(holds(&quotients, &all, &point), "seed {seed}"),
+                        Some(core) => {
+                            let all = Formula::and(scopes.iter().cloned().chain(core));
+                            assert!(
+                                points().all(|it| it.truth(&all) == Some(false)),
+                                "seed {seed}"
+                            );
+                        }
+                    }
                 }
             }
         }

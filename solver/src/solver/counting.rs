@@ -6,13 +6,14 @@ use samara_runtime::{Context, Pool};
 
 use super::lattice_points::Union;
 use super::{Method, SolveError, Solver};
-use crate::formula::{Comparison, Formula, Linear, Quantifier, Role, Sort, Symbol, Var};
+use crate::formula::{Comparison, Formula, Linear, Quantifier, Quotients, Role, Sort, Symbol, Var};
 use crate::lattice::Piece;
 use crate::lattice::count::{Counter, Piecewise, Tally};
 use crate::lattice::{Triangular, decompose, tighten};
+use crate::number::{Int, Rational};
 use crate::polyhedra::Row;
 use crate::support::Solving;
-use crate::{Count, Problem};
+use crate::{Cardinality, Count, Problem};
 
 impl Solver {
     /// The number of integer points of a set, for all values of its [parameters](Problem::parameters).
@@ -32,7 +33,27 @@ impl Solver {
 
     /// [`count`](Self::count), as part of a run.
     pub fn count_in(&self, cx: &Context<'_>, problem: &Problem) -> Result<Count, SolveError> {
-        let (projector, cx) = (self.pruning(&[Method::Barvinok])?, cx);
+        self.pruning(&[Method::Barvinok])?;
+        let (is_infinite, count) = match self.count_apart(cx, problem)? {
+            None => return self.count_whole(cx, problem),
+            Some(Cardinality::Infinite) => (true, Int::ZERO),
+            Some(Cardinality::Finite(count)) => (false, count.into()),
+        };
+        let pieces = vec![(Formula::TRUE, Rational::from(count).into())];
+        Ok(Count {
+            problem: problem.clone(),
+            quotients: Arc::new(Quotients::new(&problem.symbols)),
+            infinite: is_infinite.into(),
+            finite: Arc::new(Piecewise { pieces }),
+        })
+    }
+
+    pub(super) fn count_whole(
+        &self,
+        cx: &Context<'_>,
+        problem: &Problem,
+    ) -> Result<Count, SolveError> {
+        let projector = self.pruning(&[Method::Barvinok])?;
         let Union {
             vars,
             pieces,

@@ -8,6 +8,7 @@ use crate::formula::{
     Atom, Block, Definition, Formula, Kind, Model, Quantifier, Quotients, Values, Var,
 };
 use crate::presburger::Cooper;
+use crate::search::linear::Presolver;
 use crate::search::{self, Cubes};
 use crate::support::{Fallible, Halt, Solving, tuning};
 use crate::{Method, Problem, Statistics};
@@ -64,6 +65,12 @@ fn split_by_sort(sentence: &Block) -> [Block; 2] {
     [integers, reals].map(|blocks| Block::all(&blocks))
 }
 
+/// Cooper's algorithm has a copy of an atom for each of its variables.
+fn has_long_atom(formula: &Formula) -> bool {
+    let is_long = |kind: &Kind| matches!(kind, Kind::Atom(Atom::Linear(form, _)) if form.len() > tuning::MAX_DENSE_VARIABLES);
+    formula.kinds().any(is_long)
+}
+
 pub(super) fn rational(model: Model) -> Values {
     model
         .into_values()
@@ -97,8 +104,40 @@ impl LinearSolver<'_> {
 
     /// Values that satisfy the body of the problem's existential closure, if there are any.
     pub(super) fn decide(&self, sentence: &Block, cx: &Context<'_>) -> Fallible<Option<Values>> {
-        let quotients = Quotients::new(&self.problem.symbols);
-        let cooper = Cooper::new(&quotients, self.statistics).omega(self.method == Method::Omega);
+        let mut quotients = Quotients::new(&self.problem.symbols);
+        let size = sentence
+            .body
+            .size()
+            .saturating_add(sentence.vars.len() as u64);
+        // The textbook methods show their own work.
+        if !matches!(self.method, Method::Auto | Method::Search)
+            || size < tuning::MIN_PRESOLVED_SIZE.get()
+            || sentence.body.has_quantifier()
+        {
+            return self.race(&quotients, sentence, cx);
+        }
+        let mut presolver = Presolver::new(&mut quotients, [], cx);
+        let body = cx.phase("presolving", || presolver.for_deciding(&sentence.body))?;
+        let vars = sentence
+            .vars
+            .iter()
+            .chain(&presolver.added)
+            .copied()
+            .collect();
+        let Some(mut point) = self.race(presolver.quotients(), &Block { vars, body }, cx)? else {
+            return Ok(None);
+        };
+        presolver.complete(&mut point)?;
+        Ok(Some(point))
+    }
+
+    fn race(
+        &self,
+        quotients: &Quotients,
+        sentence: &Block,
+        cx: &Context<'_>,
+    ) -> Fallible<Option<Values>> {
+        let cooper = Cooper::new(quotients, self.statistics).omega(self.method == Method::Omega);
         let eager = |cx: &Context<'_>| {
             Ok(cx
                 .phase("cooper", || cooper.decide(sentence, cx))?
@@ -112,7 +151,7 @@ impl LinearSolver<'_> {
         let threads = if cx.is_serial() { 1 } else { cx.threads() };
         let width = threads - usize::from(is_auto && is_quantified);
         let projections = self.statistics.progress().counter("projections");
-        let cubes = Mutex::new(Cubes::new(&quotients, sentence, projections));
+        let cubes = Mutex::new(Cubes::new(quotients, sentence, projections));
         let entrant = |turn: Turn, cx: &Context<'_>| match turn.entrant {
             0 => cx
                 .phase("search", || cubes.lock().solve(width, cx))
@@ -123,7 +162,7 @@ impl LinearSolver<'_> {
         let mut races = Vec::new();
         if is_auto && is_quantified {
             races.push(Race::new(first, [100, 100]));
-        } else if is_auto && size < tuning::MAX_EAGER_ATOMS {
+        } else if is_auto && size < tuning::MAX_EAGER_ATOMS && !has_long_atom(&sentence.body) {
             // Without quantifiers, elimination mostly wins early or not at all.
             let (last, share) = (tuning::LAST_EAGER_TURN, tuning::LATE_EAGER_SHARE);
             races.push(Race::new(first, [100, 100]).last(Budget::Time(last)));

@@ -5,6 +5,7 @@ pub(crate) mod division;
 mod explain;
 #[cfg(feature = "grid")]
 mod grid;
+mod large;
 mod lattice_points;
 mod linear;
 mod mixed;
@@ -182,16 +183,17 @@ impl Solver {
             Method::Enumerate => {
                 Ok(problem.with_formula(self.decide_in(cx, problem)?.is_sat().into()))
             }
-            _ => match self.eliminate_convex(cx, problem)? {
-                Some(answer) => Ok(answer),
-                None => {
-                    let mut linear = self.linear(problem)?;
-                    if linear::quantifies_only_integers(problem) {
-                        linear.method = self.method;
-                    }
-                    Ok(linear.eliminate(cx)?)
+            _ => {
+                let problem = &self.presolved(cx, problem)?;
+                if let Some(answer) = self.eliminate_convex(cx, problem)? {
+                    return Ok(answer);
                 }
-            },
+                let mut linear = self.linear(problem)?;
+                if linear::quantifies_only_integers(problem) {
+                    linear.method = self.method;
+                }
+                Ok(linear.eliminate(cx)?)
+            }
         }
     }
 

@@ -1,11 +1,13 @@
 //! The facade's side of polynomial arithmetic over the reals.
 
+use rustc_hash::FxHashMap;
 use samara_runtime::{Context, Pool};
 
 use super::{Method, SolveError, Solver, unsuitable, witness_variables};
 use crate::algebra::Algebraic;
-use crate::formula::{Formula, Kind, Quantifier, Sort, Var};
+use crate::formula::{Block, Formula, Kind, Quantifier, Sort, Var};
 use crate::real::{Approach, Cad, Commons, Steps, Tally};
+use crate::support::tuning;
 use crate::support::{Fallible, Solving};
 use crate::{Decision, Decomposition, Problem, Projection, Step, Value, Witness};
 
@@ -16,6 +18,17 @@ pub(super) struct RealOptions {
     steps: Steps,
     /// Decide with no rewriting at all.
     as_given: bool,
+}
+
+/// The parts of a formula that share no variable, if they are so many that each is better given a
+/// race of its own.
+fn many_parts(problem: &Problem, formula: &Formula) -> Option<Vec<Block>> {
+    let block = Block::open(problem.symbols.free().map(|(var, _)| var), formula);
+    if block.vars.len() < tuning::MANY_REAL_PARTS.get() || block.body.has_quantifier() {
+        return None;
+    }
+    let (closed, parts) = block.separate();
+    (closed.is_empty() && parts.len() >= tuning::MANY_REAL_PARTS.get()).then_some(parts)
 }
 
 impl Solver {
@@ -98,14 +111,30 @@ impl Solver {
     ) -> Result<Decision, SolveError> {
         let formula = Formula::and([problem.assumption.clone(), problem.formula.clone()]);
         self.run_real(cx, problem, |cad, cx| {
-            let solution = match self.real.as_given {
-                true => cad.decide_as_given(&formula, cx)?,
-                false => cad.decide(&formula, cx)?,
+            let (mut parts, mut owners) = (vec![formula.clone()], FxHashMap::default());
+            if self.method == Method::Auto
+                && self.real.steps.contains(Step::Separation)
+                && let Some(blocks) = many_parts(problem, &formula)
+            {
+                parts.clear();
+                for (index, block) in blocks.into_iter().enumerate() {
+                    owners.extend(block.vars.into_iter().map(|var| (var, index)));
+                    parts.push(block.body);
+                }
+            }
+            let decide = |part: &Formula, cx: &Context<'_>| match self.real.as_given {
+                true => cad.decide_as_given(part, cx),
+                false => cad.decide(part, cx),
             };
-            let Some(assignment) = solution else {
+            let solutions = match &parts[..] {
+                [whole] => vec![decide(whole, cx)?],
+                parts => cx.until(parts, Option::is_none, decide)?,
+            };
+            let Some(assignments) = solutions.into_iter().collect::<Option<Vec<_>>>() else {
                 return Ok(Decision::new(None));
             };
             let values = cx.siblings(&witness_variables(problem), 2000, |&var, cx| {
+                let assignment = &assignments[owners.get(&var).copied().unwrap_or(0)];
                 let (symbol, value) = (&problem.symbols[var], assignment.value(var, cx)?);
                 let value = match symbol.sort {
                     Sort::Bool => {

@@ -71,6 +71,28 @@ pub(crate) const MAX_NOGOOD_ATOMS: Figure<u64> = Figure(200_000, 20);
 /// would take longer than testing them.
 pub(crate) const MIN_ENUMERATION_RUN: Figure<usize> = Figure(256, 1);
 
+// The presolver
+
+/// Atoms and variables of a problem from which it is presolved before it is decided. On fewer the
+/// methods need no help.
+pub(crate) const MIN_PRESOLVED_SIZE: Figure<u64> = Figure(32, 0);
+/// The same before it is eliminated, counted or shortened.
+pub(crate) const LARGE_PROBLEM: Figure<u64> = Figure(150, 0);
+/// Atoms of a conjunct that is looked at again when one of its variables is solved.
+pub(crate) const MAX_REVISITED_ATOMS: u64 = 16;
+/// Visits to each conjunct, on average, after which a step ends.
+pub(crate) const PRESOLVER_VISITS: usize = 6;
+/// Variables in a term that is put in the place of one. With more, rows fill up.
+pub(crate) const MAX_VALUE_LENGTH: usize = 3;
+/// The same for a sum that wraps around.
+pub(crate) const MAX_WRAPPED_LENGTH: usize = 32;
+/// Levels of wrapping definitions that are seen through.
+pub(crate) const WRAPPING_ROUNDS: usize = 8;
+/// Variables in an inequality that is combined with others.
+pub(crate) const MAX_COMBINED_LENGTH: usize = 3;
+/// Atoms of a conjunct about one variable from which it is simplified with the others about it.
+pub(crate) const MIN_LIST_ATOMS: Figure<u64> = Figure(64, 2);
+
 // The search
 
 /// The first turn of each side in a race to decide a linear problem. Most end within it.
@@ -94,6 +116,18 @@ pub(crate) const LINEAR_FIRST_ALLOWANCE: Figure<u64> = Figure(5_000_000, 20_000)
 pub(crate) const LINEAR_GROWTH: u32 = 4;
 /// Games into which a sentence's independent parts are grouped, since each has a fixed cost.
 pub(crate) const MAX_GAMES: Figure<usize> = Figure(16, 2);
+/// Atoms of a formula from which it is tried as difference logic. A smaller one gains nothing.
+pub(crate) const MIN_DIFFERENCE_ATOMS: Figure<u64> = Figure(32, 0);
+/// Links that propagation in difference logic may look at for each new edge, and each success.
+pub(crate) const LINKS_PER_EDGE: i64 = 50;
+/// The same for each conflict, which is a sign that propagation would pay.
+pub(crate) const LINKS_PER_CONFLICT: i64 = 20_000;
+/// The most links that it may save up.
+pub(crate) const MAX_LINK_CREDIT: i64 = 200_000;
+/// Violated rows among which the greedy rule picks the next pivot.
+pub(crate) const MAX_LEAVING_CANDIDATES: Figure<usize> = Figure(100, 2);
+/// Entries of a row from which its columns are moved between their bounds without pivots.
+pub(crate) const MIN_FLIPPING_ROW: Figure<usize> = Figure(32, 2);
 /// Conflicts between restarts, times the terms of Luby's sequence, as in MiniSat.
 pub(crate) const RESTART_UNIT: Figure<u64> = Figure(100, 1);
 /// Implications followed to see whether the rest of a learned clause implies a literal. It bounds
@@ -125,6 +159,8 @@ pub(crate) const MAX_REDUCED_DIMENSION: usize = 150;
 
 // Polyhedra and counting
 
+/// Columns of a system from which its independent groups of rows are projected apart.
+pub(crate) const MIN_FACTORED_WIDTH: Figure<usize> = Figure(24, 1);
 /// Variables of a conjunction that `auto` treats as a polyhedron, whose rows are dense.
 pub(crate) const MAX_DENSE_VARIABLES: usize = 500;
 /// How long Fourier-Motzkin runs alone, since it is the faster on most inputs.
@@ -158,6 +194,10 @@ pub(crate) const MAX_POLISHED_PIECES: usize = 24;
 
 // Real polynomials
 
+/// Independent parts of a problem from which each is decided by a race of its own.
+pub(crate) const MANY_REAL_PARTS: Figure<usize> = Figure(16, 2);
+/// Conjunctions into which the body of a quantifier may be split for Farkas's lemma.
+pub(crate) const MAX_FARKAS_CUBES: usize = 32;
 /// Cases into which one quantifier is split without losing a variable. Each is decomposed apart.
 pub(crate) const MAX_CASES: Figure<usize> = Figure(64, 2);
 /// The degree up to which an equation reduces other polynomials, as in the parallel CAD paper.
@@ -209,6 +249,9 @@ pub(crate) const PRODUCT_POLL_WORK: u64 = 20_000_000;
 
 // The facade
 
+/// Work for the incremental solver of a session, before a check goes to the other methods. It
+/// doubles each time that it is not enough.
+pub(crate) const FIRST_LIVE_ALLOWANCE: Figure<u64> = Figure(100_000_000, 20_000);
 /// How long the method with the least part in `auto`'s answers may try to verify one, before the
 /// search, which is usually much quicker, takes over.
 pub(crate) const VERIFICATION_HEAD_START: Duration = Duration::from_secs(2);

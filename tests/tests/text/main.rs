@@ -1,6 +1,7 @@
 //! What people type and what their tools send.
 
 mod division;
+mod large;
 mod mixed;
 mod notation;
 mod sessions;

@@ -23,10 +23,12 @@ impl Delta {
             if part.is_zero() {
                 continue;
             }
+            if denom.is_one() && part.is_integer() {
+                sum.add_integer(&(part.numer() * numer));
+                continue;
+            }
             let (numer, denom) = (part.numer() * numer, part.denom() * denom);
-            *sum = if denom.is_one() && sum.is_integer() {
-                (numer + sum.numer()).into()
-            } else if denom == *sum.denom() {
+            *sum = if denom == *sum.denom() {
                 Rational::new(numer + sum.numer(), denom)
             } else {
                 Rational::new(

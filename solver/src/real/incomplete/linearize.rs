@@ -106,6 +106,15 @@ pub(crate) fn linearize(
         return Ok(None);
     }
     for count in STAGES {
+        if !rare_first && count == STAGES[1] {
+            cx.charge(20_000 * splits.len() as u64)?;
+            let rules = splits
+                .iter()
+                .map(|(whole, var, rest)| rule_of_signs(whole, &(*var).into(), rest));
+            if solve(rules.chain([relaxed.clone()]).collect())?.is_none() {
+                return Ok(None);
+            }
+        }
         let values: Vec<Rational> = VALUES[..count]
             .iter()
             .map(|&(n, d)| Rational::new(n.into(), d.into()))
@@ -132,6 +141,18 @@ pub(crate) fn linearize(
         }
     }
     Err(Halt::Withdrawn)
+}
+
+/// What the signs of two factors say of the sign of their product.
+fn rule_of_signs(product: &Term, left: &Term, right: &Term) -> Formula {
+    let [[above, below], [a, b], [c, d]] = [product, left, right].map(|term| {
+        [Comparison::Greater, Comparison::Less].map(|it| Formula::compare_real(term.clone(), it))
+    });
+    let both = |first: &Formula, second: &Formula| Formula::and([first.clone(), second.clone()]);
+    Formula::and([
+        Formula::iff(above, Formula::or([both(&a, &c), both(&b, &d)])),
+        Formula::iff(below, Formula::or([both(&a, &d), both(&b, &c)])),
+    ])
 }
 
 fn is_linear(monomial: &Monomial) -> bool {

@@ -1,4 +1,5 @@
-//! Methods that may decide a formula without quantifiers quickly, or not at all.
+//! Methods that may decide a formula quickly, or not at all.
 
+pub(crate) mod farkas;
 pub(crate) mod linearize;
 pub(crate) mod numerical;

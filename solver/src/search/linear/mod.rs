@@ -1,12 +1,15 @@
 //! Linear arithmetic over integers and reals, as a [`Theory`].
 
 mod constraint;
+mod difference;
 mod oracle;
+mod presolve;
 mod project;
 
 use std::collections::BTreeSet;
 
 pub(crate) use oracle::{Oracle, Outcome};
+pub(crate) use presolve::Presolver;
 
 use samara_runtime::Context;
 

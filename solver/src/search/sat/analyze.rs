@@ -26,7 +26,12 @@ impl Analysis {
         self.marks.push(Mark::None);
     }
 
+    pub(super) fn truncate(&mut self, variables: usize) {
+        self.marks.truncate(variables);
+    }
+
     /// Tells whether the variable had no mark.
+    #[inline]
     fn mark(&mut self, var: usize, mark: Mark) -> bool {
         let fresh = self.marks[var] == Mark::None;
         if fresh {
@@ -45,6 +50,7 @@ impl Analysis {
 
 impl Sat {
     /// The false literals that implied a variable's value, unless it was decided or assumed.
+    #[inline]
     fn antecedents(&self, var: usize) -> Option<&[Lit]> {
         match self.reasons[var] {
             Reason::None => None,
@@ -52,7 +58,7 @@ impl Sat {
                 debug_assert_eq!(self.clauses[clause][0].var(), var);
                 Some(&self.clauses[clause][1..])
             }
-            Reason::Theory(index) => Some(&self.explanations[index as usize]),
+            Reason::Theory(start, end) => Some(&self.explanations[start as usize..end as usize]),
         }
     }
 

@@ -1,12 +1,16 @@
 //! The store of clauses, which forgets learned ones that are of little use.
 
-use std::ops::{Index, IndexMut, Range};
+use std::ops::{Index, Range};
 
 use super::{Lit, Reason, Sat};
 use crate::support::tuning;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct ClauseId(u32);
+
+/// The start and the end of a clause among all literals, until the store is compacted.
+#[derive(Clone, Copy)]
+pub(super) struct Extent(u32, u32);
 
 #[derive(Clone)]
 struct Header {
@@ -24,6 +28,10 @@ pub(super) struct Clauses {
     /// How many may be forgotten, and how often that has happened.
     forgettable: usize,
     purges: usize,
+    /// How many of `lits` belong to no clause.
+    garbage: usize,
+    /// While there is a checkpoint, covers the clauses since the first, in the order of their making.
+    pub(super) journal: Option<Vec<ClauseId>>,
 }
 
 impl Clauses {
@@ -44,7 +52,39 @@ impl Clauses {
             Some(vacant) => *vacant = header,
             None => self.headers.push(header),
         }
+        if let Some(journal) = &mut self.journal {
+            journal.push(id);
+        }
         id
+    }
+
+    pub(super) fn extent(&self, id: ClauseId) -> Extent {
+        let range = &self.headers[id.0 as usize].lits;
+        Extent(range.start, range.end)
+    }
+
+    #[inline]
+    pub(super) fn at(&mut self, Extent(start, end): Extent) -> &mut [Lit] {
+        &mut self.lits[start as usize..end as usize]
+    }
+
+    fn remove(&mut self, id: ClauseId) {
+        let header = &mut self.headers[id.0 as usize];
+        self.garbage += std::mem::take(&mut header.lits).len();
+        self.forgettable -=
+            usize::from(std::mem::take(&mut header.glue) > tuning::PERMANENT_GLUE.get());
+        self.vacant.push(id);
+    }
+
+    fn compact(&mut self) {
+        let old = std::mem::take(&mut self.lits);
+        for header in &mut self.headers {
+            let start = self.lits.len() as u32;
+            (self.lits)
+                .extend_from_slice(&old[header.lits.start as usize..header.lits.end as usize]);
+            header.lits = start..self.lits.len() as u32;
+        }
+        self.garbage = 0;
     }
 
     pub(super) fn note_use(&mut self, id: ClauseId) {
@@ -62,14 +102,6 @@ impl Index<ClauseId> for Clauses {
     }
 }
 
-impl IndexMut<ClauseId> for Clauses {
-    #[inline]
-    fn index_mut(&mut self, id: ClauseId) -> &mut [Lit] {
-        let range = &self.headers[id.0 as usize].lits;
-        &mut self.lits[range.start as usize..range.end as usize]
-    }
-}
-
 impl Sat {
     /// After propagation: the first two literals of each clause watch it, and no clause is false.
     pub(super) fn watches_are_sound(&self) -> bool {
@@ -81,6 +113,33 @@ impl Sat {
         })
     }
 
+    /// Forgets the clauses from a place in the journal on, but for those that `stay`.
+    pub(super) fn forget_since(&mut self, place: usize, stay: impl Fn(&[Lit]) -> bool) {
+        let (store, mut watched) = (&mut self.clauses, Vec::new());
+        let mut journal = store.journal.take().unwrap_or_default();
+        for id in journal.split_off(place) {
+            match &store[id] {
+                [] => {}
+                lits if stay(lits) => journal.push(id),
+                lits => {
+                    watched.extend(lits.iter().take(2).map(|lit| lit.index()));
+                    store.remove(id);
+                }
+            }
+        }
+        store.journal = Some(journal);
+        watched.sort_unstable();
+        watched.dedup();
+        for index in watched {
+            if let Some(watches) = self.watches.get_mut(index) {
+                watches.retain(|watch| !store[watch.clause].is_empty());
+            }
+        }
+        if 2 * store.garbage > store.lits.len() + store.headers.len() + self.watches.len() {
+            self.compact();
+        }
+    }
+
     /// Forgets half of the learned clauses, once there are too many.
     pub(super) fn purge(&mut self) {
         if self.clauses.forgettable < tuning::FIRST_PURGE.get() * (10 + self.clauses.purges) / 10 {
@@ -88,7 +147,6 @@ impl Sat {
         }
         let ids = (0..self.clauses.headers.len() as u32).map(ClauseId);
         let mut idle: Vec<ClauseId> = ids
-            .clone()
             .filter(|id| self.clauses.headers[id.0 as usize].glue > tuning::PERMANENT_GLUE.get())
             .filter(|id| {
                 let first = self.clauses[*id][0];
@@ -103,25 +161,20 @@ impl Sat {
             )
         });
         for id in idle.split_off(idle.len() / 2) {
-            store.headers[id.0 as usize] = Header {
-                lits: 0..0,
-                glue: 0,
-                used: false,
-            };
-            store.vacant.push(id);
-            store.forgettable -= 1;
+            store.remove(id);
         }
         store.purges += 1;
-        let old = std::mem::take(&mut store.lits);
-        for header in &mut store.headers {
-            let start = store.lits.len() as u32;
-            store
-                .lits
-                .extend_from_slice(&old[header.lits.start as usize..header.lits.end as usize]);
-            (header.lits, header.used) = (start..store.lits.len() as u32, false);
-        }
+        store
+            .headers
+            .iter_mut()
+            .for_each(|header| header.used = false);
+        self.compact();
+    }
+
+    fn compact(&mut self) {
+        self.clauses.compact();
         self.watches.iter_mut().for_each(Vec::clear);
-        for id in ids {
+        for id in (0..self.clauses.headers.len() as u32).map(ClauseId) {
             if let [first, second, ..] = self.clauses[id] {
                 self.watch(id, first, second);
             }

@@ -3,6 +3,7 @@
 //! Assumptions all share level 1, so that a theory can [`pin`](Sat::pin) one more at any time.
 
 mod analyze;
+mod checkpoint;
 mod clauses;
 mod order;
 #[cfg(test)]
@@ -10,7 +11,8 @@ mod tests;
 
 use std::ops::Not;
 
-use clauses::{ClauseId, Clauses};
+pub(crate) use checkpoint::Checkpoint;
+use clauses::{ClauseId, Clauses, Extent};
 use order::Order;
 
 use crate::support::tuning;
@@ -20,11 +22,13 @@ use crate::support::tuning;
 pub(crate) struct Lit(u32);
 
 impl Lit {
+    #[inline]
     pub(crate) fn var(self) -> usize {
         self.0 as usize / 2
     }
 
     /// Distinct for a literal and its negation.
+    #[inline]
     pub(crate) fn index(self) -> usize {
         self.0 as usize
     }
@@ -33,6 +37,7 @@ impl Lit {
         self.0 % 2 == 1
     }
 
+    #[inline]
     pub(crate) fn negate_if(self, negate: bool) -> Lit {
         Lit(self.0 ^ u32::from(negate))
     }
@@ -45,6 +50,7 @@ impl Lit {
 impl Not for Lit {
     type Output = Lit;
 
+    #[inline]
     fn not(self) -> Lit {
         self.negate_if(true)
     }
@@ -58,13 +64,15 @@ enum Reason {
     /// A decision or an assumption.
     None,
     Clause(ClauseId),
-    /// An index into `explanations`.
-    Theory(u32),
+    /// A range of `explanations`.
+    Theory(u32, u32),
 }
 
 #[derive(Clone, Copy)]
 struct Watch {
     clause: ClauseId,
+    /// Where its literals are, which spares a look at its header.
+    extent: Extent,
     /// If this is true, the clause need not be looked at.
     blocker: Lit,
 }
@@ -80,7 +88,7 @@ pub(crate) struct Sat {
     phases: Vec<bool>,
     clauses: Clauses,
     /// The false literals behind each implication by the theory.
-    explanations: Vec<Vec<Lit>>,
+    explanations: Vec<Lit>,
     order: Order,
     trail: Vec<Lit>,
     propagated: usize,
@@ -177,12 +185,15 @@ impl Sat {
     }
 
     fn watch(&mut self, clause: ClauseId, first: Lit, second: Lit) {
+        let extent = self.clauses.extent(clause);
         self.watches[first.index()].push(Watch {
             clause,
+            extent,
             blocker: second,
         });
         self.watches[second.index()].push(Watch {
             clause,
+            extent,
             blocker: first,
         });
     }
@@ -233,10 +244,22 @@ impl Sat {
     }
 
     /// Sets a literal that has no value yet, because the others of a valid clause are false.
-    pub(crate) fn imply(&mut self, lit: Lit, others: Vec<Lit>) {
-        debug_assert!(self.are_false(&others));
-        self.explanations.push(others);
-        self.assign(lit, Reason::Theory(self.explanations.len() as u32 - 1));
+    pub(crate) fn imply(&mut self, lit: Lit, others: impl IntoIterator<Item = Lit>) {
+        if self.level() == 0 {
+            return self.assign(lit, Reason::None);
+        }
+        let start = self.explanations.len();
+        self.explanations.extend(others);
+        debug_assert!(self.are_false(&self.explanations[start..]));
+        self.assign(
+            lit,
+            Reason::Theory(start as u32, self.explanations.len() as u32),
+        );
+    }
+
+    /// Whether a true literal was [implied](Self::imply) above level 0.
+    pub(crate) fn is_from_theory(&self, lit: Lit) -> bool {
+        matches!(self.reasons[lit.var()], Reason::Theory(..))
     }
 
     /// The most active variable without a value, with the value that it last had.
@@ -311,11 +334,10 @@ impl Sat {
         if self.value(watch.blocker) == Some(true) {
             return true;
         }
-        let (lits, values) = (&mut self.clauses[watch.clause], &self.values);
-        if lits[0] == fallen {
-            lits.swap(0, 1);
-        }
-        let first = lits[0];
+        let (lits, values) = (self.clauses.at(watch.extent), &self.values);
+        // Without a branch, which would be taken at random.
+        let first = Lit(lits[0].0 ^ lits[1].0 ^ fallen.0);
+        (lits[0], lits[1]) = (first, fallen);
         watch.blocker = first;
         if values[first.index()] == Some(true) {
             return true;

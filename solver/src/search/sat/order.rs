@@ -34,6 +34,19 @@ impl Order {
         self.places.push(ABSENT);
     }
 
+    pub(super) fn truncate(&mut self, variables: usize) {
+        for var in variables..self.places.len() {
+            if self.places[var] != ABSENT {
+                self.activities[var] = f64::INFINITY;
+                self.rise(self.places[var] as usize);
+                self.pop();
+            }
+        }
+        self.activities.truncate(variables);
+        self.allowed.truncate(variables);
+        self.places.truncate(variables);
+    }
+
     pub(super) fn activity(&self, var: usize) -> f64 {
         self.activities[var]
     }

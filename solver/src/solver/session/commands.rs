@@ -3,7 +3,6 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use rustc_hash::FxHashSet;
 use samara_runtime::Cancelled;
 
 use super::Session;
@@ -168,8 +167,9 @@ impl Session<'_> {
             }
             ("get-unsat-assumptions", []) => {
                 let assumptions = self.refuted_assumptions().ok_or_else(not_refuted)?;
-                let needed = self.shrink(assumptions, &self.script.assertions.clone());
-                format!("({})", needed.map_err(failed)?.join(" "))
+                let needed = self.shrink(assumptions, &self.named()).map_err(failed)?;
+                let names = needed.into_iter().filter_map(|it| it.name);
+                format!("({})", names.collect::<Vec<_>>().join(" "))
             }
             ("get-qe", [term]) => {
                 let formula = self.script.formula(tree, *term)?;
@@ -237,28 +237,28 @@ impl Session<'_> {
     }
 
     fn verdict(&mut self, assumptions: Vec<Assertion>, span: Span) -> Result<String, Fault> {
-        Ok(
-            match self.check_assuming(assumptions).map(|it| it.is_sat()) {
-                Ok(true) if self.settings.is_on(":dump-models") => {
-                    format!("sat\n{}", self.model(span)?)
-                }
-                Ok(true) => "sat".to_owned(),
-                Ok(false) => "unsat".to_owned(),
-                Err(_) => "unknown".to_owned(),
-            },
-        )
+        Ok(match self.check_assuming(assumptions) {
+            Ok(true) if self.settings.is_on(":dump-models") => {
+                format!("sat\n{}", self.model(span)?)
+            }
+            Ok(true) => "sat".to_owned(),
+            Ok(false) => "unsat".to_owned(),
+            Err(_) => "unknown".to_owned(),
+        })
     }
 
     /// As in z3, the core of a check with assumptions names those too.
     fn core_with(&mut self, assumptions: Vec<Assertion>) -> Result<String, SolveError> {
-        let core = self.core(assumptions.clone())?;
-        let names: FxHashSet<&String> = core.iter().collect();
-        let mut kept = self.script.assertions.clone();
-        kept.retain(|it| it.name.as_ref().is_none_or(|name| names.contains(name)));
+        let core = self.shrink(self.named(), &assumptions)?;
+        let assumed = match assumptions.is_empty() {
+            true => assumptions,
+            false => self.shrink(assumptions, &core)?,
+        };
         let names = core
             .iter()
-            .map(|name| quote_smtlib(name))
-            .chain(self.shrink(assumptions, &kept)?);
+            .filter_map(|it| it.name.as_deref())
+            .map(quote_smtlib);
+        let names = names.chain(assumed.into_iter().filter_map(|it| it.name));
         Ok(format!("({})", names.collect::<Vec<_>>().join(" ")))
     }
 

@@ -1,6 +1,7 @@
 //! A stack of assertions that can be asked about again and again.
 
 mod commands;
+mod live;
 mod model;
 mod options;
 mod tactics;
@@ -8,13 +9,15 @@ mod tactics;
 use std::fmt;
 use std::time::{Duration, Instant};
 
-use rustc_hash::FxHashMap;
+use live::{Finding, Live};
+use rustc_hash::{FxHashMap, FxHashSet};
 use samara_runtime::{Context, Options, Pool};
 
-use crate::formula::Formula;
+use crate::formula::{Formula, Sort, Values, Var};
+use crate::support::tuning;
 use crate::syntax::Fault;
 use crate::syntax::smtlib::{Assertion, Script};
-use crate::{Decision, Expr, InputError, Problem, SolveError, Solver, Value};
+use crate::{Decision, Expr, InputError, Method, Problem, SolveError, Solver, Value, Witness};
 
 /// An incremental solver: assertions in levels that are pushed and popped. It takes
 /// [expressions](Self::assert), [SMT-LIB commands](Self::feed), or both.
@@ -41,6 +44,8 @@ pub struct Session<'a> {
     options: Options,
     timeout: Option<Duration>,
     script: Script,
+    /// There from the end of the first check. A script with one question is better served whole.
+    live: Option<Box<Live>>,
     /// What the last check found, until the assertions change.
     last: Option<Check>,
     /// When the question in hand must be answered, however many checks it takes.
@@ -54,9 +59,25 @@ pub struct Session<'a> {
 struct Check {
     /// Each with its text.
     assumptions: Vec<Assertion>,
-    outcome: Result<Decision, SolveError>,
-    /// The values of the declared variables.
-    model: FxHashMap<String, Value>,
+    outcome: Result<Verdict, SolveError>,
+}
+
+enum Verdict {
+    /// From the solver as a whole, with the values of the declared variables.
+    Whole(Decision, FxHashMap<Var, Value>),
+    Solution(Values),
+    /// Those of the assumptions and named assertions that were needed.
+    Core(FxHashSet<Formula>),
+}
+
+impl Verdict {
+    fn is_sat(&self) -> bool {
+        match self {
+            Verdict::Whole(decision, _) => decision.is_sat(),
+            Verdict::Solution(_) => true,
+            Verdict::Core(_) => false,
+        }
+    }
 }
 
 impl<'a> Session<'a> {
@@ -68,6 +89,7 @@ impl<'a> Session<'a> {
             options: Options::new(),
             timeout: None,
             script: Script::new(),
+            live: None,
             last: None,
             deadline: None,
             confusion: None,
@@ -137,7 +159,36 @@ impl<'a> Session<'a> {
     /// Whether the assertions can all hold.
     pub fn check(&mut self) -> Result<Decision, SolveError> {
         self.start_clock(Instant::now());
-        self.check_assuming(Vec::new())
+        let is_sat = self.check_assuming(Vec::new())?;
+        let Some(Check {
+            outcome: Ok(verdict),
+            ..
+        }) = &self.last
+        else {
+            unreachable!("the check has succeeded");
+        };
+        let symbols = self.script.symbols();
+        // Only the solver as a whole has certificates.
+        let has_certificate = || {
+            symbols.len() <= tuning::MAX_DENSE_VARIABLES
+                && symbols.free().all(|(_, symbol)| symbol.sort == Sort::Real)
+                && self
+                    .script
+                    .conjunction()
+                    .conjuncts()
+                    .iter()
+                    .all(|it| it.depth() == 0)
+        };
+        if let Verdict::Whole(decision, _) = verdict {
+            return Ok(decision.clone());
+        } else if !is_sat && has_certificate() {
+            let problem = self.problem();
+            return self.run(|cx| self.solver.decide_in(cx, &problem));
+        }
+        let values = symbols
+            .free()
+            .map(|(var, it)| (it.name.clone(), verdict.value(var, it.sort)));
+        Ok(Decision::new(is_sat.then(|| Witness(values.collect()))))
     }
 
     /// After a [`check`](Self::check) that found no solution: the names of assertions that leave
@@ -145,18 +196,15 @@ impl<'a> Session<'a> {
     pub fn unsat_core(&mut self) -> Result<Option<Vec<String>>, SolveError> {
         self.start_clock(Instant::now());
         let assumptions = self.refuted_assumptions();
-        assumptions.map(|it| self.core(it)).transpose()
+        let core = assumptions
+            .map(|it| self.shrink(self.named(), &it))
+            .transpose()?;
+        Ok(core.map(|core| core.into_iter().filter_map(|it| it.name).collect()))
     }
 
-    fn core(&mut self, assumptions: Vec<Assertion>) -> Result<Vec<String>, SolveError> {
-        let (named, mut fixed): (Vec<_>, Vec<_>) = self
-            .script
-            .assertions
-            .iter()
-            .cloned()
-            .partition(|a| a.name.is_some());
-        fixed.extend(assumptions);
-        self.shrink(named, &fixed)
+    fn named(&self) -> Vec<Assertion> {
+        let named = self.script.assertions.iter().filter(|it| it.name.is_some());
+        named.cloned().collect()
     }
 
     fn refuted_assumptions(&self) -> Option<Vec<Assertion>> {
@@ -169,65 +217,87 @@ impl<'a> Session<'a> {
         Some(self.last.as_ref().filter(refuted)?.assumptions.clone())
     }
 
-    /// Drops ever smaller runs of `suspects`, as long as the rest stays unsatisfiable with `fixed`.
+    /// Drops ever smaller runs of `suspects`, as long as the rest stays unsatisfiable with `fixed`
+    /// and the unnamed assertions. With each run goes all that the conflict did not need.
     fn shrink(
         &mut self,
         mut suspects: Vec<Assertion>,
         fixed: &[Assertion],
-    ) -> Result<Vec<String>, SolveError> {
+    ) -> Result<Vec<Assertion>, SolveError> {
+        if let Verdict::Core(core) = self.decide(&[fixed, &suspects].concat())? {
+            suspects.retain(|it| core.contains(&it.formula));
+        }
         let mut run = suspects.len().next_power_of_two();
         while run > 0 {
             let mut start = 0;
             while start < suspects.len() {
                 let end = suspects.len().min(start + run);
-                match self
-                    .decide(&[fixed, &suspects[..start], &suspects[end..]].concat())?
-                    .is_sat()
-                {
-                    true => start = end,
-                    false => drop(suspects.drain(start..end)),
+                let verdict =
+                    self.decide(&[fixed, &suspects[..start], &suspects[end..]].concat())?;
+                if verdict.is_sat() {
+                    start = end;
+                    continue;
                 }
+                let later = suspects.split_off(end);
+                suspects.truncate(start);
+                suspects.extend(later.into_iter().filter(|it| match &verdict {
+                    Verdict::Core(core) => core.contains(&it.formula),
+                    _ => true,
+                }));
             }
             run /= 2;
         }
-        Ok(suspects
-            .into_iter()
-            .filter_map(|assertion| assertion.name)
-            .collect())
+        Ok(suspects)
     }
 
-    fn check_assuming(&mut self, assumptions: Vec<Assertion>) -> Result<Decision, SolveError> {
-        let outcome = self.decide(&[&self.script.assertions[..], &assumptions].concat());
-        // The witness goes on with bound variables, whose names may be declared later.
-        let values = outcome
+    /// Tells whether the assertions and the assumptions can all hold.
+    fn check_assuming(&mut self, assumptions: Vec<Assertion>) -> Result<bool, SolveError> {
+        let mut outcome = self.decide(&[self.named(), assumptions.clone()].concat());
+        let is_sat = outcome.as_ref().is_ok_and(Verdict::is_sat);
+        let mut doubts = self
+            .script
+            .assertions
             .iter()
-            .filter_map(Decision::witness)
-            .flat_map(|it| it.iter());
-        let values = values.take(self.script.variables().count());
+            .filter_map(|it| it.doubt.as_ref());
+        if let Some(doubt) = is_sat.then(|| doubts.next()).flatten() {
+            outcome = Err(SolveError::Unknown(doubt.clone()));
+        }
+        let failure = outcome.as_ref().err().cloned();
         self.last = Some(Check {
-            model: values
-                .map(|(name, value)| (name.to_owned(), value.clone()))
-                .collect(),
             assumptions,
-            outcome: outcome.clone(),
+            outcome,
         });
-        outcome
+        failure.map_or(Ok(is_sat), Err)
     }
 
-    fn decide(&mut self, assertions: &[Assertion]) -> Result<Decision, SolveError> {
+    /// Decides the unnamed assertions together with these.
+    fn decide(&mut self, others: &[Assertion]) -> Result<Verdict, SolveError> {
         if let Some(confusion) = &self.confusion {
             return Err(SolveError::Unknown(confusion.clone()));
         }
-        let formula = Formula::and(assertions.iter().map(|assertion| assertion.formula.clone()));
+        let others = Vec::from_iter(others.iter().map(|it| it.formula.clone()));
+        let (pool, options) = self.surroundings();
+        if let Some(live) = &mut self.live {
+            let check = |cx: &Context<'_>| live.check(&mut self.script, &others, cx);
+            match pool.run_with(&options, check)? {
+                Some(Finding::Solution(point)) => return Ok(Verdict::Solution(point)),
+                Some(Finding::Core(core)) => return Ok(Verdict::Core(core)),
+                None => {}
+            }
+        } else if matches!(self.solver.method, Method::Auto | Method::Search) {
+            self.live = Some(Box::new(Live::new()));
+        }
+        let unnamed = self.script.assertions.iter().filter(|it| it.name.is_none());
+        let formula = Formula::and(unnamed.map(|it| it.formula.clone()).chain(others));
         let problem = self.script.problem(formula);
         let decision = self.run(|cx| self.solver.decide_in(cx, &problem))?;
-        match assertions
-            .iter()
-            .find_map(|assertion| assertion.doubt.clone())
-        {
-            Some(doubt) if decision.is_sat() => Err(SolveError::Unknown(doubt)),
-            _ => Ok(decision),
-        }
+        // The witness goes on with bound variables.
+        let values = decision.witness().into_iter().flat_map(Witness::iter);
+        let model = problem.symbols.free().zip(values);
+        let model = model
+            .map(|((var, _), (_, value))| (var, value.clone()))
+            .collect();
+        Ok(Verdict::Whole(decision, model))
     }
 
     fn start_clock(&mut self, origin: Instant) {
@@ -239,11 +309,16 @@ impl<'a> Session<'a> {
         &self,
         job: impl FnOnce(&Context<'_>) -> Result<T, SolveError>,
     ) -> Result<T, SolveError> {
-        let options = self.options.clone();
-        let options = self.deadline.into_iter().fold(options, Options::deadline);
-        self.pool
-            .unwrap_or_else(|| Pool::global())
-            .run_with(&options, job)
+        let (pool, options) = self.surroundings();
+        pool.run_with(&options, job)
+    }
+
+    fn surroundings(&self) -> (&'a Pool, Options) {
+        let options = self
+            .deadline
+            .into_iter()
+            .fold(self.options.clone(), Options::deadline);
+        (self.pool.unwrap_or_else(|| Pool::global()), options)
     }
 }
 

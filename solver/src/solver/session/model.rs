@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Check, Session};
+use super::{Session, Verdict};
 use crate::answer::ByZero;
-use crate::formula::{Division, Formula, Role, Sort};
+use crate::formula::{Atom, Division, Formula, Role, Sort, Symbol, Symbols, Term, Var};
+use crate::number::{Int, Rational};
 use crate::solver::division::interpret;
 use crate::syntax::smtlib::{Sexpr, Tree};
-use crate::syntax::{Fault, Operand, Span, quote_smtlib};
+use crate::syntax::{Fault, Meaning, Operand, Span, quote_smtlib};
 use crate::{SolveError, Value};
 
 /// No symbol of SMT-LIB has a bar in it.
@@ -65,40 +66,83 @@ fn define_division(by_zero: &[ByZero], function: Division) -> Option<String> {
     ))
 }
 
-impl Check {
+impl Verdict {
     /// A variable that was declared after the check may have any value.
-    fn value(&self, name: &str, sort: Sort) -> Value {
-        self.model
-            .get(name)
-            .cloned()
-            .unwrap_or(Value::default_of(sort))
+    pub(super) fn value(&self, var: Var, sort: Sort) -> Value {
+        let value = match self {
+            Verdict::Whole(_, model) => model.get(&var).cloned(),
+            Verdict::Solution(point) => point.get(&var).map(|value| match sort {
+                Sort::Bool => Value::Bool(!value.is_zero()),
+                Sort::Int | Sort::Real => Value::rational(value),
+            }),
+            Verdict::Core(_) => None,
+        };
+        value.unwrap_or(Value::default_of(sort))
     }
 
     fn by_zero(&self) -> &[ByZero] {
-        self.outcome
-            .as_ref()
-            .map_or(&[], |decision| &decision.by_zero)
+        match self {
+            Verdict::Whole(decision, _) => &decision.by_zero,
+            _ => &[],
+        }
+    }
+
+    /// The value of a term that needs no solving: it has only declared variables with rational values.
+    fn plain_value(&self, meaning: &Meaning, symbols: &Symbols) -> Option<Value> {
+        let declared = |var: Var| {
+            (symbols[var].role == Role::Free).then(|| self.value(var, symbols[var].sort))
+        };
+        let number = |term: &Term| {
+            term.iter()
+                .try_fold(Rational::ZERO, |sum, (monomial, coefficient)| {
+                    let mut factors = monomial
+                        .iter()
+                        .flat_map(|(var, exponent)| (0..*exponent).map(|_| *var));
+                    let product = factors.try_fold(coefficient.clone(), |product, var| {
+                        Some(product * declared(var)?.to_rational()?)
+                    });
+                    Some(sum + product?)
+                })
+        };
+        let truth = |atom: &Atom| match atom {
+            Atom::Bool(var) => Some(matches!(declared(*var)?, Value::Bool(true))),
+            Atom::Linear(form, test) => {
+                Some(test.holds(number(&(&form.minus(&Int::ZERO)).into())?.numer()))
+            }
+            Atom::Sign(term, sign) => Some(number(term)?.signum() == *sign as i32),
+            Atom::Root { .. } => None,
+        };
+        match meaning {
+            Meaning::Number(term) => Some(Value::rational(&number(term)?)),
+            Meaning::Formula(formula) => formula.evaluate(truth).map(Value::Bool),
+            _ => None,
+        }
     }
 }
 
 impl Session<'_> {
-    fn satisfied(&self, span: Span) -> Result<&Check, Fault> {
-        let check = self
+    fn satisfied(&self, span: Span) -> Result<&Verdict, Fault> {
+        let verdict = self
             .last
             .as_ref()
-            .filter(|check| check.outcome.as_ref().is_ok_and(|it| it.is_sat()));
-        check.ok_or_else(|| span.fault("the last check did not answer `sat`"))
+            .and_then(|check| check.outcome.as_ref().ok());
+        (verdict.filter(|it| it.is_sat()))
+            .ok_or_else(|| span.fault("the last check did not answer `sat`"))
     }
 
     pub(super) fn model(&self, span: Span) -> Result<String, Fault> {
         let check = self.satisfied(span)?;
-        let lines = self.script.variables().map(|(name, sort)| {
-            let value = spell(&check.value(name, sort), sort);
-            format!(
-                "  (define-fun {} () {sort:?} {value})\n",
-                quote_smtlib(name)
-            )
-        });
+        let lines = self
+            .script
+            .symbols()
+            .free()
+            .map(|(var, Symbol { name, sort, .. })| {
+                let value = spell(&check.value(var, *sort), *sort);
+                format!(
+                    "  (define-fun {} () {sort:?} {value})\n",
+                    quote_smtlib(name)
+                )
+            });
         let functions = [
             Division::Real,
             Division::Div,
@@ -127,8 +171,12 @@ impl Session<'_> {
     pub(super) fn value(&mut self, tree: &Arc<Tree>, term: Sexpr<'_>) -> Result<String, Fault> {
         let sort = self.script.sort_of(term, &[])?;
         let check = self.satisfied(tree.root().span())?;
-        let value = match term.symbol().ok().and_then(|name| check.model.get(name)) {
-            Some(value) => value.clone(),
+        let value = match term
+            .symbol()
+            .ok()
+            .and_then(|name| self.script.variable(name))
+        {
+            Some(var) => check.value(var, sort),
             None => {
                 let operand = self.script.evaluate(tree, term.index)?;
                 self.evaluate(operand, term.span())?
@@ -155,6 +203,12 @@ impl Session<'_> {
 
     /// A term's value is the solution of an equation in which the variables have theirs.
     fn evaluate(&mut self, term: Operand, span: Span) -> Result<Value, Fault> {
+        if let Some(value) = self
+            .satisfied(span)?
+            .plain_value(&term.value, self.script.symbols())
+        {
+            return Ok(value);
+        }
         let (equation, check) = (self.script.equation(term, RESULT)?, self.satisfied(span)?);
         let failed = |error: SolveError| span.fault(error.to_string());
         let mut problem = interpret(&equation, check.by_zero()).map_err(failed)?;
@@ -165,7 +219,7 @@ impl Session<'_> {
             .map(|var| (var, &problem.symbols[var]))
         {
             if symbol.role == Role::Free && symbol.name != RESULT {
-                let value = check.value(&symbol.name, symbol.sort);
+                let value = check.value(var, symbol.sort);
                 conjuncts.push(value.pin(var, &problem.symbols));
                 constants.extend(value.to_rational().map(|constant| (var, constant.into())));
             }

@@ -15,6 +15,10 @@ const MAX_PRODUCT_WORDS: u64 = 1 << 22;
 const MAX_COEFFICIENT_BITS: u64 = 1 << 20;
 /// The most `ite`s over which one product of integers is distributed.
 pub(super) const MAX_DISTRIBUTIONS: u32 = 256;
+/// A sum that is shared must be copied to add to it. Once the copies of sums that are longer than
+/// the first figure have reached the second, such a sum gets a variable instead.
+const MAX_COPIED_SUM: usize = 16;
+const MAX_COPIED: usize = 100_000;
 pub(super) const NONLINEAR: &str = "nonlinear integer arithmetic is not supported";
 
 pub(super) fn scaled(mut term: Arc<Term>, factor: &Rational) -> Arc<Term> {
@@ -36,6 +40,14 @@ impl Elaborator {
             true => (left, right),
             false => (right, left),
         };
+        if Arc::strong_count(&long) > 1 && long.monomial_count() > MAX_COPIED_SUM {
+            self.copied += long.monomial_count();
+            let keeps_sort = self.is_integral(&long) == self.is_whole(&long);
+            if self.copied > MAX_COPIED && long.degree() == 1 && keeps_sort {
+                let define = |_: &mut Elaborator| Definition::Sum(Arc::clone(&long));
+                long = Arc::new(self.function_of(Function::Sum, &long, define).into());
+            }
+        }
         let is_touched = Arc::strong_count(&long) > 1 || long.monomial_count() <= 8;
         (self.allowance).note(weight(&short) + if is_touched { weight(&long) } else { 0 });
         Arc::make_mut(&mut long).add_multiple(&Rational::ONE, &short);

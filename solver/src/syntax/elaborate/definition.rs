@@ -1,16 +1,20 @@
-//! Variables that stand for an `ite`, a quotient, a root or a division by zero.
+//! Variables that stand for an `ite`, a quotient, a root, a division by zero or a long sum.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
 use super::Elaborator;
+use super::arithmetic::scaled;
 use super::table::Table;
 use crate::formula::{Comparison, Division, Formula, Linear, Role, Sort, Term, Var};
 use crate::number::{Int, Rational};
 
 /// Free quotients nest at most so deep, since the solvers recurse on them. Deeper ones are bound.
 const MAX_NESTING: usize = 200;
+/// The least modulus of a sum that is taken to wrap around, and the most variables in it.
+const MIN_WRAP: i64 = 8;
+const MAX_WRAPPED: usize = 64;
 
 #[derive(Clone)]
 pub(super) enum Definition {
@@ -26,6 +30,7 @@ pub(super) enum Definition {
     Algebraic(Formula),
     /// A division by zero of this dividend.
     Unspecified(Arc<Term>),
+    Sum(Arc<Term>),
 }
 
 /// A function whose value at one term has one variable, however often it is written.
@@ -34,6 +39,7 @@ pub(super) enum Function {
     Reciprocal,
     Radical(u32),
     ByZero(Division),
+    Sum,
 }
 
 #[derive(Clone)]
@@ -45,6 +51,37 @@ pub(super) struct Choice {
     /// Whatever the conditions, the value is an integer.
     pub(super) whole: bool,
     pub(super) table: Option<Arc<Table>>,
+}
+
+/// Two integer terms as `common + modulus * rest`, if they have variables in common and differ by a
+/// multiple, as where a sum wraps around. Then only the rest needs cases, and the simplex sees that
+/// the value is the same modulo that.
+fn wrap_around(branches: &[Arc<Term>; 2]) -> Option<(Term, Rational, [Arc<Term>; 2])> {
+    let [then, otherwise] = branches;
+    if !(1..=MAX_WRAPPED).contains(&then.variables().take(MAX_WRAPPED + 1).count()) {
+        return None;
+    }
+    let common = then
+        .iter()
+        .filter(|(monomial, c)| monomial.is_empty() || otherwise.coefficient(monomial) == Some(c));
+    let common: Term = common
+        .map(|(monomial, c)| (monomial.clone(), c.clone()))
+        .collect();
+    common.variables().next()?;
+    let rests = branches.each_ref().map(|branch| {
+        let mut rest = Term::clone(branch);
+        rest.add_multiple(&-Rational::ONE, &common);
+        rest
+    });
+    let coefficients = rests.iter().flat_map(Term::iter);
+    let modulus = coefficients.fold(Int::ZERO, |gcd, (_, c)| gcd.gcd(c.numer()));
+    let inverse =
+        (modulus >= Int::from(MIN_WRAP)).then(|| Rational::new(Int::ONE, modulus.clone()))?;
+    Some((
+        common,
+        modulus.into(),
+        rests.map(|rest| scaled(Arc::new(rest), &inverse)),
+    ))
 }
 
 impl Elaborator {
@@ -65,6 +102,13 @@ impl Elaborator {
             return branches[usize::from(condition == Formula::FALSE)].clone();
         }
         let integral = self.has_integers && branches.iter().all(|term| self.is_integral(term));
+        if let Some((mut common, modulus, rests)) = wrap_around(&branches).filter(|_| integral) {
+            common.add_multiple(&modulus, &self.choose(condition, rests));
+            return Arc::new(common);
+        }
+        for var in branches.iter().flat_map(|branch| branch.variables()) {
+            self.usage[var.index()].parents += 1;
+        }
         let sort = if integral { Sort::Int } else { Sort::Real };
         let choice = Choice {
             finite: branches.iter().all(|term| self.is_finite(term)),
@@ -162,6 +206,7 @@ impl Elaborator {
                 let dividend = Term::clone(term);
                 (function.sort(), Role::Unspecified { function, dividend })
             }
+            Function::Sum if self.is_integral(term) => (Sort::Int, Role::Bound),
             _ => (Sort::Real, Role::Bound),
         };
         self.has_integers |= sort == Sort::Int;
@@ -205,34 +250,112 @@ impl Elaborator {
                 continue;
             };
             vars.extend((!matches!(definition, Definition::Unspecified(_))).then_some(var));
-            conjuncts.push(match definition {
-                Definition::Reciprocal(..) => unreachable!("no atom has a reciprocal"),
-                Definition::Radical(radicand, degree) => self.is_radical(var, &radicand, degree),
-                Definition::Algebraic(formula) => formula,
-                Definition::Unspecified(dividend) => self.keep_alive(&dividend),
-                Definition::Quotient(dividend, divisor) => {
-                    self.mark_used(dividend.variables());
-                    self.symbols.is_quotient(var, &dividend, &divisor)
-                }
-                Definition::Choice(choice) => {
-                    if let Some(seen) = &mut seen {
-                        self.mark_formula(&choice.condition, seen);
-                    }
-                    let [then, otherwise] = choice.branches.map(|branch| {
-                        let mut difference = Term::from(var);
-                        difference.add_multiple(&-Rational::ONE, &branch);
-                        let difference = self.without_reciprocal(difference);
-                        self.mark_used(difference.variables());
-                        self.symbols.compare(difference, Comparison::Equal)
-                    });
-                    Formula::and([
-                        Formula::or([!choice.condition.clone(), then]),
-                        Formula::or([choice.condition, otherwise]),
-                    ])
-                }
-            });
+            conjuncts.push(self.formula_of(var, definition, seen.as_deref_mut()));
         }
         vars.reverse();
         (vars, Formula::and(conjuncts))
+    }
+
+    /// The variables that need a definition for a formula of the outermost scope, but for those that
+    /// `have` one, and their definitions. `None` if the formula has a division by zero.
+    pub(crate) fn definitions(
+        &mut self,
+        formula: &Formula,
+        have: impl Fn(Var) -> bool,
+    ) -> Option<(Vec<Var>, Formula)> {
+        let (mut vars, mut conjuncts, mut pending) = (FxHashSet::default(), Vec::new(), Vec::new());
+        let (mut seen, mut next) = (FxHashSet::default(), formula.clone());
+        loop {
+            next.walk(|part| {
+                let is_new = seen.insert(part.positive());
+                let mentioned = part.atom().into_iter().flat_map(|atom| atom.variables());
+                pending.extend(mentioned.filter(|var| {
+                    let is_plain =
+                        matches!(self.symbols[*var].role, Role::Free | Role::Quotient { .. });
+                    !is_plain && !have(*var) && vars.insert(*var)
+                }));
+                is_new
+            });
+            let Some(var) = pending.pop() else {
+                return Some((vars.into_iter().collect(), Formula::and(conjuncts)));
+            };
+            let definition = self.usage[var.index()].definition.clone();
+            let definition = definition.filter(|it| !matches!(it, Definition::Unspecified(_)))?;
+            next = self.formula_of(var, definition, None);
+            conjuncts.push(next.clone());
+        }
+    }
+
+    fn formula_of(
+        &mut self,
+        var: Var,
+        definition: Definition,
+        seen: Option<&mut FxHashSet<Formula>>,
+    ) -> Formula {
+        match definition {
+            Definition::Reciprocal(..) => unreachable!("no atom has a reciprocal"),
+            Definition::Radical(radicand, degree) => self.is_radical(var, &radicand, degree),
+            Definition::Algebraic(formula) => formula,
+            Definition::Unspecified(dividend) => self.keep_alive(&dividend),
+            Definition::Quotient(dividend, divisor) => {
+                self.mark_used(dividend.variables());
+                self.symbols.is_quotient(var, &dividend, &divisor)
+            }
+            Definition::Sum(term) => self.has_value(var, &term),
+            Definition::Choice(choice) => self.is_chosen(var, choice, seen),
+        }
+    }
+
+    fn has_value(&mut self, var: Var, value: &Term) -> Formula {
+        let mut difference = Term::from(var);
+        difference.add_multiple(&-Rational::ONE, value);
+        let difference = self.without_reciprocal(difference);
+        self.mark_used(difference.variables());
+        self.symbols.compare(difference, Comparison::Equal)
+    }
+
+    /// That a variable has the value of an `ite`. One that is only a branch of another needs no
+    /// variable of its own, so a lookup table has one for all its entries.
+    fn is_chosen(
+        &mut self,
+        var: Var,
+        choice: Choice,
+        mut seen: Option<&mut FxHashSet<Formula>>,
+    ) -> Formula {
+        // Parents come before their branches, each of which is a formula or a later place.
+        let (mut nest, mut branches) = (vec![choice], Vec::<[Result<Formula, usize>; 2]>::new());
+        while let Some(choice) = nest.get(branches.len()).cloned() {
+            if let Some(seen) = &mut seen {
+                self.mark_formula(&choice.condition, seen);
+            }
+            branches.push(choice.branches.map(|branch| {
+                let is_private = |inner: &Var| {
+                    let usage = &self.usage[inner.index()];
+                    usage.parents == 1 && !usage.used && *branch == Term::from(*inner)
+                };
+                match branch
+                    .variables()
+                    .next()
+                    .filter(is_private)
+                    .and_then(|it| self.choice_of(it))
+                {
+                    Some(inner) => {
+                        nest.push(inner.clone());
+                        Err(nest.len() - 1)
+                    }
+                    None => Ok(self.has_value(var, &branch)),
+                }
+            }));
+        }
+        let mut formulas = vec![Formula::TRUE; nest.len()];
+        for (place, (choice, branches)) in nest.into_iter().zip(branches).enumerate().rev() {
+            let [then, otherwise] =
+                branches.map(|it| it.unwrap_or_else(|later| formulas[later].clone()));
+            formulas[place] = Formula::and([
+                Formula::or([!choice.condition.clone(), then]),
+                Formula::or([choice.condition, otherwise]),
+            ]);
+        }
+        formulas.swap_remove(0)
     }
 }

@@ -79,6 +79,8 @@ struct Usage {
     used: bool,
     /// How many quotients lie within one another in its definition.
     nesting: usize,
+    /// How many `ite`s have it in a branch.
+    parents: usize,
     definition: Option<Definition>,
 }
 
@@ -102,6 +104,8 @@ pub(crate) struct Elaborator {
     /// The free variables' scope, and one for each open quantifier.
     scopes: Vec<Scope>,
     has_integers: bool,
+    /// The monomials of shared sums that have been copied to add to them.
+    copied: usize,
     quotients: FxHashMap<(Linear, Int), Var>,
     /// The variables that stand for some other function of a term.
     functions: FxHashMap<(definition::Function, Arc<Term>), Var>,
@@ -127,6 +131,7 @@ impl Elaborator {
             usage: Vec::new(),
             scopes: vec![Scope::default()],
             has_integers: false,
+            copied: 0,
             quotients: FxHashMap::default(),
             tabulated: FxHashMap::default(),
             switches: FxHashSet::default(),
@@ -156,11 +161,30 @@ impl Elaborator {
 
     /// Ends the declarations and the definitions since a mark.
     pub(crate) fn retire(&mut self, mark: usize) {
-        (mark..self.usage.len())
-            .for_each(|index| self.symbols.get_mut(Var(index as u32)).role = Role::Bound);
-        self.scopes[0].defined.retain(|var| var.index() < mark);
-        self.quotients.retain(|_, var| var.index() < mark);
-        self.functions.retain(|_, var| var.index() < mark);
+        let (mut has_function, mut has_table) = (false, false);
+        for usage in self.usage.drain(mark..) {
+            match usage.definition {
+                None => {}
+                Some(Definition::Quotient(dividend, divisor)) => {
+                    _ = self.quotients.remove(&(dividend, divisor))
+                }
+                Some(Definition::Choice(choice)) => has_table |= choice.table.is_some(),
+                Some(_) => has_function = true,
+            }
+        }
+        self.symbols.truncate(mark);
+        while self.scopes[0]
+            .defined
+            .pop_if(|var| var.index() >= mark)
+            .is_some()
+        {}
+        if has_function {
+            self.functions.retain(|_, var| var.index() < mark);
+        }
+        // The numbers of the variables will be given out again.
+        if has_table {
+            (self.tabulated, self.switches, self.lookups) = Default::default();
+        }
     }
 
     /// Opens a quantifier's scope, to be ended by [`close`](Self::close).

@@ -3,6 +3,7 @@
 //! Comparing one with a constant has a case for each of its `ite`s at most, so unlike other `ite`s
 //! it is always split, however large it is.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::Elaborator;
@@ -98,36 +99,44 @@ impl Elaborator {
             .tabulated
             .remove(&(side, constant.clone()))
             .unwrap_or_default();
-        let mut pending = vec![root];
-        while let Some(var) = pending.pop() {
-            let (table, holds) = (self.table_of(var)?, |value: &Rational| {
-                value.cmp(&constant) == side
-            });
-            let first = holds(table.values.first()?);
-            let varies = match side.is_eq() {
-                true => table.values.len() > 1 && table.values.binary_search(&constant).is_ok(),
-                false => first != holds(table.values.last()?),
+        // A table to visit, or one whose entries' cases are on top of `cases`.
+        let (mut pending, mut cases) = (vec![(root, false)], Vec::<Case>::new());
+        let holds = |value: &Rational| value.cmp(&constant) == side;
+        while let Some((var, is_ready)) = pending.pop() {
+            let table = self.table_of(var)?;
+            // The inner arms of a switch are reached only through it, and need not be remembered.
+            let is_shared =
+                var == root || self.usage[var.index()].parents > 1 || self.switches.contains(&var);
+            let mut case = if is_ready {
+                let entries = table.entries.each_ref().map(|entry| match entry {
+                    Entry::Constant(value) => Formula::from(holds(value)).into(),
+                    Entry::Table(_) => cases.pop().expect("it has been visited"),
+                });
+                table.choose(&self.choice_of(var)?.condition, entries)
+            } else if let Some(case) = is_shared.then(|| known.get(&var)).flatten() {
+                case.clone()
+            } else if let Some(truth) = table.settles(side, &constant) {
+                Formula::from(truth).into()
+            } else {
+                pending.push((var, true));
+                pending.extend(table.entries.iter().filter_map(|entry| match entry {
+                    Entry::Constant(_) => None,
+                    Entry::Table(inner) => Some((*inner, false)),
+                }));
+                continue;
             };
-            let cases = table.entries.each_ref().map(|entry| match entry {
-                Entry::Constant(value) => Ok(Case::from(Formula::from(holds(value)))),
-                Entry::Table(inner) => known.get(inner).cloned().ok_or(*inner),
-            });
-            let mut case = match cases {
-                _ if !varies => Formula::from(first).into(),
-                [Err(inner), _] | [_, Err(inner)] => {
-                    pending.extend([var, inner]);
-                    continue;
+            if is_shared {
+                if side.is_eq()
+                    && (var == root || self.switches.contains(&var))
+                    && case.support(var).is_none()
+                {
+                    case.confine(var, Arc::from([constant.clone()]));
                 }
-                [Ok(then), Ok(otherwise)] => {
-                    table.choose(&self.choice_of(var)?.condition, [then, otherwise])
-                }
-            };
-            if side.is_eq() && (var == root || self.switches.contains(&var)) {
-                case.confine(var, Arc::from([constant.clone()]));
+                known.insert(var, case.clone());
             }
-            known.insert(var, case);
+            cases.push(case);
         }
-        let formula = known[&root].formula.clone();
+        let formula = cases.pop()?.formula;
         if side.is_eq() {
             self.switches.insert(root);
             self.lookups
@@ -171,6 +180,17 @@ impl Case {
 }
 
 impl Table {
+    /// Whether the table is on this side of a constant, if that is the same for all its values.
+    fn settles(&self, side: Ordering, constant: &Rational) -> Option<bool> {
+        let holds = |value: &Rational| value.cmp(constant) == side;
+        let first = holds(self.values.first()?);
+        let varies = match side.is_eq() {
+            true => self.values.len() > 1 && self.values.binary_search(constant).is_ok(),
+            false => first != holds(self.values.last()?),
+        };
+        (!varies).then_some(first)
+    }
+
     /// The `ite` of two cases. A counter that is at one place is at no other, so an arm of a
     /// switch on it need not say that the earlier arms were not taken.
     fn choose(&self, condition: &Formula, mut cases: [Case; 2]) -> Case {

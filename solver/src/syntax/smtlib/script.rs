@@ -8,7 +8,7 @@ use super::sexpr::{Sexpr, Tree};
 use super::sorts::Alias;
 use super::term::operator;
 use crate::Problem;
-use crate::formula::{Comparison, Formula, Sort, Var};
+use crate::formula::{Comparison, Formula, Sort, Symbols, Var};
 use crate::syntax::elaborate::{Allowance, ByZero, Elaborator, Operand, Operator, Value};
 use crate::syntax::{Expr, Fault, Span, expr};
 
@@ -81,6 +81,16 @@ pub(crate) struct Script {
     pub(crate) assertions: Vec<Assertion>,
     marks: Vec<Mark>,
     levels: u64,
+    /// `None` if not even the outermost assertions have stayed.
+    kept: Option<Kept>,
+}
+
+/// How much of a script has stayed as it was since this was last [taken](Script::take_kept).
+#[derive(Clone, Copy)]
+pub(crate) struct Kept {
+    /// A `push` of several levels counts as one.
+    pub(crate) levels: usize,
+    pub(crate) variables: usize,
 }
 
 /// A command's name and arguments.
@@ -118,6 +128,7 @@ impl Script {
             assertions: Vec::new(),
             marks: Vec::new(),
             levels: 0,
+            kept: None,
         }
     }
 
@@ -129,6 +140,7 @@ impl Script {
     fn reset(&mut self, keeps_variables: bool) {
         if keeps_variables && self.is_global {
             self.pop(self.levels);
+            self.kept = None;
             return self.assertions.clear();
         }
         let mut old = std::mem::replace(self, Script::new());
@@ -224,6 +236,31 @@ impl Script {
     /// How many levels have been pushed.
     pub(crate) fn levels(&self) -> u64 {
         self.levels
+    }
+
+    pub(crate) fn take_kept(&mut self) -> Option<Kept> {
+        self.kept.replace(Kept {
+            levels: self.marks.len(),
+            variables: self.elaborator.mark(),
+        })
+    }
+
+    /// How many assertions came before a `push`, counting those that are in force from 0.
+    pub(crate) fn level_start(&self, push: usize) -> Option<usize> {
+        Some(self.marks.get(push)?.assertions)
+    }
+
+    pub(crate) fn symbols(&self) -> &Symbols {
+        self.elaborator.symbols()
+    }
+
+    /// See [`Elaborator::definitions`].
+    pub(crate) fn definitions(
+        &mut self,
+        formula: &Formula,
+        have: impl Fn(Var) -> bool,
+    ) -> Option<(Vec<Var>, Formula)> {
+        self.elaborator.definitions(formula, have)
     }
 
     pub(crate) fn problem(&mut self, formula: Formula) -> Problem {
@@ -367,10 +404,12 @@ impl Script {
         labels.collect()
     }
 
-    /// The declared variables, oldest first.
-    pub(crate) fn variables(&self) -> impl Iterator<Item = (&str, Sort)> {
-        let symbols = self.elaborator.symbols().free();
-        symbols.map(|(_, symbol)| (symbol.name.as_str(), symbol.sort))
+    /// The variable that a name stands for, if it stands for one.
+    pub(crate) fn variable(&self, name: &str) -> Option<Var> {
+        match self.globals.get(name)? {
+            Global::Variable(var) => Some(*var),
+            _ => None,
+        }
     }
 
     pub(crate) fn set_global(&mut self, is_global: bool) {
@@ -444,6 +483,10 @@ impl Script {
                     };
                 }
                 self.elaborator.retire(mark.variables);
+            }
+            if let Some(kept) = &mut self.kept {
+                kept.levels = kept.levels.min(self.marks.len());
+                kept.variables = kept.variables.min(self.elaborator.mark());
             }
             let popped = count.min(mark.levels);
             (count, mark.levels) = (count - popped, mark.levels - popped);

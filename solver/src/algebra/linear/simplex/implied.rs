@@ -20,11 +20,18 @@ impl<R: Copy> Simplex<R> {
         self.tableau.row_of(basic)
     }
 
-    /// The basic columns of the rows in which `column` takes part.
-    pub(crate) fn rows_with(&mut self, column: Column) -> Vec<Column> {
+    /// Adds to `rows` the basic columns of the rows in which `column` takes part, unless they are
+    /// more than `most`.
+    pub(crate) fn rows_with(&mut self, column: Column, most: usize, rows: &mut Vec<Column>) {
         match self.tableau.row_of(column) {
-            Some(_) => vec![column],
-            None => self.tableau.users(column),
+            Some(_) => rows.push(column),
+            // Counting them exactly would cost more than the rows could give.
+            None if self.tableau.popularity(column) > 2 * most => {}
+            None => rows.extend(
+                Some(self.tableau.users(column))
+                    .filter(|it| it.len() <= most)
+                    .unwrap_or_default(),
+            ),
         }
     }
 

@@ -10,7 +10,6 @@ mod tableau;
 mod tests;
 
 use std::cmp::Ordering;
-use std::convert::Infallible;
 
 use tableau::Tableau;
 
@@ -29,6 +28,7 @@ pub(crate) enum End {
 impl End {
     pub(crate) const BOTH: [End; 2] = [End::Lower, End::Upper];
 
+    #[inline]
     pub(crate) fn flip_if(self, flip: bool) -> End {
         End::BOTH[self as usize ^ usize::from(flip)]
     }
@@ -136,10 +136,39 @@ impl<R: Copy> Simplex<R> {
         self.slots.len() - 1
     }
 
+    /// Drops the later columns, which must have no bounds. The basis of the others stays, but for
+    /// a pivot for each nonbasic form that goes.
+    pub(crate) fn truncate(&mut self, count: usize) {
+        let forms = count..self.slots.len();
+        let forms =
+            Vec::from_iter(forms.filter(|column| !self.slots[*column].definition.is_empty()));
+        forms
+            .iter()
+            .for_each(|form| drop(self.tableau.remove(*form)));
+        for &form in &forms {
+            if let Some(&basic) = self.tableau.users(form).first() {
+                let pivot = self.tableau.pivot(basic, form, &|| Ok(()));
+                self.work += 25 * pivot.expect("it does not poll");
+                self.tableau.remove(form);
+                if let Some(bound) = self.violation(basic).and_then(|end| self.bound(basic, end)) {
+                    self.nudge(basic, &bound.value.minus(&self.slots[basic].value));
+                }
+            }
+        }
+        self.variable_count -= self.slots.len() - count - forms.len();
+        self.slots.truncate(count);
+        self.approximations.truncate(count);
+        self.tableau.truncate(count);
+        self.suspects.retain(|column| *column < count);
+        self.sleepers.retain(|column| *column < count);
+        self.sound_sleepers = 0;
+    }
+
     pub(crate) fn definition(&self, column: Column) -> &[(Column, Int)] {
         &self.slots[column].definition
     }
 
+    #[inline]
     pub(crate) fn bound(&self, column: Column, end: End) -> Option<&Bound<R>> {
         self.slots[column].bounds[end as usize].as_ref()
     }
@@ -235,10 +264,7 @@ impl<R: Copy> Simplex<R> {
         } else if self.slots[column].value.cmp(value) == end.outside() {
             match self.tableau.row_of(column) {
                 Some(_) => self.suspect(column),
-                None => {
-                    let step = value.minus(&self.slots[column].value);
-                    let Ok(()) = self.shift(column, &step, || Ok::<_, Infallible>(()));
-                }
+                None => self.nudge(column, &value.minus(&self.slots[column].value)),
             }
         }
         Ok(true)

@@ -1,5 +1,7 @@
 //! Moving the values until every bound holds.
 
+use std::convert::Infallible;
+
 use samara_runtime::Context;
 
 use super::tableau::Row;
@@ -17,6 +19,10 @@ impl<R: Copy> Simplex<R> {
         loop {
             while let Some((leaving, end)) = self.choose_leaving(greedy_pivots > 0) {
                 cx.charge(std::mem::take(&mut self.work))?;
+                if greedy_pivots > 0 && self.flip_private_columns(leaving, end) {
+                    greedy_pivots -= 1;
+                    continue;
+                }
                 let Some(entering) = self.choose_entering(leaving, end, greedy_pivots > 0) else {
                     return Ok(Err(self.explain(leaving, end)));
                 };
@@ -39,23 +45,26 @@ impl<R: Copy> Simplex<R> {
     fn choose_leaving(&mut self, greedy: bool) -> Option<(Column, End)> {
         let mut best: Option<(f64, Column, End)> = None;
         let mut suspects = std::mem::take(&mut self.suspects);
-        self.work += 20 * suspects.len() as u64;
-        suspects.retain(|&column| {
-            let row = self.tableau.row_of(column);
+        // Bland's rule needs the least of all, and the greedy one just a good choice.
+        let (mut index, most) = (suspects.len(), tuning::MAX_LEAVING_CANDIDATES.get());
+        while index > 0 && !(greedy && suspects.len() - index >= most) {
+            index -= 1;
+            self.work += 20;
+            let (column, row) = (suspects[index], self.tableau.row_of(suspects[index]));
             let Some((row, end)) = row.and_then(|row| Some((row, self.violation(column)?))) else {
                 self.slots[column].suspect = false;
-                return false;
+                suspects.swap_remove(index);
+                continue;
             };
             let score = if greedy {
                 -self.steepness(column, end, row)
             } else {
                 column as f64
             };
-            if best.is_none_or(|(least, ..)| score < least) {
+            if best.is_none_or(|(least, ..)| score <= least) {
                 best = Some((score, column, end));
             }
-            true
-        });
+        }
         self.suspects = suspects;
         best.map(|(_, column, end)| (column, end))
     }
@@ -77,6 +86,39 @@ impl<R: Copy> Simplex<R> {
     /// The end of a nonbasic column towards which it must move to mend a basic one's `end`.
     fn direction(end: End, coefficient: &Int) -> End {
         end.flip_if(coefficient.is_positive())
+    }
+
+    /// Moves columns that only this row has to their other bounds, as long as the basic column does
+    /// not pass its own. A long row would otherwise take a pivot for each. Tells whether one moved.
+    fn flip_private_columns(&mut self, basic: Column, end: End) -> bool {
+        let length = self.tableau.row_of(basic).map_or(0, |row| row.terms.len());
+        let mut has_moved = false;
+        for index in (0..length).filter(|_| length >= tuning::MIN_FLIPPING_ROW.get()) {
+            let row = self.tableau.row_of(basic).expect("it is basic");
+            let (column, coefficient) = &row.terms[index];
+            let limit = self.bound(*column, Self::direction(end, coefficient));
+            let Some(limit) = limit.filter(|limit| {
+                self.tableau.popularity(*column) == 1 && limit.value != self.slots[*column].value
+            }) else {
+                continue;
+            };
+            let step = limit.value.minus(&self.slots[*column].value);
+            let mut value = self.slots[basic].value.clone();
+            value.add_multiple(&step, coefficient, &row.scale);
+            if self
+                .bound(basic, end)
+                .is_some_and(|bound| bound.value.cmp(&value) != end.outside())
+            {
+                self.nudge(*column, &step);
+                has_moved = true;
+            }
+        }
+        has_moved
+    }
+
+    /// A [`shift`](Self::shift) that does not poll.
+    pub(super) fn nudge(&mut self, column: Column, step: &Delta) {
+        let Ok(()) = self.shift(column, step, || Ok::<_, Infallible>(()));
     }
 
     fn choose_entering(&self, leaving: Column, end: End, greedy: bool) -> Option<Column> {
@@ -161,13 +203,14 @@ impl<R: Copy> Simplex<R> {
     }
 
     /// Adds to a nonbasic column's value.
-    pub(super) fn shift<E>(
+    fn shift<E>(
         &mut self,
         column: Column,
         step: &Delta,
         poll: impl Fn() -> Result<(), E>,
     ) -> Result<(), E> {
-        for user in self.tableau.users(column) {
+        for index in 0..self.tableau.users(column).len() {
+            let user = self.tableau.user(column, index);
             poll()?;
             let row = self.tableau.row_of(user).expect("users are basic");
             let coefficient = row.coefficient(column).expect("it is in the row");
@@ -195,7 +238,8 @@ impl<R: Copy> Simplex<R> {
     /// Makes forms dormant that a pivot on `entering` would otherwise update. Bounded ones may go
     /// only `first` in a check, or it might never end.
     fn retire_rows(&mut self, entering: Column, first: bool) {
-        for user in self.tableau.users(entering) {
+        for index in 0..self.tableau.users(entering).len() {
+            let user = self.tableau.user(entering, index);
             let slot = &self.slots[user];
             let bounded = slot.bounds.iter().any(Option::is_some);
             let idle = !bounded || first && self.is_tall() && self.violation(user).is_none();
@@ -221,11 +265,13 @@ impl<R: Copy> Simplex<R> {
             terms: definition.clone(),
         };
         row.terms.sort_unstable_by_key(|(column, _)| *column);
+        let mut spare = Vec::new();
         for (variable, _) in definition {
             if let Some(own) = self.tableau.row_of(*variable) {
-                row.substitute(*variable, own, |_, _| {});
+                row.substitute(*variable, own, &mut spare, |_, _| {});
+                self.work += 20 * row.terms.len() as u64;
             }
-            self.work += 60 + 20 * row.terms.len() as u64;
+            self.work += 100;
         }
         self.slots[column].value = self.value(column);
         self.slots[column].dormant = false;

@@ -12,6 +12,7 @@ pub(crate) struct Row {
 }
 
 impl Row {
+    #[inline]
     pub(super) fn coefficient(&self, column: Column) -> Option<&Int> {
         let position = self
             .terms
@@ -20,10 +21,12 @@ impl Row {
     }
 
     /// Replaces `column` by its own row, and reports each other column that comes (with `true`) or goes.
+    /// `spare` is empty before and after.
     pub(super) fn substitute(
         &mut self,
         column: Column,
         row: &Row,
+        spare: &mut Vec<(Column, Int)>,
         mut changed: impl FnMut(Column, bool),
     ) {
         let Some(coefficient) = self.coefficient(column) else {
@@ -31,9 +34,9 @@ impl Row {
         };
         let common = coefficient.gcd(&row.scale);
         let (own, other) = (row.scale.div_exact(&common), coefficient.div_exact(&common));
-        let mut terms = Vec::with_capacity(self.terms.len() + row.terms.len());
+        let terms = spare;
         let mut new = &row.terms[..];
-        for (old, mut sum) in std::mem::take(&mut self.terms) {
+        for (old, mut sum) in self.terms.drain(..) {
             while let [(next, coefficient), rest @ ..] = new
                 && *next < old
             {
@@ -60,7 +63,7 @@ impl Row {
         }
         self.scale *= &own;
         let mut content = self.scale.clone();
-        for (_, coefficient) in &terms {
+        for (_, coefficient) in terms.iter() {
             if content.is_one() {
                 break;
             }
@@ -72,7 +75,7 @@ impl Row {
                 .iter_mut()
                 .for_each(|(_, c)| *c = c.div_exact(&content));
         }
-        self.terms = terms;
+        self.terms.append(terms);
     }
 }
 
@@ -84,6 +87,8 @@ pub(super) struct Tableau {
     users: Vec<Vec<Column>>,
     /// For each column, whether it has left a row since its users were last tidied.
     stale: Vec<bool>,
+    /// Empty, and kept for its room.
+    spare: Vec<(Column, Int)>,
 }
 
 impl Tableau {
@@ -98,11 +103,12 @@ impl Tableau {
     }
 
     pub(super) fn insert(&mut self, basic: Column, row: Row) {
-        let columns: Vec<Column> = row.terms.iter().map(|(column, _)| *column).collect();
-        self.rows[basic] = Some(row);
-        columns
-            .into_iter()
-            .for_each(|column| self.note_user(column, basic));
+        for index in 0..self.rows[basic].insert(row).terms.len() {
+            let row = self.rows[basic]
+                .as_ref()
+                .expect("it has just been put there");
+            self.note_user(row.terms[index].0, basic);
+        }
     }
 
     pub(super) fn remove(&mut self, basic: Column) -> Option<Row> {
@@ -128,8 +134,7 @@ impl Tableau {
         }
         let (rows, users) = (&self.rows, &mut self.users[column]);
         users.retain(|user| {
-            rows[*user]
-                .as_ref()
+            (rows.get(*user).and_then(Option::as_ref))
                 .is_some_and(|row| row.coefficient(column).is_some())
         });
         users.sort_unstable();
@@ -137,9 +142,22 @@ impl Tableau {
     }
 
     /// The basic columns whose rows mention `column`.
-    pub(super) fn users(&mut self, column: Column) -> Vec<Column> {
+    pub(super) fn users(&mut self, column: Column) -> &[Column] {
         self.tidy(column);
-        self.users[column].clone()
+        &self.users[column]
+    }
+
+    /// One of the [`users`](Self::users), while no row has changed since they were asked for.
+    pub(super) fn user(&self, column: Column, index: usize) -> Column {
+        self.users[column][index]
+    }
+
+    /// Drops the later columns, which must have no row and be in none.
+    pub(super) fn truncate(&mut self, count: usize) {
+        debug_assert!(self.rows[count..].iter().all(Option::is_none));
+        self.rows.truncate(count);
+        self.users.truncate(count);
+        self.stale.truncate(count);
     }
 
     /// About how many rows mention `column`.
@@ -169,13 +187,19 @@ impl Tableau {
             terms,
         };
         let (mut touched, mut filled) = (0, Vec::new());
-        for user in self.users(entering) {
+        for index in 0..self.users(entering).len() {
+            let user = self.user(entering, index);
             poll()?;
             let other = self.rows[user].as_mut().expect("users are basic");
-            other.substitute(entering, &row, |column, comes| match comes {
-                true => filled.push(column),
-                false => self.stale[column] = true,
-            });
+            other.substitute(
+                entering,
+                &row,
+                &mut self.spare,
+                |column, comes| match comes {
+                    true => filled.push(column),
+                    false => self.stale[column] = true,
+                },
+            );
             touched += other.terms.len() as u64 * (1 + other.scale.bits() / 8);
             filled
                 .drain(..)

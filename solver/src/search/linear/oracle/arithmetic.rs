@@ -26,6 +26,10 @@ impl Oracle {
         quotients: &Quotients,
         tightened: &mut Vec<Column>,
     ) -> Result<(), Conflict> {
+        self.assert_edges()?;
+        if self.differences.is_some() {
+            return Ok(());
+        }
         loop {
             self.fix_parameters();
             let Some(&lit) = self.sat.trail().get(self.marks.len()) else {
@@ -122,21 +126,17 @@ impl Oracle {
     }
 
     /// Sets the atoms that follow from the rows of some columns.
-    pub(super) fn imply_bounds(&mut self, tightened: Vec<Column>) {
+    pub(super) fn imply_bounds(&mut self, tightened: &mut Vec<Column>) {
         let mut rows = Vec::new();
-        for column in tightened {
-            rows.extend(
-                Some(self.simplex.rows_with(column))
-                    .filter(|rows| rows.len() <= tuning::MAX_PROPAGATED_ROWS)
-                    .into_iter()
-                    .flatten(),
-            );
+        for column in tightened.drain(..) {
+            self.simplex
+                .rows_with(column, tuning::MAX_PROPAGATED_ROWS, &mut rows);
         }
         rows.sort_unstable();
         rows.dedup();
         for row in rows {
             let is_open = |column: Column| {
-                let mut atoms = self.columns[column].atoms.values();
+                let mut atoms = self.columns[column].lits.iter();
                 atoms.len() > 8 || atoms.any(|lit| self.sat.value(*lit).is_none())
             };
             for implied in self.simplex.implied_by(row, is_open) {
@@ -154,13 +154,11 @@ impl Oracle {
                 };
                 let lit = lit.map(|(_, lit)| lit.negate_if(implied.end == End::Lower));
                 if let Some(lit) = lit.filter(|lit| self.sat.value(*lit).is_none())
-                    && let Some(others) = self
-                        .simplex
-                        .premises(&implied)
-                        .map(|reason| Some(!reason?))
-                        .collect()
+                    && (self.parameters.is_empty()
+                        || self.simplex.premises(&implied).all(|it| it.is_some()))
                 {
-                    self.sat.imply(lit, others);
+                    let others = self.simplex.premises(&implied).flatten();
+                    self.sat.imply(lit, others.map(|reason| !reason));
                 }
             }
         }

@@ -30,7 +30,9 @@ impl Oracle {
         self.reset();
         while let Some((conjunct, required)) = self.unread.front().cloned() {
             let clause = self.encode_all(quotients, &conjunct.disjuncts(), cx)?;
-            self.sat.add_clause(clause.clone());
+            let idle = self.scopes.last().map(|scope| !scope.selector);
+            self.sat
+                .add_clause(clause.iter().copied().chain(idle).collect());
             match required {
                 true => self.required.push(clause),
                 false => self.lemmas.push(clause),
@@ -90,7 +92,7 @@ impl Oracle {
                                     .negate_if(part.is_negated())
                             });
                             oracle.want(lit);
-                            oracle.needed.insert(part.clone());
+                            oracle.note_needed(part);
                             Visit::Leaf(lit)
                         }
                     },
@@ -98,7 +100,7 @@ impl Oracle {
             },
             |part, operands| {
                 let mut oracle = this.borrow_mut();
-                oracle.needed.insert(part.clone());
+                oracle.note_needed(part);
                 Ok(known(&oracle, part).unwrap_or_else(|| {
                     let gate = oracle.gate(
                         operands
@@ -106,14 +108,14 @@ impl Oracle {
                             .map(|lit| lit.negate_if(part.is_negated()))
                             .collect(),
                     );
-                    oracle.literals.insert(part.positive(), gate);
+                    oracle.note_literal(part.positive(), gate);
                     gate.negate_if(part.is_negated())
                 }))
             },
         )
     }
 
-    fn variable(&mut self, meaning: Meaning, phase: bool) -> Lit {
+    pub(super) fn variable(&mut self, meaning: Meaning, phase: bool) -> Lit {
         self.sat.work += 1000;
         self.meanings.push(meaning);
         self.origins.push(None);
@@ -187,7 +189,7 @@ impl Oracle {
 
     fn name(&mut self, lit: Lit, formula: &Formula) {
         self.origins[lit.var()].get_or_insert_with(|| formula.clone().negate_if(lit.is_negated()));
-        self.literals.insert(formula.clone(), lit);
+        self.note_literal(formula.clone(), lit);
     }
 
     /// The literal of an atom in parameters, without its negation. It has no value if it is new.
@@ -293,6 +295,7 @@ impl Oracle {
             },
             true,
         );
+        self.offer(|differences| differences.add_atom(lit, column, &upper));
         let atoms = &mut self.columns[column].atoms;
         if let Some((_, below)) = atoms.range(..&upper).next_back() {
             self.sat.add_clause(vec![!*below, lit]);
@@ -301,6 +304,7 @@ impl Oracle {
             self.sat.add_clause(vec![!lit, *above]);
         }
         atoms.insert(upper, lit);
+        self.columns[column].lits.push(lit);
         lit
     }
 
@@ -322,6 +326,7 @@ impl Oracle {
             integer,
             ..ColumnInfo::default()
         });
+        self.offer(|differences| differences.add_column(&definition, integer));
         let column = self.simplex.add_form(definition);
         self.forms.insert(terms.to_vec(), column);
         column
@@ -346,6 +351,7 @@ impl Oracle {
             quotients.sort(var) == Sort::Int,
             self.is_parameter(quotients, var),
         );
+        self.offer(|differences| differences.add_column(&[], integer));
         let column = self.simplex.add_variable();
         self.columns.push(ColumnInfo {
             var: Some(var),

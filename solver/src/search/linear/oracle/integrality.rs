@@ -3,14 +3,14 @@
 //! Branches and cuts are cheap and feed clause learning, but need not end. The complete method for
 //! conjunctions gets a growing share of the time, so the search as a whole does.
 
-use samara_runtime::Context;
+use super::{ColumnInfo, Oracle};
 
-use super::Oracle;
 use crate::algebra::linear::{Column, End};
 use crate::formula::Quotients;
 use crate::number::Rational;
 use crate::search::sat::{Conflict, Lit};
 use crate::support::{Fallible, tuning};
+use samara_runtime::Context;
 
 #[derive(Clone, Default)]
 pub(super) struct State {
@@ -37,13 +37,23 @@ impl Oracle {
         self.integrality.rounds > 0
     }
 
-    /// A solution of the `relevant` bounds in which their integer variables are integers.
+    /// A solution of the relevant bounds in which their integer variables are integers.
     pub(super) fn make_integral(
         &mut self,
         quotients: &Quotients,
-        relevant: &[Lit],
+        assumed: &[Lit],
         cx: &Context<'_>,
     ) -> Fallible<Step> {
+        if let Some(differences) = &self.differences {
+            return Ok(Ok(Some(differences.solution())));
+        }
+        let is_whole = |(column, info): (Column, &ColumnInfo)| {
+            !info.integer || info.var.is_none() || self.simplex.value(column).is_integer()
+        };
+        if !self.has_integers || self.columns.iter().enumerate().all(is_whole) {
+            return Ok(Ok(Some(self.simplex.solution())));
+        }
+        let relevant = &self.relevant_bounds(assumed);
         let fractional = self.fractional_variables(relevant);
         if fractional.is_empty() {
             return Ok(Ok(Some(self.simplex.solution())));
@@ -55,7 +65,12 @@ impl Oracle {
         {
             return Ok(Err(conflict));
         }
-        if self.integrality.credit >= 0 {
+        // The complete method has dense matrices, so in many variables it must wait its turn.
+        let excess = self
+            .variables
+            .len()
+            .saturating_sub(tuning::MAX_DENSE_VARIABLES);
+        if self.integrality.credit >= (excess * excess) as i64 {
             let branches = 50 << (self.integrality.failures / 2).min(40);
             let (step, work) =
                 cx.measure(|cx| self.solve_conjunction(quotients, relevant, branches, cx))?;

@@ -7,10 +7,12 @@
 
 mod arithmetic;
 mod cuts;
+mod differences;
 mod encode;
 mod integrality;
 mod program;
 mod relevance;
+mod scope;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
@@ -65,6 +67,8 @@ struct ColumnInfo {
     parameter: bool,
     /// The bound atoms, by their upper ends.
     atoms: BTreeMap<Delta, Lit>,
+    /// The same, oldest first.
+    lits: Vec<Lit>,
     /// For a quotient, the literals that define it.
     definition: Vec<Lit>,
 }
@@ -77,6 +81,9 @@ pub(crate) struct Oracle {
     unread: VecDeque<(Formula, bool)>,
     sat: Sat,
     simplex: Simplex<Reason>,
+    /// While this is there, the simplex has columns but no bounds, and `marks` count its edges.
+    differences: Option<differences::Differences>,
+    scopes: Vec<scope::Scope>,
 
     /// By Boolean variable.
     meanings: Vec<Meaning>,
@@ -110,7 +117,10 @@ pub(crate) struct Oracle {
 
 impl Oracle {
     pub(crate) fn new(unknowns: Option<BTreeSet<Var>>, formula: &Formula) -> Oracle {
+        let is_large = formula.size() >= tuning::MIN_DIFFERENCE_ATOMS.get();
         let mut oracle = Oracle {
+            differences: (unknowns.is_none() && is_large).then(differences::Differences::new),
+            scopes: Vec::new(),
             unknowns,
             unread: VecDeque::new(),
             sat: Sat::default(),
@@ -137,12 +147,20 @@ impl Oracle {
         oracle
     }
 
+    /// An oracle without parameters, for formulas that come one by one.
+    pub(crate) fn incremental() -> Oracle {
+        Oracle {
+            differences: Some(differences::Differences::new()),
+            ..Oracle::new(None, &Formula::TRUE)
+        }
+    }
+
     pub(super) fn unknowns(&self) -> Option<&BTreeSet<Var>> {
         self.unknowns.as_ref()
     }
 
     /// Whether a formula that was encoded has this literal or its negation.
-    pub(super) fn knows(&self, literal: &Formula) -> bool {
+    pub(crate) fn knows(&self, literal: &Formula) -> bool {
         self.literals.contains_key(&literal.positive())
     }
 
@@ -173,7 +191,10 @@ impl Oracle {
     /// Has the simplex forget the trail from a place on.
     fn rewind(&mut self, length: usize) {
         if let Some(&mark) = self.marks.get(length) {
-            self.simplex.undo(mark);
+            match &mut self.differences {
+                Some(differences) => differences.undo(mark),
+                None => self.simplex.undo(mark),
+            }
             self.marks.truncate(length);
             self.unfixed.take_if(|_| {
                 self.setting
@@ -193,7 +214,7 @@ impl Oracle {
         self.solve(quotients, assumptions, &mut Values::default(), cx)
     }
 
-    /// Looks for values of the unknowns, and writes them to `point`, which has those of the parameters.
+    /// [`refute`](Self::refute), which also says why a solution is one.
     pub(crate) fn solve(
         &mut self,
         quotients: &Quotients,
@@ -201,36 +222,44 @@ impl Oracle {
         point: &mut Values,
         cx: &Context<'_>,
     ) -> Fallible<Outcome> {
+        if let Some(core) = self.refute(quotients, assumptions, point, cx)? {
+            return Ok(Outcome::Unsat(core));
+        }
+        let (implicant, here) = (self.implicant(), Evaluator::new(quotients, point));
+        let holds = |literal| here.truth(literal) != Some(false);
+        debug_assert!(!tuning::is_shrunk() || implicant.iter().all(holds));
+        Ok(Outcome::Sat(implicant))
+    }
+
+    /// Looks for values of the unknowns, and writes them to `point`, which has those of the
+    /// parameters. If there are none, returns what [`Outcome::Unsat`] holds.
+    pub(crate) fn refute(
+        &mut self,
+        quotients: &Quotients,
+        assumptions: &[Formula],
+        point: &mut Values,
+        cx: &Context<'_>,
+    ) -> Fallible<Option<Vec<Formula>>> {
         self.catch_up(quotients, cx)?;
         self.sat.work += 1000 + 150 * assumptions.len() as u64;
         self.charge(cx)?;
-        let assumed = self.encode_all(quotients, assumptions, cx)?;
+        let mut assumed = self.encode_all(quotients, assumptions, cx)?;
+        let selector = self.scopes.last().map(|scope| scope.selector);
+        assumed.extend(selector);
         let result = match self.begin(quotients, &assumed, point) {
             Ok(()) => self.search(quotients, &assumed, point, cx)?,
             Err(core) => Err(core),
         };
-        Ok(match result {
-            Ok(implicant) => {
-                let here = Evaluator::new(quotients, point);
-                let holds = |literal| here.truth(literal) != Some(false);
-                debug_assert!(!tuning::is_shrunk() || implicant.iter().all(holds));
-                Outcome::Sat(implicant)
-            }
-            Err(core) => {
-                let named: FxHashMap<Lit, &Formula> =
-                    assumed.into_iter().zip(assumptions).rev().collect();
-                let formula = |lit: Lit| {
-                    named
-                        .get(&lit)
-                        .map_or_else(|| self.origin(lit), |f| Some((*f).clone()))
-                };
-                Outcome::Unsat(
-                    core.into_iter()
-                        .map(|lit| formula(lit).expect("it was assumed or given"))
-                        .collect(),
-                )
-            }
-        })
+        Ok(result.err().map(|core| {
+            let named: FxHashMap<Lit, &Formula> =
+                assumed.into_iter().zip(assumptions).rev().collect();
+            let formula = |lit: Lit| match named.get(&lit) {
+                Some(&formula) => formula.clone(),
+                None => self.origin(lit).expect("it was assumed or given"),
+            };
+            let core = core.into_iter().filter(|lit| Some(*lit) != selector);
+            core.map(formula).collect()
+        }))
     }
 
     fn origin(&self, lit: Lit) -> Option<Formula> {
@@ -307,7 +336,7 @@ impl Oracle {
         assumed: &[Lit],
         point: &mut Values,
         cx: &Context<'_>,
-    ) -> Fallible<Result<Vec<Formula>, Vec<Lit>>> {
+    ) -> Fallible<Result<(), Vec<Lit>>> {
         loop {
             self.charge(cx)?;
             let mut progress = self.propagate(quotients, cx)?;
@@ -320,11 +349,10 @@ impl Oracle {
                     self.sat.decide(self.preferred(lit));
                     continue;
                 }
-                let (implicant, relevant) = self.justify(assumed);
-                match self.make_integral(quotients, &relevant, cx)? {
+                match self.make_integral(quotients, assumed, cx)? {
                     Ok(Some(solution)) => {
                         self.write(quotients, solution, point);
-                        return Ok(Ok(implicant));
+                        return Ok(Ok(()));
                     }
                     other => progress = other.map(drop),
                 }
@@ -339,7 +367,10 @@ impl Oracle {
     }
 
     fn charge(&mut self, cx: &Context<'_>) -> Fallible<()> {
-        let work = std::mem::take(&mut self.sat.work) + std::mem::take(&mut self.simplex.work);
+        let mut work = std::mem::take(&mut self.sat.work) + std::mem::take(&mut self.simplex.work);
+        if let Some(differences) = &mut self.differences {
+            work += std::mem::take(&mut differences.graph.work);
+        }
         self.integrality.earn(work);
         cx.charge(work)
     }
@@ -350,8 +381,8 @@ impl Oracle {
         quotients: &Quotients,
         cx: &Context<'_>,
     ) -> Fallible<Result<(), Conflict>> {
+        let mut tightened = Vec::new();
         loop {
-            let mut tightened = Vec::new();
             if let Err(conflict) = self
                 .sat
                 .propagate()
@@ -359,10 +390,14 @@ impl Oracle {
             {
                 return Ok(Err(conflict));
             }
-            if let Err(blames) = self.simplex.check(cx)? {
+            if self.differences.is_some() {
+                self.imply_edges();
+                self.charge(cx)?;
+            } else if let Err(blames) = self.simplex.check(cx)? {
                 return Ok(Err(self.farkas_conflict(quotients, &blames)));
+            } else {
+                self.imply_bounds(&mut tightened);
             }
-            self.imply_bounds(tightened);
             if self.marks.len() == self.sat.trail().len() {
                 return Ok(Ok(()));
             }
@@ -371,12 +406,18 @@ impl Oracle {
 
     /// For a bound atom, the sign that the present values give it, which costs no pivot.
     fn preferred(&self, lit: Lit) -> Lit {
-        match &self.meanings[lit.var()] {
-            Meaning::Bound {
-                column,
-                ends,
-                approximation,
-            } => {
+        match (&self.meanings[lit.var()], &self.differences) {
+            (Meaning::Bound { .. }, Some(differences)) => {
+                lit.negate_if(!differences.satisfies(lit))
+            }
+            (
+                Meaning::Bound {
+                    column,
+                    ends,
+                    approximation,
+                },
+                None,
+            ) => {
                 let above = self
                     .simplex
                     .compare(*column, &ends[End::Upper as usize], *approximation)

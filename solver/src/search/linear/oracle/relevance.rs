@@ -13,10 +13,13 @@ struct Walk<'a> {
 }
 
 impl Oracle {
-    /// True literals that imply the required formulas; and the bounds that these, the lemmas and
-    /// the assumptions need, if there are integers.
-    pub(super) fn justify(&mut self, assumed: &[Lit]) -> (Vec<Formula>, Vec<Lit>) {
+    /// True literals that imply the required formulas.
+    pub(super) fn implicant(&mut self) -> Vec<Formula> {
         self.sat.work += 20 * self.meanings.len() as u64;
+        self.justify().implicant
+    }
+
+    fn justify(&self) -> Walk<'_> {
         let visited = vec![false; self.meanings.len()];
         let mut walk = Walk {
             oracle: self,
@@ -31,10 +34,13 @@ impl Oracle {
             .into_iter()
             .chain(longer)
             .for_each(|clause| walk.satisfy(clause));
-        let implicant = std::mem::take(&mut walk.implicant);
-        if !self.has_integers {
-            return (implicant, Vec::new());
-        }
+        walk
+    }
+
+    /// The bounds that the [implicant](Self::implicant), the lemmas and the assumptions need.
+    pub(super) fn relevant_bounds(&mut self, assumed: &[Lit]) -> Vec<Lit> {
+        self.sat.work += 20 * self.meanings.len() as u64;
+        let mut walk = self.justify();
         assumed.iter().for_each(|lit| walk.satisfy(&[*lit]));
         self.lemmas.iter().for_each(|clause| walk.satisfy(clause));
 
@@ -56,7 +62,7 @@ impl Oracle {
         }
         bounds.sort_unstable();
         bounds.dedup();
-        (implicant, bounds)
+        bounds
     }
 }
 
