@@ -32,8 +32,8 @@ use crate::{CancelToken, Cancelled, Context, Options, Pool};
 ///
 /// # Panics
 ///
-/// Outside a tokio runtime.
-#[cfg(feature = "tokio")]
+/// Outside a tokio runtime. In a loom model the run gets a thread of the model, and needs none.
+#[cfg(any(feature = "tokio", loom))]
 pub fn spawn<T: Send + 'static, E: From<Cancelled> + Send + 'static>(
     pool: impl Deref<Target = Pool> + Send + 'static,
     options: Options,
@@ -42,7 +42,10 @@ pub fn spawn<T: Send + 'static, E: From<Cancelled> + Send + 'static>(
     let (future, run) = RunFuture::of(options, move |options| {
         pool.run_with(options, |cx| pool.admission.admit(cx, body))
     });
+    #[cfg(not(loom))]
     drop(tokio::task::spawn_blocking(run));
+    #[cfg(loom)]
+    drop(loom::thread::spawn(run));
     future
 }
 

@@ -4,29 +4,32 @@
 //! their results. No task waits on a stack, so a tree may be millions of levels deep or wide.
 //!
 //! ```
-//! use samara_runtime::{Job, Pool};
+//! use samara_runtime::{Next, Pool};
 //!
-//! fn fib(n: u64) -> Job<'static, u64> {
-//!     if n < 2 {
-//!         return Job::done(n);
-//!     }
-//!     Job::new(move |_| Ok(Job::fork((fib(n - 1), fib(n - 2)), |(a, b), _| Ok(Job::done(a + b)))))
-//! }
-//!
-//! assert_eq!(Pool::global().start(fib(20)), Ok(6765));
+//! let fib = Pool::global().run(|cx| {
+//!     cx.recurse(20_u64, |n, _| Ok(match n {
+//!         0 | 1 => Next::done(n),
+//!         _ => Next::fork([n - 1, n - 2], |[a, b]| a + b),
+//!     }))
+//! });
+//! assert_eq!(fib, Ok(6765));
 //! ```
 //!
 //! | to | use |
 //! |---|---|
-//! | write a tree that costs nanoseconds a task | [`Task`] and [`Continuation`] |
-//! | write it as closures, with children of mixed types | [`Job`] |
-//! | loop over a range | [`Context::fold`], [`map`](Context::map), [`any`](Context::any), [`all`](Context::all) |
+//! | divide and conquer with one closure | [`Context::recurse`] |
+//! | run two closures and go on in place | [`Context::join`] |
+//! | loop over a range or a slice | [`Context::each`], [`fold`](Context::fold), [`map`](Context::map), [`any`](Context::any) |
+//! | write a tree as closures, with children of mixed types | [`Job`] |
+//! | give estimates, draw children lazily, fold results as they come | [`Task`] and [`Continuation`] |
+//! | use one result in several places | [`Shared`], [`Memo`], [`Graph`] |
 //! | run any of these | [`Pool::start`], [`Pool::run`]; from inside a task, [`Context::start`] |
 //! | run small tasks serially | [`Task::work`] and [`Threshold`] |
 //! | stop early | [`Options`], [`Context::check`], [`Context::with_return`], [`Continuation::settles`] |
 //! | try a method for a while, or several against each other | [`Context::within`], [`Race`], [`Until`] |
 //! | show what a run is doing | [`Progress`] |
 //! | measure, trace or predict a run | [`Profiler`], [`Context::phase`], [`Recording`], [`Sweep`] |
+//! | look for races | `--cfg loom`, and [`PoolBuilder::seed`] |
 //! | await a run | `spawn`, with the feature `tokio`; [`RunFuture::new`] on any executor |
 //! | use several processes or machines | `grid`, with the feature `grid` or `mpi` |
 
@@ -57,7 +60,7 @@ pub use budget::Budget;
 pub use cancel::{CancelToken, Cancelled, Return};
 pub use context::Context;
 pub use future::RunFuture;
-#[cfg(feature = "tokio")]
+#[cfg(any(feature = "tokio", loom))]
 pub use future::spawn;
 pub use job::{Job, Jobs};
 pub use lab::{Phase, Profiler, Recording, Stats, WorkerStats, steal_cost};
@@ -78,4 +81,5 @@ pub use threshold::{ParseThresholdError, Threshold};
 #[doc = include_str!("../../docs/granularity.md")]
 #[doc = include_str!("../../docs/from-maple-or-rayon.md")]
 #[doc = include_str!("../../docs/grid.md")]
+#[doc = include_str!("../../docs/loom.md")]
 struct Manual;

@@ -48,6 +48,18 @@ fn token_stops_a_polling_task() {
     });
 }
 
+#[test]
+fn token_reaches_a_scope_that_is_being_nested() {
+    model(|| {
+        let token = CancelToken::new();
+        let options = Options::new().token(token.clone());
+        let canceller = thread::spawn(move || token.cancel());
+        let nested = |cx: &Context<'_>| cx.with_return(|_, cx| until_cancelled(cx));
+        assert_eq!(pool(1).run_with(&options, nested), Err(Cancelled::Token));
+        canceller.join().unwrap();
+    });
+}
+
 /// A task that is told to stop returns a wrong value here, which must never become the answer.
 #[test]
 fn cancellation_against_completion_gives_the_answer_or_an_error() {

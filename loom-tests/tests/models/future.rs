@@ -5,10 +5,10 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use loom::future::block_on;
 use loom::thread;
-use modelled::{Cancelled, Options, RunFuture};
+use modelled::{Cancelled, Context, Options, RunFuture, spawn};
 
 use crate::cancellation::until_cancelled;
-use crate::support::{model, pool};
+use crate::support::{Plain, bounded_model, model, pool};
 
 #[test]
 fn completion_wakes_the_future() {
@@ -49,5 +49,20 @@ fn drop_stops_the_run() {
         drop(future);
         runner.join().unwrap();
         assert!(!polling.load(Relaxed));
+    });
+}
+
+/// Only the order of admission keeps the two from racing on the counter.
+#[test]
+fn spawned_runs_take_turns_on_a_pool_of_one() {
+    bounded_model(1, || {
+        let (pool, runs) = (Arc::new(pool(1)), Arc::new(Plain::default()));
+        let futures = [(); 2].map(|()| {
+            let runs = Arc::clone(&runs);
+            let count = move |_: &Context<'_>| Ok::<_, Cancelled>(runs.bump());
+            spawn(Arc::clone(&pool), Options::new(), count)
+        });
+        assert_eq!(futures.map(block_on), [Ok(()); 2]);
+        assert_eq!(runs.get(), 2);
     });
 }

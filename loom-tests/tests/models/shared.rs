@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use loom::thread;
-use modelled::{CancelToken, Context, Graph, Options, Shared};
+use modelled::{CancelToken, Context, Graph, GraphError, Options, Shared};
 
 use crate::support::{Gate, Plain, model, pool};
 
@@ -87,5 +87,22 @@ fn blocked_caller_wakes_for_its_own_cancellation() {
         );
         state.2.open();
         runner.join().unwrap();
+    });
+}
+
+#[test]
+fn callers_that_wait_for_each_other_find_the_cycle() {
+    model(|| {
+        let tasks = Arc::new(<[Shared<u32>; 2]>::default());
+        let ask = move |first: usize| {
+            let [this, other] = [first, 1 - first].map(|at| &tasks[at]);
+            let back = |cx: &Context<'_>| this.get(cx, |_| Ok(0)).copied();
+            let result = pool(1).run(|cx| this.get(cx, |cx| other.get(cx, back).copied()));
+            assert!(matches!(result, Err(GraphError::Cycle(_))));
+        };
+        let also = ask.clone();
+        let other = thread::spawn(move || also(1));
+        ask(0);
+        other.join().unwrap();
     });
 }

@@ -108,7 +108,7 @@ impl PoolBuilder {
             registry: Arc::new(Registry::new(threads, self.seed.map(Simulation::new))),
             spawned: Vec::new(),
             callers: Callers::new(threads),
-            #[cfg(feature = "tokio")]
+            #[cfg(any(feature = "tokio", loom))]
             admission: Default::default(),
             timer: Timer::new(format!("{}-timer", self.prefix()), self.stack_size),
         }

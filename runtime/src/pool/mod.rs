@@ -1,6 +1,6 @@
 //! The thread pool, and the way into it.
 
-#[cfg(feature = "tokio")]
+#[cfg(any(feature = "tokio", loom))]
 mod admission;
 mod builder;
 mod callers;
@@ -24,7 +24,7 @@ pub struct Pool {
     registry: Arc<Registry>,
     spawned: Vec<thread::JoinHandle<()>>,
     callers: Callers,
-    #[cfg(feature = "tokio")]
+    #[cfg(any(feature = "tokio", loom))]
     pub(crate) admission: admission::Admission,
     timer: Timer,
 }
