@@ -1,5 +1,7 @@
 //! Fork and join in place.
 
+use std::convert::Infallible;
+
 use crate::{Cancelled, Context};
 
 impl Context<'_> {
@@ -34,8 +36,8 @@ impl Context<'_> {
         a: impl FnOnce(&Context<'_>) -> A + Send,
         b: impl FnOnce(&Context<'_>) -> B + Send,
     ) -> (A, B) {
-        let (a, b) = self.join_if(a, b, |_| true);
-        (a, b.expect("nothing stops the second half"))
+        let Ok(both) = self.join_halves::<_, _, Infallible>(|cx| Ok(a(cx)), |cx| Ok(b(cx)));
+        both
     }
 
     /// [`join`](Self::join) for closures that may fail. It polls before each, and gives what
@@ -67,44 +69,44 @@ impl Context<'_> {
             cx.check()?;
             b(cx)
         };
-        let (a, b) = self.join_if(a, b, Result::is_ok);
-        Ok((a?, b.expect("only an error stops the second half")?))
+        self.join_halves(a, b)
     }
 
     #[inline(always)]
-    fn join_if<A: Send, B: Send>(
+    fn join_halves<A: Send, B: Send, E: Send>(
         &self,
-        a: impl FnOnce(&Context<'_>) -> A + Send,
-        b: impl FnOnce(&Context<'_>) -> B + Send,
-        goes_on: impl Fn(&A) -> bool + Sync,
-    ) -> (A, Option<B>) {
+        a: impl FnOnce(&Context<'_>) -> Result<A, E> + Send,
+        b: impl FnOnce(&Context<'_>) -> Result<B, E> + Send,
+    ) -> Result<(A, B), E> {
         if self.watch.is_some() && !self.serial {
-            return self.join_as_tasks(a, b, goes_on);
+            // Taken apart here, so that the other path's results can stay in registers.
+            let (a, b) = self.join_as_tasks(a, b)?;
+            return Ok((a, b));
         }
-        self.join_on_stack(a, b, goes_on)
+        self.join_on_stack(a, b)
     }
 
     /// In a watched run each half is a task, so that it is timed, traced and has a depth.
     #[cold]
     #[inline(never)]
-    fn join_as_tasks<A: Send, B: Send>(
+    fn join_as_tasks<A: Send, B: Send, E: Send>(
         &self,
-        a: impl FnOnce(&Context<'_>) -> A + Send,
-        b: impl FnOnce(&Context<'_>) -> B + Send,
-        goes_on: impl Fn(&A) -> bool + Sync,
-    ) -> (A, Option<B>) {
+        a: impl FnOnce(&Context<'_>) -> Result<A, E> + Send,
+        b: impl FnOnce(&Context<'_>) -> Result<B, E> + Send,
+    ) -> Result<(A, B), E> {
         let (mut a, mut b, mut first, mut second) = (Some(a), Some(b), None, None);
         self.run_halves([
             &mut |cx| {
                 first = first.take().or_else(|| a.take().map(|a| a(cx)));
-                first.as_ref().is_some_and(&goes_on)
+                first.as_ref().is_some_and(Result::is_ok)
             },
             &mut |cx| {
                 second = second.take().or_else(|| b.take().map(|b| b(cx)));
                 true
             },
         ]);
-        (first.expect("the first half always runs"), second)
+        let first = first.expect("the first half always runs")?;
+        Ok((first, second.expect("only an error stops the second half")?))
     }
 
     /// Each half does its work on its first call, and tells whether the join goes on.

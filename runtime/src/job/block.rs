@@ -15,14 +15,21 @@ const ALIGN: usize = 16;
 /// Each free block begins with a pointer to the next.
 struct FreeList {
     first: Cell<Option<NonNull<u8>>>,
-    length: Cell<u32>,
+    /// How many more it takes. None, before and after the life of the thread's `Owner`.
+    room: Cell<u32>,
 }
 
-struct FreeLists([FreeList; CLASSES]);
+/// Frees the lists when their thread ends. With a destructor of their own, each use of them would
+/// have to ask whether that has run.
+struct Owner;
 
 thread_local! {
-    static FREE: FreeLists = const {
-        FreeLists([const { FreeList { first: Cell::new(None), length: Cell::new(0) } }; CLASSES])
+    static FREE: [FreeList; CLASSES] = const {
+        [const { FreeList { first: Cell::new(None), room: Cell::new(0) } }; CLASSES]
+    };
+    static OWNER: Owner = {
+        FREE.with(|lists| lists.iter().for_each(|list| list.room.set(SPARE)));
+        Owner
     };
 }
 
@@ -32,7 +39,7 @@ impl FreeList {
         let block = self.first.get()?;
         // SAFETY: `push` wrote the link.
         self.first.set(unsafe { block.cast().read() });
-        self.length.set(self.length.get() - 1);
+        self.room.set(self.room.get() + 1);
         Some(block)
     }
 
@@ -43,24 +50,27 @@ impl FreeList {
     /// The block must be unused, and of this list's class.
     #[inline(always)]
     unsafe fn push(&self, block: NonNull<u8>) -> bool {
-        let has_room = self.length.get() < SPARE;
+        let has_room = self.room.get() > 0;
         if has_room {
             // SAFETY: a block of any class holds a pointer.
             unsafe { block.cast().write(self.first.replace(Some(block))) };
-            self.length.set(self.length.get() + 1);
+            self.room.set(self.room.get() - 1);
         }
         has_room
     }
 }
 
-impl Drop for FreeLists {
+impl Drop for Owner {
     fn drop(&mut self) {
-        for (class, list) in self.0.iter().enumerate() {
-            while let Some(block) = list.pop() {
-                // SAFETY: it was allocated with the layout of its class.
-                unsafe { alloc::dealloc(block.as_ptr(), layout_of(class)) };
+        FREE.with(|lists| {
+            for (class, list) in lists.iter().enumerate() {
+                while let Some(block) = list.pop() {
+                    // SAFETY: it was allocated with the layout of its class.
+                    unsafe { alloc::dealloc(block.as_ptr(), layout_of(class)) };
+                }
+                list.room.set(0);
             }
-        }
+        });
     }
 }
 
@@ -85,18 +95,20 @@ const fn classify<B>() -> (usize, Layout) {
 #[inline(always)]
 pub(super) fn put<B>(value: B) -> NonNull<B> {
     let (class, layout) = const { classify::<B>() };
-    let spare = FREE.try_with(|free| free.0.get(class)?.pop());
-    let block = spare.ok().flatten().unwrap_or_else(|| allocate(layout));
+    let spare = FREE.with(|lists| lists.get(class)?.pop());
+    let block = spare.unwrap_or_else(|| allocate(&layout));
     // SAFETY: the block is unused, and large and aligned enough.
     unsafe { block.cast().write(value) };
     block.cast()
 }
 
+/// This ABI cannot unwind. So a caller need not keep its jobs in memory, ready to be dropped.
 #[cold]
-fn allocate(layout: Layout) -> NonNull<u8> {
+extern "C" fn allocate(layout: &Layout) -> NonNull<u8> {
+    _ = OWNER.try_with(|_| ());
     // SAFETY: the size is not zero.
-    NonNull::new(unsafe { alloc::alloc(layout) })
-        .unwrap_or_else(|| alloc::handle_alloc_error(layout))
+    NonNull::new(unsafe { alloc::alloc(*layout) })
+        .unwrap_or_else(|| alloc::handle_alloc_error(*layout))
 }
 
 /// Moves the value out, and frees the block.
@@ -106,14 +118,26 @@ fn allocate(layout: Layout) -> NonNull<u8> {
 /// The block must be from [`put`], on any thread, and is not to be used again.
 #[inline(always)]
 pub(super) unsafe fn take<B>(block: NonNull<B>) -> B {
+    // SAFETY: the caller's promise.
+    unsafe {
+        let value = block.read();
+        free(block);
+        value
+    }
+}
+
+/// Frees the block, and drops nothing.
+///
+/// # Safety
+///
+/// As for [`take`].
+#[inline(always)]
+pub(super) unsafe fn free<B>(block: NonNull<B>) {
     let (class, layout) = const { classify::<B>() };
     // SAFETY: the caller's promise, and `put` chose the same class and layout.
     unsafe {
-        let value = block.read();
-        let keep = |free: &FreeLists| free.0.get(class).is_some_and(|l| l.push(block.cast()));
-        if FREE.try_with(keep) != Ok(true) {
+        if !FREE.with(|lists| lists.get(class).is_some_and(|list| list.push(block.cast()))) {
             alloc::dealloc(block.cast().as_ptr(), layout);
         }
-        value
     }
 }

@@ -65,8 +65,13 @@ pub(super) trait Payload<'a, T, E>: Send + 'a {
     /// Nothing else may use the payload until they have stopped.
     unsafe fn children(this: *mut Self) -> Children<'a, E>;
 
-    /// Makes the next job, once the children have run.
-    fn call(self, cx: &Context<'_>) -> Result<Job<'a, T, E>, E>;
+    /// Moves out what makes the next job, once the children have run. Moving the whole payload
+    /// would read their fresh results back in wider words, which stalls the processor.
+    ///
+    /// # Safety
+    ///
+    /// The payload is not to be used or dropped afterwards.
+    unsafe fn unpack(this: *mut Self) -> impl FnOnce(&Context<'_>) -> Result<Job<'a, T, E>, E>;
 
     /// Drops all but the bodies of the children.
     fn dismantle(self, bodies: &mut Vec<Erased>);
@@ -115,7 +120,9 @@ unsafe fn advance<'a, T, E, P: Payload<'a, T, E>>(
             return Ok(false);
         }
         ptr::write(job, Kind::Spent);
-        ptr::write(job, block::take(block).payload.call(cx)?.kind);
+        let call = P::unpack(&raw mut (*block.as_ptr()).payload);
+        block::free(block);
+        ptr::write(job, call(cx)?.kind);
     }
     Ok(true)
 }

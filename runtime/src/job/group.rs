@@ -1,5 +1,7 @@
 //! The shapes that a fork's children can have.
 
+use std::mem::ManuallyDrop;
+
 use super::body::Erased;
 use super::task::Child;
 use super::{Job, Kind};
@@ -40,8 +42,13 @@ pub trait Jobs<'a, E>: 'a {
         unsafe { Child::of_group(this) }
     }
 
+    /// Moves the results out, once all are done.
+    ///
+    /// # Safety
+    ///
+    /// It is not to be used or dropped afterwards.
     #[doc(hidden)]
-    fn results(self) -> Self::Results;
+    unsafe fn results(this: *mut Self) -> Self::Results;
 
     #[doc(hidden)]
     fn dismantle(self, bodies: &mut Vec<Erased>);
@@ -80,9 +87,11 @@ impl<'a, T: Send + 'a, E: From<Cancelled> + Send + 'a> Jobs<'a, E> for Job<'a, T
     }
 
     #[inline(always)]
-    fn results(self) -> T {
-        match self.kind {
-            Kind::Done(value) => value,
+    unsafe fn results(this: *mut Self) -> T {
+        // SAFETY: the caller's promise.
+        match unsafe { &(*this).kind } {
+            // SAFETY: likewise.
+            Kind::Done(value) => unsafe { std::ptr::read(value) },
             _ => unreachable!("the job has run"),
         }
     }
@@ -119,8 +128,12 @@ impl<'a, E: 'a, C: Jobs<'a, E>> Jobs<'a, E> for Vec<C> {
     }
 
     #[inline]
-    fn results(self) -> Self::Results {
-        self.into_iter().map(C::results).collect()
+    unsafe fn results(this: *mut Self) -> Self::Results {
+        // SAFETY: the caller's promise, and no child is dropped.
+        unsafe {
+            let children = this.read().into_iter().map(ManuallyDrop::new);
+            children.map(|mut child| C::results(&mut *child)).collect()
+        }
     }
 
     fn dismantle(self, bodies: &mut Vec<Erased>) {
@@ -153,8 +166,9 @@ macro_rules! tuple_of_jobs {
             }
 
             #[inline(always)]
-            fn results(self) -> Self::Results {
-                ($(self.$at.results(),)+)
+            unsafe fn results(this: *mut Self) -> Self::Results {
+                // SAFETY: the caller's promise.
+                unsafe { ($($child::results(&raw mut (*this).$at),)+) }
             }
 
             fn dismantle(self, bodies: &mut Vec<Erased>) {

@@ -20,8 +20,8 @@ use crate::{Cancelled, Context, Root};
 /// A task made of closures, which gives a `T` or fails with an `E`. Nothing runs until it is
 /// started.
 ///
-/// A fork costs some tens of nanoseconds, where one of [`Context::recurse`] or of a
-/// [`Task`](crate::Task) costs a few.
+/// A fork costs two or three times as much as one of [`Context::recurse`] or of a
+/// [`Task`](crate::Task).
 ///
 /// ```
 /// use samara_runtime::{Job, Pool};
@@ -196,6 +196,9 @@ impl<'a, T: Send + 'a, E: From<Cancelled> + Send + 'a> Root for Job<'a, T, E> {
             // SAFETY: a start ends, also by a panic, only when all its tasks have stopped.
             cx.start(unsafe { Child::of_job(&raw mut self) })?;
         }
-        Ok(self.results())
+        // SAFETY: the value is moved out, and the job is forgotten.
+        let value = unsafe { Self::results(&raw mut self) };
+        std::mem::forget(self);
+        Ok(value)
     }
 }

@@ -287,8 +287,9 @@ where
     }
 
     #[inline(always)]
-    fn call(self, cx: &Context<'_>) -> Result<Job<'a, T, E>, E> {
-        self.0(cx)
+    unsafe fn unpack(this: *mut Self) -> impl FnOnce(&Context<'_>) -> Result<Job<'a, T, E>, E> {
+        // SAFETY: the caller's promise.
+        unsafe { this.read() }.0
     }
 
     fn dismantle(self, _: &mut Vec<Erased>) {}
@@ -354,8 +355,13 @@ where
     }
 
     #[inline(always)]
-    fn call(self, cx: &Context<'_>) -> Result<Job<'a, T, E>, E> {
-        (self.then)(self.children.results(), cx)
+    unsafe fn unpack(this: *mut Self) -> impl FnOnce(&Context<'_>) -> Result<Job<'a, T, E>, E> {
+        // SAFETY: the caller's promise.
+        let (results, then) = unsafe {
+            let results = C::results(&raw mut (*this).children);
+            (results, (&raw const (*this).then).read())
+        };
+        move |cx| then(results, cx)
     }
 
     fn dismantle(self, bodies: &mut Vec<Erased>) {
@@ -376,8 +382,10 @@ impl<'a, T, E: 'a, F: FnOnce() -> T + Send + 'a> Payload<'a, T, E> for Draw<'a, 
         Children::Drawn(unsafe { (*this).0.take() }.expect("they are given out once"))
     }
 
-    fn call(self, _: &Context<'_>) -> Result<Job<'a, T, E>, E> {
-        Ok(Kind::Done(self.1()).into())
+    unsafe fn unpack(this: *mut Self) -> impl FnOnce(&Context<'_>) -> Result<Job<'a, T, E>, E> {
+        // SAFETY: the caller's promise.
+        let Self(_, result) = unsafe { this.read() };
+        move |_| Ok(Kind::Done(result()).into())
     }
 
     fn dismantle(self, _: &mut Vec<Erased>) {}

@@ -63,9 +63,13 @@ where
         let (mut value, mut done) = ((body.leaf)(first, cx)?, 1);
         while done < parts && !(body.decisive)(&value) {
             cx.check()?;
-            if (done >= most || cx.signal.is_raised(Signal::ANY)) && parts - done > 1 {
+            let wanted = cx.signal.is_raised(Signal::ANY);
+            if (done >= most || wanted) && parts - done > 1 {
                 stride.learn_from_probe(done, began, cx);
                 let parts = parts - done;
+                if !wanted && stride.get().is_some_and(|size| parts <= size) {
+                    return Ok(Step::Done((body.combine)(value, (body.leaf)(items, cx)?)));
+                }
                 return Ok(Self { items, parts, body }.halve(Some(value)));
             }
             let (next, rest) = items.cut(1, Seal);

@@ -10,7 +10,7 @@ use crate::Context;
 use crate::sync::Instant;
 
 /// The items of a loop that are timed together, unless fewer take `TELLING` nanoseconds.
-pub(super) const PROBE: usize = 16;
+pub(super) const PROBE: usize = 8;
 const TELLING: u64 = 2000;
 
 /// A loop of so few items is not worth reading the clock for, and runs them all one at a time.
@@ -23,7 +23,7 @@ const SHORTEST: u64 = 20_000;
 const LONGEST: u64 = 200_000;
 
 /// A piece is at most so many times as large as one that has been timed.
-const GROWTH: u64 = 64;
+const GROWTH: u64 = 128;
 
 /// Threads may overwrite each other's updates, which costs a sample at most.
 pub(super) struct Stride {

@@ -78,20 +78,22 @@ impl<B, R> Drop for Discard<'_, B, R> {
 }
 
 impl Context<'_> {
-    /// Calls `a`, and `b` too if `goes_on` accepts the result of `a`.
+    /// Calls `a`, and `b` too unless `a` fails.
     #[inline(always)]
-    pub(crate) fn join_on_stack<A, R: Send, B: FnOnce(&Context<'_>) -> R + Send>(
+    pub(crate) fn join_on_stack<A, R: Send, E: Send, B>(
         &self,
-        a: impl FnOnce(&Context<'_>) -> A,
+        a: impl FnOnce(&Context<'_>) -> Result<A, E>,
         b: B,
-        goes_on: impl FnOnce(&A) -> bool,
-    ) -> (A, Option<R>) {
+    ) -> Result<(A, R), E>
+    where
+        B: FnOnce(&Context<'_>) -> Result<R, E> + Send,
+    {
         let (worker, older) = (self.worker, self.worker.pending.get());
-        let second = Second::<B, R> {
+        let second = Second::<B, Result<R, E>> {
             header: Header {
                 older,
                 cx: NonNull::from(self).cast(),
-                help: Second::<B, R>::help,
+                help: Second::<B, Result<R, E>>::help,
                 promoted: Cell::new(None),
             },
             body: UnsafeCell::new(ManuallyDrop::new(b)),
@@ -103,10 +105,7 @@ impl Context<'_> {
         if self.signal.is_raised(Signal::ANY) && !self.serial {
             answer_signal(worker);
         }
-        let first = a(self);
-        if !goes_on(&first) {
-            return (first, None);
-        }
+        let first = a(self)?;
         mem::forget(discard);
         worker.pending.set(older);
         // SAFETY: the join ends here, and `reclaim` tells which of the cells is full.
@@ -114,12 +113,12 @@ impl Context<'_> {
             match second.header.promoted.get() {
                 Some(promoted) if !reclaim(promoted, worker, false) => {
                     let result = (*second.result.get()).assume_init_read();
-                    result.unwrap_or_else(|payload| panic::resume_unwind(payload))
+                    result.unwrap_or_else(|payload| panic::resume_unwind(payload))?
                 }
-                _ => ManuallyDrop::take(&mut *second.body.get())(self),
+                _ => ManuallyDrop::take(&mut *second.body.get())(self)?,
             }
         };
-        (first, Some(result))
+        Ok((first, result))
     }
 }
 

@@ -46,11 +46,19 @@ fn small(round: usize, cx: &Context<'_>) -> Result<u64, Cancelled> {
     cx.fold(terms(round), |r, _| Ok(r.map(term).sum()), |a, b| a + b)
 }
 
+fn small_with_estimate(round: usize, cx: &Context<'_>) -> Result<u64, Cancelled> {
+    let terms = Indices::new(terms(round), 2);
+    cx.fold(terms, |r, _| Ok(r.map(term).sum()), |a, b| a + b)
+}
+
 /// One task runs them one after another.
 pub(super) fn small_loops(pools: &Pools) -> Option<f64> {
     let rayon = || (0..LOOPS).map(small_with_rayon).sum::<u64>();
     Program::new("program-small-loops", pools, rayon)
         .form("plain", |cx| (0..LOOPS).map(|round| small(round, cx)).sum())
+        .form("estimated", |cx| {
+            (0..LOOPS).map(|round| small_with_estimate(round, cx)).sum()
+        })
         .run()
 }
 
@@ -66,6 +74,12 @@ pub(super) fn nested_loops(pools: &Pools) -> Option<f64> {
         .form("plain", |cx| {
             let piece = |r: Range<usize>, cx: &Context<'_>| r.map(|round| small(round, cx)).sum();
             cx.fold(0..LOOPS, piece, |a, b| a + b)
+        })
+        .form("estimated", |cx| {
+            let piece = |r: Range<usize>, cx: &Context<'_>| {
+                r.map(|round| small_with_estimate(round, cx)).sum()
+            };
+            cx.fold(Indices::new(0..LOOPS, 500), piece, |a, b| a + b)
         })
         .run()
 }
