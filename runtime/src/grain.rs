@@ -85,11 +85,14 @@ impl<'a> Grain<'a> {
 }
 
 /// Types that land in the same slot share a lesson.
-pub(crate) struct Lessons(Box<[Lesson; 512]>);
+pub(crate) struct Lessons(Box<[Lesson]>);
+
+const LESSONS: usize = 512;
 
 impl Lessons {
     pub(crate) fn new() -> Self {
-        Self(Box::new(std::array::from_fn(|_| Lesson::default())))
+        // Not by way of the stack, which is small in a loom model.
+        Self((0..LESSONS).map(|_| Lesson::default()).collect())
     }
 
     /// A task may borrow and so has no `TypeId`. The address of its step tells types apart too.
@@ -97,7 +100,7 @@ impl Lessons {
     fn about<T: Task>(&self) -> &Lesson {
         let address = (T::step as *const ()).addr() as u64;
         let hash = address.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32;
-        &self.0[hash as usize % self.0.len()]
+        &self.0[hash as usize % LESSONS]
     }
 }
 

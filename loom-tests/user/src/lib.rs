@@ -57,6 +57,11 @@ mod models {
     }
 
     #[test]
+    fn a_pool_of_ones_own_fits_the_stack() {
+        model(|| assert_eq!(Pool::builder().threads(3).build().unwrap().threads(), 3));
+    }
+
+    #[test]
     fn plain_loom_model_passes() {
         loom::model(|| assert_eq!(search(&[3, 5], improve), 5));
     }

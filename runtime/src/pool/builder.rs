@@ -76,6 +76,10 @@ impl PoolBuilder {
     ///
     /// If the name holds a NUL, or a thread cannot be spawned. No thread is left behind.
     pub fn build(self) -> io::Result<Pool> {
+        with_stack(|| self.spawn())
+    }
+
+    fn spawn(&self) -> io::Result<Pool> {
         if self.prefix().contains('\0') {
             let cause = "a thread name cannot contain NUL";
             return Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
