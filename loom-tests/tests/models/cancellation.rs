@@ -3,7 +3,7 @@
 use loom::thread;
 use modelled::{CancelToken, Cancelled, Context, Job, Options};
 
-use crate::support::{Plain, leaf, model, pool};
+use crate::support::{Gate, Plain, leaf, model, pool};
 
 #[test]
 fn one_of_two_early_returns_wins() {
@@ -90,13 +90,25 @@ fn token_against_completion_gives_the_answer_or_an_error() {
     });
 }
 
-/// The last child never ends by itself, and may be in one batch with the hit before it.
+/// The children after the hit never end by themselves, and the first may be in one batch with it.
 #[test]
 fn hit_in_a_batch_stops_its_neighbour() {
     model(|| {
-        let child = |i| leaf(move |cx| Ok((i == 2 || i == 3 && until_cancelled(cx)?).then_some(i)));
+        // These keep the other thread away while the batch is drawn, and the hit until it is back.
+        let (drawn, back) = &<(Gate, Gate)>::default();
+        let child = |i| {
+            leaf(move |cx| {
+                match i {
+                    0 => {}
+                    1 => drawn.pass(),
+                    2 => _ = (drawn.open(), back.pass()),
+                    _ => _ = (back.open(), until_cancelled(cx)?),
+                }
+                Ok((i == 2).then_some(i))
+            })
+        };
         assert_eq!(
-            pool(2).start(Job::find_first((0..4).map(child))),
+            pool(2).start(Job::find_first((0..5).map(child))),
             Ok(Some(2))
         );
     });

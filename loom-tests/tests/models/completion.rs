@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 
-use modelled::{Cancelled, Context, Continuation, Job, Step, Task};
+use modelled::{Cancelled, Context, Continuation, Job, Next, Step, Task};
 
 use crate::support::{Gate, Plain, leaf, model, pool};
 
@@ -100,10 +100,13 @@ fn nested_start_borrows_from_its_task() {
 fn panic_reaches_the_caller_and_drops_every_value() {
     model(|| {
         let (pool, value) = (pool(2), Arc::new(()));
-        let held = Arc::clone(&value);
-        let explode = leaf::<()>(|_| panic::resume_unwind(Box::new(7_u8)));
-        let tree = Job::gather((leaf(|_| Ok(held)), explode));
-        let payload = panic::catch_unwind(AssertUnwindSafe(|| pool.start(tree))).unwrap_err();
+        let step = |n: u8, _: &Context<'_>| match n {
+            0 => Ok(Next::fork([1, 2], |[held, _]| held)),
+            1 => Ok(Next::done(Arc::clone(&value))),
+            _ => panic::resume_unwind(Box::new(7_u8)),
+        };
+        let run = || pool.run(|cx| cx.recurse(0, step));
+        let payload = panic::catch_unwind(AssertUnwindSafe(run)).unwrap_err();
         assert_eq!(payload.downcast_ref(), Some(&7_u8));
         assert_eq!(Arc::strong_count(&value), 1);
         assert_eq!(pool.start(Job::<_>::done(1)), Ok(1));
@@ -111,21 +114,37 @@ fn panic_reaches_the_caller_and_drops_every_value() {
 }
 
 /// In a model a batch has two children, from the third on. Here the iterator blocks until the first
-/// of such a batch has run, which only the other thread can do.
+/// of such a batch has run.
+fn draw_from_a_blocking_iterator(cx: &Context<'_>) -> Result<(), Cancelled> {
+    let (runs, gate) = &<([Plain; 4], Gate)>::default();
+    let child = |i: usize| {
+        if i == 3 {
+            gate.pass();
+        }
+        leaf(move |_| {
+            runs[i].bump();
+            Ok((i == 2).then(|| gate.open()))
+        })
+    };
+    cx.start(Job::each((0..4).map(child)))?;
+    Ok(assert_eq!(runs.each_ref().map(Plain::get), [1; 4]))
+}
+
 #[test]
 fn batch_is_stolen_while_it_is_drawn() {
+    model(|| assert_eq!(pool(2).run(draw_from_a_blocking_iterator), Ok(())));
+}
+
+/// The other thread is held up in the second half of a join.
+#[test]
+fn lone_thread_draws_one_child_at_a_time() {
     model(|| {
-        let (runs, gate) = &<([Plain; 4], Gate)>::default();
-        let child = |i: usize| {
-            if i == 3 {
-                gate.pass();
-            }
-            leaf(move |_| {
-                runs[i].bump();
-                Ok((i == 2).then(|| gate.open()))
-            })
-        };
-        assert_eq!(pool(2).start(Job::each((0..4).map(child))), Ok(()));
-        assert_eq!(runs.each_ref().map(Plain::get), [1; 4]);
+        let over = Gate::default();
+        let draw = |cx: &Context<'_>| draw_from_a_blocking_iterator(cx).map(|()| over.open());
+        assert!(
+            pool(2)
+                .run(|cx| cx.try_join(draw, |_| Ok(over.pass())))
+                .is_ok()
+        );
     });
 }
