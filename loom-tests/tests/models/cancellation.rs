@@ -1,7 +1,10 @@
 //! Early returns, short circuits and tokens, racing each other and completion.
 
+use std::array;
+use std::ops::ControlFlow;
+
 use loom::thread;
-use modelled::{CancelToken, Cancelled, Context, Job, Options};
+use modelled::{CancelToken, Cancelled, Context, Continuation, Job, Options, Step, Task};
 
 use crate::support::{Gate, Plain, leaf, model, pool};
 
@@ -90,26 +93,54 @@ fn token_against_completion_gives_the_answer_or_an_error() {
     });
 }
 
-/// The children after the hit never end by themselves, and the first may be in one batch with it.
+/// A fork of five, whose continuation stops after the third. The later ones never end by themselves.
+enum Wide<'a> {
+    Root(&'a [Gate; 2]),
+    Child(usize, &'a [Gate; 2]),
+}
+
+struct StopAtHit;
+
+impl Task for Wide<'_> {
+    type Output = bool;
+    type Error = Cancelled;
+    type Children = [Self; 5];
+    type Continuation = StopAtHit;
+
+    fn step(self, cx: &Context<'_>) -> Result<Step<Self>, Cancelled> {
+        // The gates keep the other thread away until the hit's batch is drawn, and the hit until
+        // that thread has begun a later child.
+        match self {
+            Self::Root(gates) => {
+                return Ok(Step::Fork(
+                    array::from_fn(|i| Self::Child(i, gates)),
+                    StopAtHit,
+                ));
+            }
+            Self::Child(0, _) => {}
+            Self::Child(1, [drawn, _]) => drawn.pass(),
+            Self::Child(2, [drawn, begun]) => _ = (drawn.open(), begun.pass()),
+            Self::Child(_, [_, begun]) => _ = (begun.open(), until_cancelled(cx)?),
+        }
+        Ok(Step::Done(matches!(self, Self::Child(2, _))))
+    }
+}
+
+impl<'a> Continuation<Wide<'a>> for StopAtHit {
+    fn absorb(&mut self, hit: bool) -> ControlFlow<()> {
+        if hit {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    }
+
+    fn resume(self, _: &Context<'_>) -> Result<Step<Wide<'a>>, Cancelled> {
+        Ok(Step::Done(true))
+    }
+}
+
 #[test]
 fn hit_in_a_batch_stops_its_neighbour() {
-    model(|| {
-        // These keep the other thread away while the batch is drawn, and the hit until it is back.
-        let (drawn, back) = &<(Gate, Gate)>::default();
-        let child = |i| {
-            leaf(move |cx| {
-                match i {
-                    0 => {}
-                    1 => drawn.pass(),
-                    2 => _ = (drawn.open(), back.pass()),
-                    _ => _ = (back.open(), until_cancelled(cx)?),
-                }
-                Ok((i == 2).then_some(i))
-            })
-        };
-        assert_eq!(
-            pool(2).start(Job::find_first((0..5).map(child))),
-            Ok(Some(2))
-        );
-    });
+    model(|| assert_eq!(pool(2).start(Wide::Root(&Default::default())), Ok(true)));
 }

@@ -62,6 +62,15 @@ mod models {
     }
 
     #[test]
+    fn a_memo_can_be_modelled() {
+        model(|| {
+            let memo = samara_runtime::Memo::<u8, u8>::new();
+            let get = |cx: &samara_runtime::Context<'_>| memo.get(cx, 1, |_, _| Ok(7)).copied();
+            assert_eq!(Pool::global().run(|cx| cx.try_join(get, get)), Ok((7, 7)));
+        });
+    }
+
+    #[test]
     fn plain_loom_model_passes() {
         loom::model(|| assert_eq!(search(&[3, 5], improve), 5));
     }
