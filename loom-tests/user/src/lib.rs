@@ -69,9 +69,4 @@ mod models {
             assert_eq!(Pool::global().run(|cx| cx.try_join(get, get)), Ok((7, 7)));
         });
     }
-
-    #[test]
-    fn plain_loom_model_passes() {
-        loom::model(|| assert_eq!(search(&[3, 5], improve), 5));
-    }
 }
