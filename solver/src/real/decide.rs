@@ -3,7 +3,11 @@
 
 use samara_runtime::{Budget, Context, Race};
 
-use super::incomplete::{farkas, linearize::linearize, numerical};
+use super::incomplete::{
+    farkas,
+    linearize::{Refinement, linearize},
+    numerical,
+};
 use crate::support::{Fallible, Halt, Solving, tuning};
 use std::sync::OnceLock;
 
@@ -17,8 +21,7 @@ use crate::formula::{Formula, Kind, Quantifier, Var};
 enum Entrant {
     Complete(Strategy),
     Descent,
-    /// With whether it confines the variables in the fewest products first.
-    Linearization(bool),
+    Linearization(Refinement),
 }
 
 impl Cad<'_> {
@@ -44,7 +47,13 @@ impl Cad<'_> {
             .map(|strategy| (Entrant::Complete(strategy), strategy.share))
             .collect();
         if self.approach == Approach::Race && vars.len() >= tuning::MANY_VARIABLES.get() {
-            let linear = [false, true].map(|rare_first| (Entrant::Linearization(rare_first), 100));
+            let linear = [
+                (Refinement::ConfineCommon, 100),
+                (Refinement::ConfineRare, 100),
+                (Refinement::Signs, 60),
+            ];
+            let linear =
+                linear.map(|(refinement, share)| (Entrant::Linearization(refinement), share));
             entrants.splice(2..2, linear.into_iter().chain([(Entrant::Descent, 40)]));
         }
         let dual = body
@@ -76,12 +85,12 @@ impl Cad<'_> {
             }
             Entrant::Descent if round > tuning::DESCENT_ROUNDS => Err(Halt::Withdrawn),
             Entrant::Descent => numerical::search(flatten(cx)?, round as u64, cx).map(Some),
-            Entrant::Linearization(rare_first) => match &dual {
-                Some(dual) if rare_first => {
-                    let solution = linearize(dual, rare_first, cx)?;
+            Entrant::Linearization(refinement) => match &dual {
+                Some(dual) if refinement != Refinement::ConfineRare => {
+                    let solution = linearize(dual, refinement, cx)?;
                     Ok(solution.map(|it| it.restricted(|var| vars.contains(&var))))
                 }
-                _ => linearize(flatten(cx)?, rare_first, cx),
+                _ => linearize(flatten(cx)?, refinement, cx),
             },
         };
         let solution = match &entrants[..] {

@@ -65,12 +65,6 @@ fn split_by_sort(sentence: &Block) -> [Block; 2] {
     [integers, reals].map(|blocks| Block::all(&blocks))
 }
 
-/// Cooper's algorithm has a copy of an atom for each of its variables.
-fn has_long_atom(formula: &Formula) -> bool {
-    let is_long = |kind: &Kind| matches!(kind, Kind::Atom(Atom::Linear(form, _)) if form.len() > tuning::MAX_DENSE_VARIABLES);
-    formula.kinds().any(is_long)
-}
-
 pub(super) fn rational(model: Model) -> Values {
     model
         .into_values()
@@ -162,7 +156,10 @@ impl LinearSolver<'_> {
         let mut races = Vec::new();
         if is_auto && is_quantified {
             races.push(Race::new(first, [100, 100]));
-        } else if is_auto && size < tuning::MAX_EAGER_ATOMS && !has_long_atom(&sentence.body) {
+        } else if is_auto
+            && size < tuning::MAX_EAGER_ATOMS
+            && sentence.body.variables().len() <= tuning::MAX_EAGER_VARIABLES
+        {
             // Without quantifiers, elimination mostly wins early or not at all.
             let (last, share) = (tuning::LAST_EAGER_TURN, tuning::LATE_EAGER_SHARE);
             races.push(Race::new(first, [100, 100]).last(Budget::Time(last)));

@@ -110,6 +110,8 @@ pub(crate) const MAX_LATE_EAGER_ATOMS: u64 = 1000;
 /// Atoms without quantifiers up to which Cooper joins the first turns. One pass over more would
 /// outlast them.
 pub(crate) const MAX_EAGER_ATOMS: u64 = 20_000;
+/// The same for its variables. Each step copies the formula, and there is a step for each.
+pub(crate) const MAX_EAGER_VARIABLES: usize = 500;
 /// Work for each side in the first round of a race to eliminate. Most end within it.
 pub(crate) const LINEAR_FIRST_ALLOWANCE: Figure<u64> = Figure(5_000_000, 20_000);
 /// The growth of that from round to round. Both sides start again each time.

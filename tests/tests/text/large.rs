@@ -38,6 +38,16 @@ fn long_sums_and_chains_are_decided() {
 }
 
 #[test]
+fn many_small_integer_programs_are_solved_in_one_go() {
+    let coins = |least| {
+        all(SIZE, |i| {
+            format!("3a{i} + 5b{i} = {} and a{i}, b{i} >= 0", least + i)
+        })
+    };
+    assert!(is_sat(&ints(&coins(8))) && !is_sat(&ints(&coins(7))));
+}
+
+#[test]
 fn an_unrolled_program_is_run() {
     let steps = all(SIZE, |i| {
         format!("x{} = ite(x{i} > 10, x{i} - 3, x{i} + 2)", i + 1)

@@ -1,9 +1,9 @@
 //! Polynomial constraints put to the linear solver, after Borralleras, Lucas, Oliveras,
 //! Rodríguez-Carbonell and Rubio.
 //!
-//! Each product becomes a variable of its own. If that relaxation has no solution, neither has the
-//! formula. If enough variables are then confined to a few values that every product is linear in
-//! each case, a solution is one of the formula.
+//! Each product becomes a variable of its own. If that relaxation has no solution, perhaps given
+//! the rule of signs, neither has the formula. If enough variables are confined to a few values that
+//! every product is linear in each case, a solution is one of the formula.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -37,11 +37,21 @@ const STAGES: [usize; 5] = [2, 3, 4, 7, 12];
 /// The greatest degree of a product.
 const MAX_DEGREE: u64 = 12;
 
+/// What is added to the relaxation.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Refinement {
+    /// A few values for the variables that are in the most products.
+    ConfineCommon,
+    /// A few values for those in the fewest.
+    ConfineRare,
+    /// The rule of signs for each product, which can only refute.
+    Signs,
+}
+
 /// Decides a quantifier-free formula of sign conditions, or fails with [`Halt::Withdrawn`].
-/// Confines the variables that are in the most products, or if `rare_first` in the fewest.
 pub(crate) fn linearize(
     formula: &Formula,
-    rare_first: bool,
+    refinement: Refinement,
     cx: &Context<'_>,
 ) -> Fallible<Option<Assignment>> {
     let variables = formula.variables();
@@ -66,6 +76,7 @@ pub(crate) fn linearize(
     if degree > MAX_DEGREE {
         return Err(Halt::Withdrawn);
     }
+    let rare_first = refinement == Refinement::ConfineRare;
     let confined = cover(products.names.keys().cloned().collect(), rare_first, cx)?;
     let mut splits = Vec::new();
     for mut monomial in Vec::from_iter(products.names.keys().cloned()) {
@@ -104,17 +115,15 @@ pub(crate) fn linearize(
         squares.map(|(_, &name)| Formula::compare_real(name.into(), Comparison::AtLeast));
     if solve(nonnegative.chain([relaxed.clone()]).collect())?.is_none() {
         return Ok(None);
+    } else if refinement == Refinement::Signs {
+        let mut parts = vec![relaxed];
+        for (whole, var, rest) in &splits {
+            cx.charge(20_000)?;
+            parts.push(rule_of_signs(whole, &(*var).into(), rest));
+        }
+        return solve(parts)?.map_or(Ok(None), |_| Err(Halt::Withdrawn));
     }
     for count in STAGES {
-        if !rare_first && count == STAGES[1] {
-            cx.charge(20_000 * splits.len() as u64)?;
-            let rules = splits
-                .iter()
-                .map(|(whole, var, rest)| rule_of_signs(whole, &(*var).into(), rest));
-            if solve(rules.chain([relaxed.clone()]).collect())?.is_none() {
-                return Ok(None);
-            }
-        }
         let values: Vec<Rational> = VALUES[..count]
             .iter()
             .map(|&(n, d)| Rational::new(n.into(), d.into()))

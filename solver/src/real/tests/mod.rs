@@ -405,13 +405,25 @@ fn an_integer_is_not_taken_for_a_real() {
 
 #[test]
 fn the_incomplete_methods_agree_with_the_decomposition() {
+    use super::incomplete::linearize::{Refinement, linearize};
+
+    let negative = parse("x > 0 and y > 0 and x*y*z > 0 and z < 0").formula;
+    assert!(on_pool(|m| linearize(&negative, Refinement::Signs, m)).is_none());
     let mut answered = [0; 3];
     for (_, mut random) in Random::seeds(100) {
         let parts = [0; 3].map(|_| random_formula(&mut random, &["x", "y", "z"], 1));
         let (text, formula) = (parts.join(" and "), parse(&parts.join(" and ")).formula);
         on_pool(|m| {
             let satisfiable = plain().decide(&formula, m)?.is_some();
-            let linearized = match super::incomplete::linearize::linearize(&formula, false, m) {
+            let by_signs = linearize(&formula, Refinement::Signs, m);
+            assert!(
+                matches!(
+                    (by_signs, satisfiable),
+                    (Ok(None), false) | (Err(Halt::Withdrawn), _)
+                ),
+                "{text}"
+            );
+            let linearized = match linearize(&formula, Refinement::ConfineCommon, m) {
                 Err(Halt::Withdrawn) => None,
                 answer => Some(answer?),
             };

@@ -224,10 +224,12 @@ impl<'a> Session<'a> {
         mut suspects: Vec<Assertion>,
         fixed: &[Assertion],
     ) -> Result<Vec<Assertion>, SolveError> {
-        if let Verdict::Core(core) = self.decide(&[fixed, &suspects].concat())? {
-            suspects.retain(|it| core.contains(&it.formula));
-        }
         let mut run = suspects.len().next_power_of_two();
+        if let Verdict::Core(core) = self.decide(&[fixed, &suspects].concat())? {
+            // Most of what a conflict names is needed.
+            suspects.retain(|it| core.contains(&it.formula));
+            run = 1;
+        }
         while run > 0 {
             let mut start = 0;
             while start < suspects.len() {

@@ -69,6 +69,13 @@ impl<R: Copy> Simplex<R> {
                 continue;
             }
             drop(open);
+            if only.is_none()
+                && !self
+                    .extremes(basic, least)
+                    .any(|(column, ..)| wanted(column))
+            {
+                break;
+            }
             // How far the sum may rise from the extreme at which each bounded column is at its end.
             let mut room = Delta::default();
             for (column, coefficient, end) in self.extremes(basic, least) {

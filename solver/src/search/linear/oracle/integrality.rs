@@ -20,9 +20,23 @@ pub(super) struct State {
     credit: i64,
     /// How often it has run out of branches.
     failures: u32,
+    /// By how many variables a program may be larger than suits dense matrices. It pays in advance.
+    room: usize,
 }
 
 impl State {
+    /// Whether the complete method may take so many variables now. If not, it may once it has
+    /// earned their matrix.
+    pub(super) fn admits(&mut self, variables: usize) -> bool {
+        let excess = variables.saturating_sub(tuning::MAX_DENSE_VARIABLES);
+        let is_paid = excess <= self.room;
+        if !is_paid {
+            self.room = 2 * excess;
+            self.credit -= 20 * (excess * excess) as i64;
+        }
+        is_paid
+    }
+
     pub(super) fn earn(&mut self, work: u64) {
         self.credit = self.credit.saturating_add_unsigned(work);
     }
@@ -65,18 +79,14 @@ impl Oracle {
         {
             return Ok(Err(conflict));
         }
-        // The complete method has dense matrices, so in many variables it must wait its turn.
-        let excess = self
-            .variables
-            .len()
-            .saturating_sub(tuning::MAX_DENSE_VARIABLES);
-        if self.integrality.credit >= (excess * excess) as i64 {
+        if self.integrality.credit >= 0 {
+            self.integrality.credit = 0;
             let branches = 50 << (self.integrality.failures / 2).min(40);
             let (step, work) =
                 cx.measure(|cx| self.solve_conjunction(quotients, relevant, branches, cx))?;
             let failed = matches!(step, Ok(None));
             self.integrality.failures += u32::from(failed);
-            self.integrality.credit = -((if failed { work } else { work / 8 }) as i64);
+            self.integrality.credit -= (if failed { work } else { work / 8 }) as i64;
             if !failed {
                 return Ok(step);
             }

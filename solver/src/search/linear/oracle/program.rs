@@ -45,6 +45,8 @@ impl Oracle {
                 .partition(|var| self.columns[var.index()].integer);
             if integers.iter().all(|var| values[var.index()].is_integer()) {
                 continue;
+            } else if !self.integrality.admits(variables.len()) {
+                return Ok(Ok(None));
             }
             let eliminated = reals.iter().map(|var| eliminate_real(&mut rows, *var, cx));
             let eliminated = eliminated.collect::<Fallible<Vec<_>>>()?;
