@@ -242,6 +242,7 @@ fn rewrite_atoms(
     let name = Var(var as u32);
     formula.try_fold(
         |part| {
+            cx.poll()?;
             Ok(match part.kind() {
                 _ if !part.mask().intersects(name.into()) => Visit::Leaf(part.clone()),
                 Kind::Quantified(_, bound, _) if bound.contains(&name) => Visit::Leaf(part.clone()),
