@@ -78,6 +78,7 @@ pub use threshold::{ParseThresholdError, Threshold};
 /// Runs the examples in the manual.
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/runtime.md")]
+#[doc = include_str!("../../docs/races.md")]
 #[doc = include_str!("../../docs/granularity.md")]
 #[doc = include_str!("../../docs/from-maple-or-rayon.md")]
 #[doc = include_str!("../../docs/grid.md")]
