@@ -117,6 +117,19 @@ impl Account {
         room.map(drop).ok_or(Cancelled::Budget)
     }
 
+    /// Runs out now, if work that is sure to come would make it.
+    pub(crate) fn afford(&self, work: u64) -> Result<(), Cancelled> {
+        let room = || {
+            self.limit
+                .headroom(self.book(0).saturating_add(work), false)
+        };
+        if work > 0 && room().is_none() {
+            self.charge(work)
+        } else {
+            Ok(())
+        }
+    }
+
     /// Adds the work of tasks that this step has started.
     pub(crate) fn add(&self, mut tally: Tally) -> Result<(), Cancelled> {
         let mut own = self.tally.borrow_mut();
@@ -148,11 +161,18 @@ impl Account {
     }
 
     /// Ends the account of a shared task's step, which `caller` ran. It fails if the step may have
-    /// been cut short; otherwise the caller has yet to pay the receipt.
-    pub(crate) fn into_receipt(self, caller: &Self) -> Result<Option<Receipt>, Cancelled> {
+    /// been cut short, and then raises the `least` that it needs. Otherwise the caller has yet to pay.
+    pub(crate) fn into_receipt(
+        self,
+        caller: &Self,
+        least: &mut u64,
+    ) -> Result<Option<Receipt>, Cancelled> {
         let cut_short = self.limit.has_refused(self.book(0));
         let mut tally = self.into_tally();
         if cut_short {
+            if caller.counts() && tally.spent <= Limit::MAX {
+                *least = tally.spent.max(*least);
+            }
             return caller.add(tally).and(Err(Cancelled::Budget));
         }
         let work = mem::take(&mut tally.spent);

@@ -42,7 +42,8 @@ pub(super) struct Entry<V, E> {
 }
 
 enum Phase<E> {
-    Idle,
+    /// With the work that its step is known to need, from an attempt that ran out of budget.
+    Idle(u64),
     Waiting(Wait),
     Running(RunningRef),
     Done(Option<Box<Record>>),
@@ -59,13 +60,15 @@ impl Record {
     #[inline]
     fn of<R>(
         cx: &Context<'_>,
+        least: &mut u64,
         step: impl FnOnce(&Context<'_>) -> R,
     ) -> Result<(R, Option<Box<Self>>), Cancelled> {
+        cx.account.map_or(Ok(()), |caller| caller.afford(*least))?;
         let account = cx.account.map(|caller| Account::new(caller.position()));
         let result = step(&cx.in_task(account.as_ref()));
         cx.check()?;
         let receipt = match (account, cx.account) {
-            (Some(account), Some(caller)) => account.into_receipt(caller)?,
+            (Some(account), Some(caller)) => account.into_receipt(caller, least)?,
             _ => None,
         };
         let record = match (cx.follow([]), receipt) {
@@ -136,7 +139,7 @@ impl<V, E> Default for Entry<V, E> {
     fn default() -> Self {
         Self {
             value: OnceLock::new(),
-            phase: Mutex::new(Phase::Idle),
+            phase: Mutex::new(Phase::Idle(0)),
             first_waiter: AtomicU32::new(NONE),
             next_waiter: AtomicU32::new(NONE),
         }
@@ -169,7 +172,7 @@ impl<V, E> Entry<V, E> {
     /// It is idle again if the input turns out to be done.
     pub(super) fn watch(&self, id: Id, wait: Wait, input: &Self) -> Option<bool> {
         match &mut *self.phase.lock() {
-            phase @ Phase::Idle => *phase = Phase::Waiting(wait),
+            phase @ Phase::Idle(_) => *phase = Phase::Waiting(wait),
             _ => return None,
         }
         // In a cycle, holding both locks could deadlock.
@@ -182,7 +185,7 @@ impl<V, E> Entry<V, E> {
         }
         drop(phase);
         if is_done {
-            *self.phase.lock() = Phase::Idle;
+            *self.phase.lock() = Phase::Idle(0);
         }
         Some(!is_done)
     }
@@ -190,7 +193,7 @@ impl<V, E> Entry<V, E> {
     /// Makes a waiter of a task that is done idle. Returns what it waited for, and the next waiter.
     pub(super) fn release(&self) -> (Wait, Id) {
         let mut phase = self.phase.lock();
-        let Phase::Waiting(wait) = std::mem::replace(&mut *phase, Phase::Idle) else {
+        let Phase::Waiting(wait) = std::mem::replace(&mut *phase, Phase::Idle(0)) else {
             unreachable!("a waiter is waiting");
         };
         (wait, self.next_waiter.load(Relaxed))
@@ -202,7 +205,7 @@ impl<V, E: From<Cancelled> + From<Cycle> + Clone> Entry<V, E> {
     pub(super) fn status(&self) -> Result<Status, E> {
         let phase = self.phase.lock();
         Ok(match &*phase {
-            Phase::Idle => Status::Idle,
+            Phase::Idle(_) => Status::Idle,
             Phase::Waiting(wait) => Status::Waiting(wait.input),
             Phase::Running(_) => Status::Running,
             Phase::Done(_) => Status::Done,
@@ -255,17 +258,21 @@ impl<V, E: From<Cancelled> + From<Cycle> + Clone> Entry<V, E> {
         step: impl FnOnce(&Context<'_>) -> Result<V, E>,
     ) -> Result<Id, E> {
         let record = RunningRef(running.map(|running| NonNull::from(running).cast()));
-        match &mut *self.phase.lock() {
-            phase @ Phase::Idle => *phase = Phase::Running(record),
-            _ => return Ok(NONE),
-        }
+        let mut phase = self.phase.lock();
+        let Phase::Idle(mut least) = *phase else {
+            return Ok(NONE);
+        };
+        *phase = Phase::Running(record);
+        drop(phase);
         // All user code runs in here, so the phase is sure to change below.
-        let outcome = panic::catch_unwind(AssertUnwindSafe(|| match Record::of(cx, step) {
-            Err(why) => (Phase::Idle, Err(why.into())),
-            Ok((Err(error), record)) => {
-                (Phase::Failed(Box::new((error.clone(), record))), Err(error))
+        let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
+            match Record::of(cx, &mut least, step) {
+                Err(why) => (Phase::Idle(least), Err(why.into())),
+                Ok((Err(error), record)) => {
+                    (Phase::Failed(Box::new((error.clone(), record))), Err(error))
+                }
+                Ok((Ok(value), record)) => (Phase::Done(record), Ok(value)),
             }
-            Ok((Ok(value), record)) => (Phase::Done(record), Ok(value)),
         }));
         let (next, result) = match outcome {
             Ok((next, result)) => (next, Ok(result)),

@@ -37,8 +37,18 @@ const DEADLOCK: &str = "deadlock: every node waits for a message or has ended";
 /// For either transport.
 pub(crate) const COMMON: &[Program] = &[
     on(4, "ring", ring, "[0, 1, 2, 3] of 4"),
-    on(3, "spread_trees", spread_trees, "[0, 1, 4, 9, 16] [49] Err(Token) Some(1)"),
-    on(2, "diverging_trees", diverging_trees, "the nodes are not computing the same"),
+    on(
+        3,
+        "spread_trees",
+        spread_trees,
+        "[0, 1, 4, 9, 16] [49] Err(Token) Some(1)",
+    ),
+    on(
+        2,
+        "diverging_trees",
+        diverging_trees,
+        "the nodes are not computing the same",
+    ),
     on(1, "ring_of_one", ring, "[0] of 1"),
     on(3, "order_is_kept", order_is_kept, "[0, 1000, 1000]"),
     on(2, "send_is_buffered", send_is_buffered, "8000000 8000004"),
@@ -468,12 +478,23 @@ fn squares(node: &Node) -> Seen {
 
 fn spread_trees(node: &Node) -> Seen {
     node.together(|cx| {
-        let square = |i: usize, _: &Context<'_>| if i < 12 { Ok(i * i) } else { Err(Cancelled::Token) };
+        let square = |i: usize, _: &Context<'_>| {
+            if i < 12 {
+                Ok(i * i)
+            } else {
+                Err(Cancelled::Token)
+            }
+        };
         let all = cx.spread(Until::new(5, &square, &|_| false), &Fingerprint(1))?;
-        let first = cx.spread(Until::new(12, &square, &|n| *n > 40).leftmost(), &Fingerprint(2))?;
+        let first = cx.spread(
+            Until::new(12, &square, &|n| *n > 40).leftmost(),
+            &Fingerprint(2),
+        )?;
         let failed = cx.spread(Until::new(13, &square, &|_| false), &Fingerprint(3));
         let race = Race::new(Budget::Work(1), [100; 3]);
-        let winner = race.spread(cx, |turn, cx| cx.spend([90, 30, 20][turn.entrant]).map(Some))?;
+        let winner = race.spread(cx, |turn, cx| {
+            cx.spend([90, 30, 20][turn.entrant]).map(Some)
+        })?;
         let winner = winner.map(|(turn, ())| turn.entrant);
         Ok(format!("{all:?} {first:?} {failed:?} {winner:?}"))
     })
@@ -485,5 +506,7 @@ fn diverging_trees(node: &Node) -> Seen {
     let result = node.together(|cx| {
         Ok::<_, GridError>(cx.spread(Until::new(4, &same, &|_| false), &Fingerprint(node.index()))?)
     });
-    node.broadcast(1, || result.map_or_else(|error| error.to_string(), |_| "agreed".to_owned()))
+    node.broadcast(1, || {
+        result.map_or_else(|error| error.to_string(), |_| "agreed".to_owned())
+    })
 }

@@ -221,3 +221,20 @@ fn a_long_chain_of_shared_results_is_charged_once() {
         assert_eq!(pool(2).run(|cx| cx.measure(chain)), Ok(((), 100_001)));
     }
 }
+
+#[test]
+fn a_shared_task_is_not_begun_again_with_less_than_it_failed_with() {
+    let (task, calls) = (Shared::<()>::new(), AtomicU64::new(0));
+    let step = |cx: &Context<'_>| {
+        calls.fetch_add(1, SeqCst);
+        Ok((0..100).try_for_each(|_| cx.spend(1))?)
+    };
+    for (limit, so_far) in [(50, 1), (50, 1), (9, 1), (99, 2), (100, 3), (99, 3)] {
+        let get = |cx: &Context<'_>| task.get(cx, step).copied();
+        let result = pool(1).run(|cx| cx.within(Budget::Work(limit), get));
+        assert_eq!(
+            (result, calls.load(SeqCst)),
+            (Ok((limit == 100).then_some(())), so_far)
+        );
+    }
+}

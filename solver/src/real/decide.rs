@@ -1,26 +1,24 @@
 //! Satisfiability: the preprocessor's cases are searched depth first, and a solution of one is
 //! carried back through the substitutions that led to it.
 
-use samara_runtime::{Budget, Context, Race};
+use samara_runtime::{Budget, Context, Race, Shared};
 
 use super::incomplete::{
     farkas,
     linearize::{Refinement, linearize},
     numerical,
 };
-use crate::support::{Fallible, Halt, Solving, tuning};
-use std::sync::OnceLock;
-
 use super::input::prenex::{Prenex, free_variables};
 use super::portfolio::{Engine, Preparation, Route, Solved, Strategy};
 use super::preprocess::{Case, Preprocessor, components, open_block};
 use super::{Approach, Assignment, Cad, Step};
 use crate::formula::{Formula, Kind, Quantifier, Var};
+use crate::support::{Fallible, Halt, Solving, tuning};
 
 #[derive(Clone, Copy)]
 enum Entrant {
     Complete(Strategy),
-    Descent,
+    Numerical,
     Linearization(Refinement),
 }
 
@@ -42,35 +40,35 @@ impl Cad<'_> {
             return Ok(counterexample.is_none().then(Assignment::default));
         }
         open_block(&mut vars, &mut body);
-        let strategies = self.strategies().into_iter();
+        let strategies = self.strategies(false).into_iter();
         let mut entrants: Vec<_> = strategies
             .map(|strategy| (Entrant::Complete(strategy), strategy.share))
             .collect();
         if self.approach == Approach::Race && vars.len() >= tuning::MANY_VARIABLES.get() {
-            let linear = [
-                (Refinement::ConfineCommon, 100),
-                (Refinement::ConfineRare, 100),
-                (Refinement::Signs, 60),
+            let refinements = [
+                Refinement::ConfineCommon,
+                Refinement::ConfineRare,
+                Refinement::Signs,
             ];
-            let linear =
-                linear.map(|(refinement, share)| (Entrant::Linearization(refinement), share));
-            entrants.splice(2..2, linear.into_iter().chain([(Entrant::Descent, 40)]));
+            let incomplete = refinements
+                .map(Entrant::Linearization)
+                .into_iter()
+                .chain([Entrant::Numerical]);
+            entrants.splice(2..2, incomplete.zip(tuning::INCOMPLETE_SHARES));
         }
         let dual = body
             .has_quantifier()
             .then(|| farkas::with_multipliers(&body))
             .flatten();
-        let flattened = OnceLock::new();
+        let flattened = Shared::new();
         let flatten = |cx: &Context<'_>| {
-            if flattened.get().is_none() {
-                let preprocessor = self.preprocessor(Preparation::Virtual);
-                _ = flattened.set(match body.has_quantifier() {
-                    true => preprocessor.reduce(&body, &Formula::TRUE, cx)?,
-                    false => body.clone(),
-                });
-            }
-            flattened
-                .get()
+            let flat = flattened.get(cx, |cx| match body.has_quantifier() {
+                true => self
+                    .preprocessor(Preparation::Virtual)
+                    .reduce(&body, &Formula::TRUE, cx),
+                false => Ok(body.clone()),
+            });
+            Some(flat?)
                 .filter(|flat| !flat.has_quantifier())
                 .ok_or(Halt::Withdrawn)
         };
@@ -83,8 +81,8 @@ impl Cad<'_> {
                 };
                 search.satisfy(&vars, &body, tuning::MAX_CASES.get(), false, cx)
             }
-            Entrant::Descent if round > tuning::DESCENT_ROUNDS => Err(Halt::Withdrawn),
-            Entrant::Descent => numerical::search(flatten(cx)?, round as u64, cx).map(Some),
+            Entrant::Numerical if round > tuning::DESCENT_ROUNDS => Err(Halt::Withdrawn),
+            Entrant::Numerical => numerical::search(flatten(cx)?, round as u64, cx).map(Some),
             Entrant::Linearization(refinement) => match &dual {
                 Some(dual) if refinement != Refinement::ConfineRare => {
                     let solution = linearize(dual, refinement, cx)?;

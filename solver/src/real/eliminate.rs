@@ -28,7 +28,7 @@ impl Cad<'_> {
         if self.approach == Approach::Race && free_variables(&formula).is_empty() {
             return Ok(self.decide(&formula, cx)?.is_some().into());
         }
-        let (strategies, reductions) = (self.strategies(), Cache::default());
+        let (strategies, reductions) = (self.strategies(true), Cache::default());
         let reduce = |preparation, cx: &Context<'_>| {
             let reduced = reductions.get(preparation, cx, |&preparation, cx| {
                 let preprocessor = self.preprocessor(preparation);
@@ -207,19 +207,18 @@ impl Cad<'_> {
                 .preprocessor(Preparation::Conservative)
                 .reduce(original, assumption, cx)?;
             if is_one_piece(&reduced) {
-                entrants.splice(
-                    1..1,
-                    [
-                        (reduced.clone(), Engine::Cad, 100),
-                        (reduced, covering(0), 60),
-                    ],
-                );
+                // The problem has fewer and simpler polynomials than a long answer to it.
+                let rivals = [
+                    (reduced.clone(), covering(0), 100),
+                    (reduced, Engine::Cad, 50),
+                ];
+                entrants.splice(0..0, rivals);
             }
         }
         let effort = answer.size().min(1000).pow(2) * 60_000 + floor;
-        let first = Budget::Work(2 * tuning::REAL_FIRST_ALLOWANCE.get());
-        let race = Race::new(first, entrants.iter().map(|it| it.2))
-            .growth(tuning::REAL_GROWTH)
+        let (first, growth) = tuning::FIRST_SHORTENING_ROUND;
+        let race = Race::new(Budget::Work(first), entrants.iter().map(|it| it.2))
+            .growth(growth)
             .last(Budget::Work(effort.min(tuning::MAX_REAL_SHORTENING_WORK)));
         let shorter = cx.race(&race, &|turn, cx| {
             let (formula, engine, _) = &entrants[turn.entrant];

@@ -73,32 +73,37 @@ pub(super) struct Solved {
 }
 
 impl Cad<'_> {
-    pub(super) fn strategies(&self) -> Vec<Strategy> {
+    /// With their shares for a race to eliminate, or else to decide.
+    pub(super) fn strategies(&self, to_eliminate: bool) -> Vec<Strategy> {
         use Preparation::{Conservative, Eager, Virtual};
         let covering = |order| Engine::Covering { order };
-        let entrants: &[(Preparation, Engine, u32)] = match self.approach {
-            Approach::Decomposition => &[(Eager, Engine::Cad, 100)],
-            Approach::VirtualSubstitution => &[(Virtual, Engine::Cad, 100)],
-            Approach::Covering => &[(Conservative, covering(0), 100)],
+        let entrants: &[(Preparation, Engine)] = match self.approach {
+            Approach::Decomposition => &[(Eager, Engine::Cad)],
+            Approach::VirtualSubstitution => &[(Virtual, Engine::Cad)],
+            Approach::Covering => &[(Conservative, covering(0))],
             Approach::Race => &[
-                (Conservative, covering(0), 100),
-                (Virtual, covering(0), 100),
-                (Eager, Engine::Cad, 100),
-                (Eager, covering(0), 50),
-                (Conservative, covering(1), 30),
-                (Conservative, covering(2), 30),
-                (Eager, covering(1), 15),
-                (Conservative, covering(3), 15),
-                (Conservative, covering(4), 8),
-                (Conservative, covering(5), 8),
+                (Conservative, covering(0)),
+                (Virtual, covering(0)),
+                (Eager, Engine::Cad),
+                (Eager, covering(0)),
+                (Conservative, covering(1)),
+                (Conservative, covering(2)),
+                (Eager, covering(1)),
+                (Conservative, covering(3)),
+                (Conservative, covering(4)),
+                (Conservative, covering(5)),
             ],
         };
-        let strategy = |&(preparation, engine, share)| Strategy {
+        let strategy = |(&(preparation, engine), shares): (_, (u32, u32))| Strategy {
             preparation,
             engine,
-            share,
+            share: if to_eliminate { shares.0 } else { shares.1 },
         };
-        entrants.iter().map(strategy).collect()
+        entrants
+            .iter()
+            .zip(tuning::REAL_SHARES)
+            .map(strategy)
+            .collect()
     }
 
     pub(super) fn preprocessor(&self, preparation: Preparation) -> Preprocessor<'_> {

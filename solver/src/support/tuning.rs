@@ -211,6 +211,26 @@ pub(crate) const REAL_FIRST_TURN: Duration = Duration::from_millis(4);
 /// The growth of either from round to round. An entrant that starts again keeps only its projections
 /// and its finished pieces.
 pub(crate) const REAL_GROWTH: u32 = 3;
+/// Percentages of a round, to eliminate and to decide, for each of `auto`'s strategies in the order
+/// of `real/portfolio.rs`. They follow how often each wins on the public benchmarks. A variable order
+/// that the heuristics rank low seldom does, but then by orders of magnitude, so it needs little.
+pub(crate) const REAL_SHARES: [(u32, u32); 10] = [
+    (70, 100),
+    (100, 100),
+    (30, 100),
+    (20, 50),
+    (10, 30),
+    (10, 30),
+    (20, 15),
+    (5, 15),
+    (4, 8),
+    (3, 8),
+];
+/// Percentages for the three linearizations, and for the numerical search.
+pub(crate) const INCOMPLETE_SHARES: [u32; 4] = [100, 100, 60, 40];
+/// Work for the first round of a race to shorten, and its growth. The first entrant mostly wins, so
+/// few rounds are best.
+pub(crate) const FIRST_SHORTENING_ROUND: (u64, u32) = (24_000_000, 4);
 /// Work for one attempt to shorten a real answer, however short that is.
 pub(crate) const MIN_REAL_SHORTENING_WORK: u64 = 2_000_000;
 /// Work for one attempt to shorten a real answer, however long that is.

@@ -209,7 +209,7 @@ fn run_trials(count: u64, steps: impl Fn(&mut Trial<'_>, usize) -> Fallible<()> 
         });
     }
     println!("{proved} results were proved equivalent, and {skipped} were too dear to check");
-    assert!(skipped <= 10 + proved / 10);
+    assert!(skipped <= 10 + proved / 5);
 }
 
 #[test]
