@@ -7,6 +7,7 @@
 use rustc_hash::FxHashMap;
 use samara_runtime::Context;
 
+use super::mailbox::Mailbox;
 use super::{Point, Theory, Verdict};
 use crate::formula::{Block, Formula, Kind, Var};
 use crate::support::Fallible;
@@ -33,29 +34,8 @@ pub(crate) struct Game<'a, T: Theory> {
     players: FxHashMap<Formula, Player<T>>,
     pub(crate) point: Point<T>,
     pub(crate) projections: u64,
-}
-
-impl<T: Theory> Clone for Game<'_, T> {
-    fn clone(&self) -> Self {
-        let players = self
-            .players
-            .iter()
-            .map(|(formula, Player { block, oracle })| {
-                (
-                    formula.clone(),
-                    Player {
-                        block: block.clone(),
-                        oracle: oracle.clone(),
-                    },
-                )
-            });
-        Game {
-            theory: self.theory,
-            players: players.collect(),
-            point: self.point.clone(),
-            projections: 0,
-        }
-    }
+    /// In a team: lemmas, each with the player that it is for.
+    mailbox: Option<Mailbox<(Formula, Formula)>>,
 }
 
 impl<'a, T: Theory> Game<'a, T> {
@@ -76,6 +56,7 @@ impl<'a, T: Theory> Game<'a, T> {
             players,
             point: Point::<T>::default(),
             projections: 0,
+            mailbox: None,
         }
     }
 
@@ -96,9 +77,47 @@ impl<'a, T: Theory> Game<'a, T> {
         theory.learn(&mut self.player(&Formula::TRUE).oracle, formula);
     }
 
-    pub(crate) fn pivotal_atom(&mut self) -> Option<Formula> {
+    /// So many copies that share their lemmas. See [`Theory::team`].
+    pub(super) fn team(&mut self, members: usize) -> Option<Vec<Self>> {
         let theory = self.theory;
-        theory.pivotal_atom(&mut self.player(&Formula::TRUE).oracle)
+        let roots = theory.team(&mut self.player(&Formula::TRUE).oracle, members)?;
+        let member = |(root, mailbox)| {
+            let mut root = Some(root);
+            let players = self.players.iter().map(|(formula, player)| {
+                let oracle = root.take_if(|_| *formula == Formula::TRUE);
+                let (block, oracle) = (
+                    player.block.clone(),
+                    oracle.unwrap_or_else(|| player.oracle.clone()),
+                );
+                (formula.clone(), Player { block, oracle })
+            });
+            Game {
+                theory,
+                players: players.collect(),
+                point: self.point.clone(),
+                projections: 0,
+                mailbox: Some(mailbox),
+            }
+        };
+        Some(
+            roots
+                .into_iter()
+                .zip(Mailbox::for_team(members))
+                .map(member)
+                .collect(),
+        )
+    }
+
+    /// Tells a player a lemma, and all players what the rest of the team has learned.
+    fn learn(&mut self, player: Formula, lemma: Formula) {
+        let (theory, own) = (self.theory, (player, lemma));
+        let news = self.mailbox.as_ref().map(|mailbox| {
+            mailbox.tell_others(&own);
+            mailbox.take()
+        });
+        for (player, lemma) in news.into_iter().flatten().chain([own]) {
+            theory.learn(&mut self.player(&player).oracle, &lemma);
+        }
     }
 
     /// Literals that are true at [`point`](Self::point) and imply the root's body, unless that is
@@ -149,8 +168,7 @@ impl<'a, T: Theory> Game<'a, T> {
                         .map(|literal| !literal)
                         .chain([turn.formula]),
                 );
-                let theory = self.theory;
-                theory.learn(&mut self.player(&outer.formula).oracle, &lemma);
+                self.learn(outer.formula.clone(), lemma);
                 outer.proposal = None;
                 self.projections += 1;
             } else if let Some((outer_cube, _)) = &mut outer.proposal {

@@ -4,22 +4,23 @@
 //! projects at a model. [`linear`] is the theory of linear arithmetic, on the solver in [`sat`].
 
 mod cover;
-mod cubes;
 mod game;
 pub(crate) mod linear;
+mod mailbox;
 mod minimize;
 pub(crate) mod sat;
+mod team;
 #[cfg(test)]
 mod tests;
 
 use std::collections::BTreeSet;
 
 pub(crate) use cover::eliminate;
-pub(crate) use cubes::Cubes;
 pub(crate) use game::Game;
 pub(crate) use minimize::minimize;
 use rustc_hash::FxHashMap;
 use samara_runtime::Context;
+pub(crate) use team::Teams;
 
 use crate::formula::{Formula, Var};
 use crate::support::Fallible;
@@ -67,6 +68,7 @@ pub(crate) trait Theory: Sync {
         cx: &Context<'_>,
     ) -> Fallible<Vec<Formula>>;
 
-    /// An atom on which to split a hard problem in two.
-    fn pivotal_atom(&self, oracle: &mut Self::Oracle) -> Option<Formula>;
+    /// So many copies of an oracle without parameters, which search differently and share what they
+    /// learn. `None` while it is not ready for that.
+    fn team(&self, oracle: &mut Self::Oracle, members: usize) -> Option<Vec<Self::Oracle>>;
 }

@@ -3,7 +3,7 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use super::linear::{Oracle, Outcome};
-use super::{Cubes, Theory, eliminate, minimize};
+use super::{Teams, Theory, eliminate, minimize};
 use crate::formula::Comparison::{AtMost, Equal, Greater, Unequal};
 use crate::formula::random::{self, REACH, in_reach, points};
 use crate::formula::{
@@ -175,15 +175,15 @@ fn a_cover_and_its_shortening_are_the_shadow() {
 }
 
 #[test]
-fn cubes_that_are_often_stopped_agree_with_brute_force() {
+fn teams_that_are_often_stopped_agree_with_brute_force() {
     for (seed, mut random) in Random::seeds(80) {
         let quotients = Quotients::new(&random::symbols());
         let formula = tight(&mut random);
         let sentence = Block::open((0..random::VARIABLES).map(Var), &formula);
-        let mut cubes = Cubes::new(&quotients, &sentence, Default::default());
+        let mut teams = Teams::new(&quotients, &sentence, Default::default());
         let mut turns = (0..).map(|turn| Budget::Time(Duration::from_micros(50 * turn)));
         let solution = turns
-            .find_map(|turn| on_pool(|m| m.within(turn, |m| cubes.solve(6, m))))
+            .find_map(|turn| on_pool(|m| m.within(turn, |m| teams.solve(6, m))))
             .unwrap();
         let expected = points().any(|point| point.truth(&formula) == Some(true));
         assert_eq!(solution.is_some(), expected, "seed {seed}");

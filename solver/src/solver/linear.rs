@@ -9,7 +9,7 @@ use crate::formula::{
 };
 use crate::presburger::Cooper;
 use crate::search::linear::Presolver;
-use crate::search::{self, Cubes};
+use crate::search::{self, Teams};
 use crate::support::{Fallible, Halt, Solving, tuning};
 use crate::{Method, Problem, Statistics};
 
@@ -145,10 +145,10 @@ impl LinearSolver<'_> {
         let threads = if cx.is_serial() { 1 } else { cx.threads() };
         let width = threads - usize::from(is_auto && is_quantified);
         let projections = self.statistics.progress().counter("projections");
-        let cubes = Mutex::new(Cubes::new(quotients, sentence, projections));
+        let teams = Mutex::new(Teams::new(quotients, sentence, projections));
         let entrant = |turn: Turn, cx: &Context<'_>| match turn.entrant {
             0 => cx
-                .phase("search", || cubes.lock().solve(width, cx))
+                .phase("search", || teams.lock().solve(width, cx))
                 .map(Some),
             _ => eager(cx).map(Some),
         };
@@ -171,7 +171,7 @@ impl LinearSolver<'_> {
                 return Ok(point);
             }
         }
-        cx.phase("search", || cubes.lock().solve(width, cx))
+        cx.phase("search", || teams.lock().solve(width, cx))
     }
 
     pub(super) fn eliminate(&self, cx: &Context<'_>) -> Fallible<Problem> {

@@ -98,8 +98,11 @@ pub(crate) const MIN_LIST_ATOMS: Figure<u64> = Figure(64, 2);
 /// The first turn of each side in a race to decide a linear problem. Most end within it.
 pub(crate) const LINEAR_FIRST_TURN: Figure<Duration> =
     Figure(Duration::from_millis(2), Duration::from_micros(20));
-/// The time from which idle threads are worth the split of a search into cubes.
-pub(crate) const SPLITTING_TIME: Figure<Duration> =
+/// Levels spanned by a learned clause that a team shares. A conflict in arithmetic is dear, so it
+/// pays to share more than a SAT solver would.
+pub(crate) const SHARED_GLUE: u32 = 10;
+/// The time from which idle threads are worth copying a search into a team.
+pub(crate) const SOLO_TIME: Figure<Duration> =
     Figure(Duration::from_millis(32), Duration::from_micros(30));
 /// The last turn in which Cooper's algorithm has an equal share, on a problem without quantifiers.
 pub(crate) const LAST_EAGER_TURN: Duration = Duration::from_millis(16);

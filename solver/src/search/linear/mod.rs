@@ -62,8 +62,17 @@ impl Theory for Quotients {
         project::project(self, vars, cube, point, cx)
     }
 
-    fn pivotal_atom(&self, oracle: &mut Explaining) -> Option<Formula> {
-        oracle.oracle.pivotal_atom()
+    fn team(&self, oracle: &mut Explaining, members: usize) -> Option<Vec<Explaining>> {
+        let team = oracle.oracle.team(members)?.into_iter();
+        let formulas = || oracle.formulas.clone();
+        Some(
+            team.map(|copy| Explaining {
+                oracle: copy,
+                formulas: formulas(),
+                explainer: oracle.explainer.clone(),
+            })
+            .collect(),
+        )
     }
 }
 

@@ -17,6 +17,8 @@ pub(super) struct Analysis {
     marks: Vec<Mark>,
     marked: Vec<usize>,
     since_restart: u64,
+    /// How often the time between restarts is halved.
+    pub(super) haste: u32,
     /// Knuth's pair for Luby's sequence, each less one.
     luby: (u64, u64),
 }
@@ -95,6 +97,7 @@ impl Sat {
             .map_or(0, |lit| self.levels[lit.var()] as usize);
         self.backtrack(level.max(self.base));
         debug_assert!(self.value(learned[0]).is_none() && self.are_false(&learned[1..]));
+        self.export(&learned, glue as u32);
         self.attach(&learned, Some(glue as u32));
         self.analysis.since_restart += 1;
         Ok(())
@@ -176,7 +179,7 @@ impl Sat {
     pub(crate) fn restart(&mut self) -> bool {
         self.purge();
         let (u, v) = (self.analysis.luby.0 + 1, self.analysis.luby.1 + 1);
-        if self.analysis.since_restart < tuning::RESTART_UNIT.get() * v {
+        if self.analysis.since_restart << self.analysis.haste < tuning::RESTART_UNIT.get() * v {
             return false;
         }
         self.analysis.luby = if u & u.wrapping_neg() == v {
@@ -186,6 +189,7 @@ impl Sat {
         };
         self.analysis.since_restart = 0;
         self.backtrack(self.base);
+        self.import();
         true
     }
 }

@@ -6,6 +6,7 @@ mod analyze;
 mod checkpoint;
 mod clauses;
 mod order;
+mod sharing;
 #[cfg(test)]
 mod tests;
 
@@ -14,6 +15,7 @@ use std::ops::Not;
 pub(crate) use checkpoint::Checkpoint;
 use clauses::{ClauseId, Clauses, Extent};
 use order::Order;
+use sharing::Peers;
 
 use crate::support::tuning;
 
@@ -103,6 +105,7 @@ pub(crate) struct Sat {
     units: Vec<Lit>,
     contradictory: bool,
     analysis: analyze::Analysis,
+    peers: Option<Peers>,
     /// Nanoseconds, roughly, since this was last taken.
     pub(crate) work: u64,
 }
@@ -270,14 +273,6 @@ impl Sat {
         Some(Lit::of(var).negate_if(!self.phases[var]))
     }
 
-    /// The variable that has been in most conflicts lately, of those that `accept` takes.
-    pub(crate) fn most_active(&self, accept: impl Fn(usize) -> bool) -> Option<Lit> {
-        let open =
-            (0..self.levels.len()).filter(|var| self.values[2 * var].is_none() && accept(*var));
-        open.max_by(|a, b| self.order.activity(*a).total_cmp(&self.order.activity(*b)))
-            .map(Lit::of)
-    }
-
     /// Goes back to level 0, without assumptions.
     pub(crate) fn reset(&mut self) {
         self.backtrack(0);
@@ -291,6 +286,7 @@ impl Sat {
                 Some(truth) => self.contradictory |= !truth,
             }
         }
+        self.import();
     }
 
     fn backtrack(&mut self, level: usize) {

@@ -47,10 +47,6 @@ impl Order {
         self.places.truncate(variables);
     }
 
-    pub(super) fn activity(&self, var: usize) -> f64 {
-        self.activities[var]
-    }
-
     pub(super) fn allow(&mut self, var: usize) {
         self.allowed[var] = true;
         self.restore(var);

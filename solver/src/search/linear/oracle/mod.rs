@@ -164,14 +164,16 @@ impl Oracle {
         self.literals.contains_key(&literal.positive())
     }
 
-    pub(super) fn pivotal_atom(&mut self) -> Option<Formula> {
+    /// So many copies that share clauses, once all formulas are encoded.
+    pub(super) fn team(&mut self, members: usize) -> Option<Vec<Oracle>> {
         self.reset();
-        let is_atom = |var: usize| {
-            self.origins[var]
-                .as_ref()
-                .is_some_and(|origin| origin.atom().is_some())
+        let member = |peers| {
+            let mut copy = self.clone();
+            copy.sat.join(peers);
+            copy
         };
-        self.origins[self.sat.most_active(is_atom)?.var()].clone()
+        let is_encoded = self.unread.iter().all(|(_, required)| !required);
+        is_encoded.then(|| self.sat.team(members).map(member).collect())
     }
 
     fn reset(&mut self) {
