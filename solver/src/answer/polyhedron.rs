@@ -5,7 +5,7 @@ use std::fmt;
 use num_bigint::BigInt;
 
 use crate::number::Int;
-use crate::polyhedra::Projection;
+use crate::polyhedra::Shadow;
 
 /// A closed convex set of real points. Its [`Display`](fmt::Display) is a file for cdd and lrs.
 ///
@@ -14,7 +14,7 @@ use crate::polyhedra::Projection;
 #[derive(Clone)]
 pub struct Polyhedron {
     pub(crate) variables: Vec<String>,
-    pub(crate) rows: Projection,
+    pub(crate) rows: Shadow,
 }
 
 impl Polyhedron {

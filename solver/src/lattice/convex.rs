@@ -8,7 +8,7 @@ use crate::formula::{Comparison, Formula, Quotients, Simplifier, Test, Var};
 use crate::polyhedra::System;
 use crate::support::{Fallible, Solving};
 
-pub(crate) struct Piece {
+pub(crate) struct ConvexPart {
     /// A conjunction of literals.
     pub(crate) formula: Formula,
     pub(crate) system: System,
@@ -28,13 +28,13 @@ pub(crate) fn convex_pieces(
     vars: &[Var],
     quotients: &Quotients,
     cx: &Context<'_>,
-) -> Fallible<Vec<Piece>> {
+) -> Fallible<Vec<ConvexPart>> {
     let (mut pieces, mut pending) = (Vec::new(), vec![formula.clone()]);
     while let Some(formula) = pending.pop() {
         let formula = Simplifier::new(&|| cx.poll().is_err()).simplify(&formula);
         cx.charge(1000)?;
         let (convex, rest): (Vec<_>, Vec<_>) = formula.conjuncts().into_iter().partition(is_convex);
-        let piece = Piece::new(Formula::and(convex), vars, quotients);
+        let piece = ConvexPart::new(Formula::and(convex), vars, quotients);
         let only = rest.is_empty() && pieces.is_empty() && pending.is_empty();
         if formula == Formula::FALSE || !only && piece.system.solve(cx)?.is_err() {
             continue;
@@ -64,13 +64,13 @@ pub(crate) fn convex_pieces(
         }));
     }
     if pieces.is_empty() {
-        pieces.push(Piece::new(Formula::FALSE, vars, quotients));
+        pieces.push(ConvexPart::new(Formula::FALSE, vars, quotients));
     }
     Ok(pieces)
 }
 
-impl Piece {
-    fn new(formula: Formula, vars: &[Var], quotients: &Quotients) -> Piece {
+impl ConvexPart {
+    fn new(formula: Formula, vars: &[Var], quotients: &Quotients) -> ConvexPart {
         let literals = formula
             .conjuncts()
             .into_iter()
@@ -133,7 +133,7 @@ impl Piece {
         columns.sort_by_key(|var| (places[var], *var));
         let system =
             System::of(&Formula::and(conjuncts), &columns).expect("the literals are convex");
-        Piece {
+        ConvexPart {
             system,
             formula,
             columns,

@@ -10,7 +10,7 @@ use samara_runtime::{Context, Continuation, Step, Task};
 
 use super::Integral;
 use crate::number::Int;
-use crate::polyhedra::{Projector, Row, Sense, System, negated};
+use crate::polyhedra::{Eliminator, Row, Sense, System, negated};
 use crate::support::{Fallible, Halt};
 
 /// The image of the integer points of a triangular system.
@@ -28,13 +28,13 @@ struct Part<'a> {
     integral: Integral,
     /// The settled columns, each with its number of bounds.
     settled: Vec<(usize, usize)>,
-    projector: Projector<'a>,
+    eliminator: Eliminator<'a>,
 }
 
 /// Disjoint, non-empty pieces whose union is the system's integer points.
 pub(crate) fn decompose(
     system: System,
-    projector: Projector<'_>,
+    eliminator: Eliminator<'_>,
     cx: &Context<'_>,
 ) -> Fallible<Vec<Triangular>> {
     let width = system.width;
@@ -49,7 +49,7 @@ pub(crate) fn decompose(
     cx.start(Part {
         integral,
         settled: Vec::new(),
-        projector,
+        eliminator,
     })
 }
 
@@ -65,7 +65,7 @@ impl<'a> Task for Part<'a> {
     type Continuation = Vec<Triangular>;
 
     fn step(mut self, cx: &Context<'_>) -> Fallible<Step<Self>> {
-        if !self.integral.normalize(self.projector, cx)? {
+        if !self.integral.normalize(self.eliminator, cx)? {
             return Ok(Step::Done(Vec::new()));
         }
         let rows: Vec<Row> = self

@@ -4,7 +4,7 @@ use samara_runtime::Context;
 
 use crate::algebra::linear::Lattice;
 use crate::number::Int;
-use crate::polyhedra::{Projector, Row, Sense, System};
+use crate::polyhedra::{Eliminator, Row, Sense, System};
 use crate::support::Fallible;
 
 /// Rounds a row that only integers need satisfy.
@@ -41,7 +41,7 @@ impl Integral {
     /// implicit ones too. Returns false if that shows that there is no integer point.
     pub(crate) fn normalize(
         &mut self,
-        projector: Projector<'_>,
+        eliminator: Eliminator<'_>,
         cx: &Context<'_>,
     ) -> Fallible<bool> {
         let width = self.system.width;
@@ -61,7 +61,7 @@ impl Integral {
             if round > 0 && count == self.free.len() && self.system.rows.starts_with(&before) {
                 break;
             }
-            let projection = projector.project(self.system.clone(), width, cx)?;
+            let projection = eliminator.project(self.system.clone(), width, cx)?;
             let equations = projection
                 .equations
                 .into_iter()

@@ -6,7 +6,7 @@ mod decompose;
 mod integral;
 mod nest;
 
-pub(crate) use convex::{Piece, convex_pieces};
+pub(crate) use convex::{ConvexPart, convex_pieces};
 pub(crate) use decompose::{Triangular, decompose};
 pub(crate) use integral::{Integral, tighten};
 pub(crate) use nest::{Bound, Nest, Scan};

@@ -2,7 +2,7 @@
 
 use samara_runtime::Context;
 
-use super::projection::{Projection, Projector};
+use super::projection::{Eliminator, Shadow};
 use super::{Row, Rows, System};
 use crate::formula::{Var, components};
 use crate::number::Int;
@@ -33,7 +33,7 @@ pub(super) fn factors(system: &System) -> Vec<(System, Vec<usize>)> {
     components(&supports).into_iter().map(factor).collect()
 }
 
-impl Projector<'_> {
+impl Eliminator<'_> {
     /// The canonical projection of the product of some factors.
     pub(super) fn project_factors(
         self,
@@ -41,7 +41,7 @@ impl Projector<'_> {
         width: usize,
         kept: usize,
         cx: &Context<'_>,
-    ) -> Fallible<Projection> {
+    ) -> Fallible<Shadow> {
         let shadows = cx.siblings(factors, 100_000, |(system, columns), cx| {
             let kept = columns.partition_point(|column| *column < kept);
             self.project_with(system.clone(), kept, None, cx)
@@ -69,7 +69,7 @@ impl Projector<'_> {
         equations.sort_by_cached_key(|row| row.iter().rposition(|entry| !entry.is_zero()));
         inequalities.sort_by(|a, b| b[1..].cmp(&a[1..]));
         let inequalities = Rows::new(width, inequalities);
-        Ok(Projection {
+        Ok(Shadow {
             equations,
             inequalities,
         })

@@ -20,7 +20,7 @@ pub use fourier_motzkin::distributed::Distribution;
 #[cfg(feature = "grid")]
 pub(crate) use fourier_motzkin::distributed::Nodes;
 pub use projection::Redundancy;
-pub(crate) use projection::{Projection, Projector};
+pub(crate) use projection::{Eliminator, Shadow};
 pub(crate) use rows::Rows;
 pub(crate) use system::{Sense, System};
 

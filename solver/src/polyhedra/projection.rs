@@ -27,30 +27,25 @@ pub enum Redundancy {
 
 /// The rows are as wide as the input's, with zeros in the columns that have gone.
 #[derive(Clone)]
-pub(crate) struct Projection {
+pub(crate) struct Shadow {
     pub(crate) equations: Vec<Row>,
     pub(crate) inequalities: Rows,
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Projector<'a> {
+pub(crate) struct Eliminator<'a> {
     pub(crate) redundancy: Redundancy,
     /// Whether the hull method may race Fourier-Motzkin.
     pub(crate) race: bool,
     pub(crate) statistics: &'a Statistics,
 }
 
-impl Projector<'_> {
+impl Eliminator<'_> {
     /// Projects a system without strict rows on its first `kept` columns, the constant among them.
     ///
     /// Without redundancy the result is canonical. The equations are in reduced echelon form, with
     /// the last variables as pivots. The inequalities mention no pivot, and are sorted.
-    pub(crate) fn project(
-        self,
-        system: System,
-        kept: usize,
-        cx: &Context<'_>,
-    ) -> Fallible<Projection> {
+    pub(crate) fn project(self, system: System, kept: usize, cx: &Context<'_>) -> Fallible<Shadow> {
         if self.redundancy == Redundancy::Full
             && system.width > tuning::MIN_FACTORED_WIDTH.get()
             && let factors @ [_, _, ..] = &factors(&system)[..]
@@ -67,9 +62,9 @@ impl Projector<'_> {
         kept: usize,
         team: Option<&dyn Team>,
         cx: &Context<'_>,
-    ) -> Fallible<Projection> {
+    ) -> Fallible<Shadow> {
         let width = system.width;
-        let empty = || Projection {
+        let empty = || Shadow {
             equations: Vec::new(),
             inequalities: Rows::new(width, [negated(&unit(width))]),
         };
@@ -117,7 +112,7 @@ impl Projector<'_> {
                     })?
             }
         };
-        Ok(Projection {
+        Ok(Shadow {
             equations,
             inequalities,
         })
@@ -244,7 +239,7 @@ impl Projector<'_> {
             width: system.width + 1,
             rows: lifted.chain([(positive, Sense::AtLeast)]).collect(),
         };
-        let Projection {
+        let Shadow {
             equations,
             inequalities,
         } = self.project(lifted, kept + 1, cx)?;

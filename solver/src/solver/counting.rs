@@ -7,7 +7,7 @@ use samara_runtime::{Context, Pool};
 use super::lattice_points::Union;
 use super::{Method, SolveError, Solver};
 use crate::formula::{Comparison, Formula, Linear, Quantifier, Quotients, Role, Sort, Symbol, Var};
-use crate::lattice::Piece;
+use crate::lattice::ConvexPart;
 use crate::lattice::count::{Counter, Piecewise, Tally};
 use crate::lattice::{Triangular, decompose, tighten};
 use crate::number::{Int, Rational};
@@ -53,7 +53,7 @@ impl Solver {
         cx: &Context<'_>,
         problem: &Problem,
     ) -> Result<Count, SolveError> {
-        let projector = self.pruning(&[Method::Barvinok])?;
+        let eliminator = self.pruning(&[Method::Barvinok])?;
         let Union {
             vars,
             pieces,
@@ -63,7 +63,7 @@ impl Solver {
         let coordinates = &vars[problem.symbols.parameters.len()..];
         let counter = Counter {
             quotients: &quotients,
-            projector,
+            eliminator,
             scan: self.method == Method::Auto,
         };
         let tallies = cx.siblings(&pieces, u64::MAX, |piece, cx| {
@@ -126,9 +126,9 @@ impl Solver {
         cx: &Context<'_>,
         problem: &Problem,
     ) -> Result<Vec<Problem>, SolveError> {
-        let (projector, union) = (self.pruning(&[Method::Omega])?, self.union(cx, problem)?);
+        let (eliminator, union) = (self.pruning(&[Method::Omega])?, self.union(cx, problem)?);
         let parts = cx.siblings(&union.pieces, u64::MAX, |piece, cx| {
-            let parts = decompose(piece.system.clone(), projector, cx)?;
+            let parts = decompose(piece.system.clone(), eliminator, cx)?;
             Ok(parts
                 .into_iter()
                 .map(|part| describe(part, piece, &union))
@@ -139,7 +139,7 @@ impl Solver {
 }
 
 /// A step that is a free variable itself keeps that name. The others are quantified.
-fn describe(part: Triangular, piece: &Piece, union: &Union) -> Problem {
+fn describe(part: Triangular, piece: &ConvexPart, union: &Union) -> Problem {
     let mut problem = union.problem.clone();
     let map: Vec<(Var, &Row)> = piece
         .columns

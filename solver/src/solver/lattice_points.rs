@@ -5,16 +5,16 @@ use samara_runtime::{Context, Pool};
 use super::linear::Fragment;
 use super::{Method, SolveError, Solver, checked_witness, unsuitable};
 use crate::formula::{Block, Formula, Quotients, Sort, Var};
+use crate::lattice::{ConvexPart, convex_pieces};
 use crate::lattice::{Nest, Scan};
-use crate::lattice::{Piece, convex_pieces};
-use crate::polyhedra::Projector;
+use crate::polyhedra::Eliminator;
 use crate::{Decision, LoopNest, Points, Problem, Redundancy};
 
 /// A set without quantifiers, as a union.
 pub(super) struct Union {
     /// The parameters, and then the coordinates.
     pub(super) vars: Vec<Var>,
-    pub(super) pieces: Vec<Piece>,
+    pub(super) pieces: Vec<ConvexPart>,
     pub(super) problem: Problem,
     pub(super) quotients: Quotients,
 }
@@ -148,14 +148,14 @@ impl Solver {
         Ok(Decision::new(witness.transpose()?))
     }
 
-    /// A projector for loops, if the method is `auto` or one of these.
-    pub(super) fn pruning(&self, methods: &[Method]) -> Result<Projector<'_>, SolveError> {
+    /// A eliminator for loops, if the method is `auto` or one of these.
+    pub(super) fn pruning(&self, methods: &[Method]) -> Result<Eliminator<'_>, SolveError> {
         if self.method != Method::Auto && !methods.contains(&self.method) {
             return Err(unsuitable(
                 "this method does not do that with integer points",
             ));
         }
-        Ok(Projector {
+        Ok(Eliminator {
             redundancy: Redundancy::Full,
             race: false,
             statistics: &self.statistics,
@@ -207,7 +207,12 @@ impl Solver {
         })
     }
 
-    fn nest(&self, cx: &Context<'_>, union: &Union, piece: &Piece) -> Result<LoopNest, SolveError> {
+    fn nest(
+        &self,
+        cx: &Context<'_>,
+        union: &Union,
+        piece: &ConvexPart,
+    ) -> Result<LoopNest, SolveError> {
         let symbols = &union.problem.symbols;
         // A quotient of parameters is computed by an outer loop.
         let mut order: Vec<usize> = (0..piece.columns.len()).collect();

@@ -5,7 +5,7 @@ use samara_runtime::{Context, Pool};
 use super::{Method, SolveError, Solver, checked_witness, unsuitable};
 use crate::formula::{Block, Formula, Linear, Quotients, Sort, Var};
 use crate::number::Rational;
-use crate::polyhedra::{Projector, Sense, System};
+use crate::polyhedra::{Eliminator, Sense, System};
 use crate::support::{Halt, tuning};
 use crate::{Decision, Polyhedron, Problem, Redundancy, search};
 
@@ -76,7 +76,9 @@ impl Solver {
     ) -> Result<Polyhedron, SolveError> {
         let problem = self.specified(cx, problem)?;
         let (system, variables) = closed_system(&problem)?;
-        let rows = self.projector()?.project(system, variables.len() + 1, cx)?;
+        let rows = self
+            .eliminator()?
+            .project(system, variables.len() + 1, cx)?;
         Ok(Polyhedron { variables, rows })
     }
 
@@ -95,18 +97,18 @@ impl Solver {
                 "a distribution by columns cannot remove redundancy",
             ));
         }
-        let ((system, variables), projector) = (closed_system(problem)?, self.projector()?);
+        let ((system, variables), eliminator) = (closed_system(problem)?, self.eliminator()?);
         node.run(|cx| {
             let nodes = crate::polyhedra::Nodes::new(node, distribution);
-            let rows = projector.project_with(system, variables.len() + 1, Some(&nodes), cx);
+            let rows = eliminator.project_with(system, variables.len() + 1, Some(&nodes), cx);
             let rows = nodes.finish(rows, &self.statistics)??;
             Ok((node.index() == 0).then_some(Polyhedron { variables, rows }))
         })
     }
 
-    fn projector(&self) -> Result<Projector<'_>, SolveError> {
+    fn eliminator(&self) -> Result<Eliminator<'_>, SolveError> {
         match self.method {
-            Method::Auto | Method::FourierMotzkin => Ok(Projector {
+            Method::Auto | Method::FourierMotzkin => Ok(Eliminator {
                 redundancy: self.redundancy,
                 race: self.method == Method::Auto,
                 statistics: &self.statistics,
@@ -142,7 +144,7 @@ impl Solver {
             return Ok(None);
         };
         let result =
-            self.projector()?
+            self.eliminator()?
                 .project_strict(&system, system.width - block.vars.len(), cx)?;
         let mut formula = result.to_formula(&vars, &problem.symbols);
         if problem.assumption != Formula::TRUE && super::linear::fragment(problem).is_some() {

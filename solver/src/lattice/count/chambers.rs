@@ -15,7 +15,7 @@ use crate::formula::{Evaluator, Values};
 use crate::formula::{Formula, Linear, Monomial, Quotients, Term};
 use crate::lattice::tighten;
 use crate::number::{Int, Rational};
-use crate::polyhedra::{Projection, Row, Sense, System, negated};
+use crate::polyhedra::{Row, Sense, Shadow, System, negated};
 use crate::search::linear::{Oracle, Outcome};
 use crate::support::{Fallible, Solving};
 
@@ -24,7 +24,7 @@ pub(super) fn count(
     counter: Counter<'_>,
     polytope: &Polytope,
     parameters: &[Linear],
-    shadow: &Projection,
+    shadow: &Shadow,
     cx: &Context<'_>,
 ) -> Fallible<Vec<(Formula, Term)>> {
     let quotients = counter.quotients;
@@ -79,20 +79,26 @@ pub(super) fn count(
             rows: walls.into_iter().map(|row| (row, Sense::AtLeast)).collect(),
         };
         let chamber = condition(&inequalities(
-            &counter.projector.project(system, parameters.len(), cx)?,
+            &counter.eliminator.project(system, parameters.len(), cx)?,
             parameters.len(),
         ));
         oracle.add(&!chamber.clone(), false);
         chambers.push((chamber, members));
     }
-    counter.projector.statistics.add("chambers", chambers.len());
-    counter.projector.statistics.add("vertices", vertices.len());
+    counter
+        .eliminator
+        .statistics
+        .add("chambers", chambers.len());
+    counter
+        .eliminator
+        .statistics
+        .add("vertices", vertices.len());
 
     let cones = cx.siblings(&vertices, 20_000, |cone, cx| {
         unimodular_cones(cone.clone(), cx)
     })?;
     counter
-        .projector
+        .eliminator
         .statistics
         .add("cones", cones.iter().map(Vec::len).sum::<usize>());
     // The smaller the function, the smaller the coefficients that do not cancel.
@@ -130,7 +136,7 @@ pub(super) fn count(
     })
 }
 
-fn inequalities(projection: &Projection, width: usize) -> Vec<Row> {
+fn inequalities(projection: &Shadow, width: usize) -> Vec<Row> {
     let halves = projection
         .equations
         .iter()

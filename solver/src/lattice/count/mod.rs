@@ -23,17 +23,17 @@ use std::time::Duration;
 use parking_lot::Mutex;
 use samara_runtime::{Budget, Context, Race};
 
+use super::ConvexPart;
 use super::Integral;
-use super::Piece;
 use crate::formula::{Formula, Linear, Quotients, Term, Var, components};
 use crate::number::{Int, Rational};
-use crate::polyhedra::{Projector, Row, Sense, System};
+use crate::polyhedra::{Eliminator, Row, Sense, System};
 use crate::support::{Fallible, Halt, Solving, tuning};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Counter<'a> {
     pub(crate) quotients: &'a Quotients,
-    pub(crate) projector: Projector<'a>,
+    pub(crate) eliminator: Eliminator<'a>,
     /// Whether small sets may be scanned instead.
     pub(crate) scan: bool,
 }
@@ -121,10 +121,15 @@ impl Polytope {
 
 impl Counter<'_> {
     /// The points of a piece whose first `outer` columns are parameters and their quotients.
-    pub(crate) fn count(self, piece: &Piece, outer: usize, cx: &Context<'_>) -> Fallible<Tally> {
+    pub(crate) fn count(
+        self,
+        piece: &ConvexPart,
+        outer: usize,
+        cx: &Context<'_>,
+    ) -> Fallible<Tally> {
         let width = piece.system.width;
         let mut integral = Integral::new(piece.system.clone(), (outer + 1..width).collect());
-        if !integral.normalize(self.projector, cx)? {
+        if !integral.normalize(self.eliminator, cx)? {
             return Ok(Tally::Finite(Vec::new()));
         }
         let mut values: Vec<(usize, Linear)> = (1..)
@@ -182,7 +187,7 @@ impl Counter<'_> {
             .iter()
             .map(|(row, sense)| (select(row, &order), *sense))
             .collect();
-        let shadow = self.projector.project(
+        let shadow = self.eliminator.project(
             System {
                 width: order.len(),
                 rows,
@@ -209,12 +214,12 @@ impl Counter<'_> {
             return Ok(Int::ZERO);
         };
         let (summation, scanner) = (Mutex::new(summation), Mutex::new(None));
-        let statistics = self.projector.statistics;
+        let statistics = self.eliminator.statistics;
         let scan = |time: Duration, cx: &Context<'_>| {
             let mut scanner = scanner.lock();
             if scanner.is_none() {
                 let prepare =
-                    |cx: &Context<'_>| Scanner::new(polytope, &widths, self.projector, cx);
+                    |cx: &Context<'_>| Scanner::new(polytope, &widths, self.eliminator, cx);
                 *scanner = cx.within(Budget::Time(time / 32), prepare)?;
             }
             // A scan starts again each time, so it passes unless it should end within this turn.

@@ -7,7 +7,7 @@ use super::todd::generic_function;
 use crate::algebra::linear::{approximate_int, reduce_basis};
 use crate::lattice::Nest;
 use crate::number::Int;
-use crate::polyhedra::{Projector, Row, Sense, System};
+use crate::polyhedra::{Eliminator, Row, Sense, System};
 use crate::support::{Fallible, Halt, Solving, tuning};
 
 pub(super) struct Scanner {
@@ -20,7 +20,7 @@ impl Scanner {
     pub(super) fn new(
         polytope: &Polytope,
         widths: &[Int],
-        projector: Projector<'_>,
+        eliminator: Eliminator<'_>,
         cx: &Context<'_>,
     ) -> Fallible<Scanner> {
         // In a reduced basis, with the thin directions outermost, few iterations come to nothing.
@@ -54,7 +54,7 @@ impl Scanner {
                 rows: rows.collect(),
             },
             1,
-            projector,
+            eliminator,
             cx,
         )?;
 

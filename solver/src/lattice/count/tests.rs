@@ -9,7 +9,7 @@ use super::vertex::Vertex;
 use crate::algebra::linear::{dot, echelon};
 use crate::number::random::Random;
 use crate::number::{Int, Rational};
-use crate::polyhedra::{Projector, Row};
+use crate::polyhedra::{Eliminator, Row};
 use crate::support::on_pool;
 use crate::{Redundancy, Statistics};
 
@@ -52,7 +52,7 @@ fn cones_that_are_interrupted_and_a_scan_agree_with_brute_force() {
     for (seed, mut random) in Random::seeds(60) {
         let polytope = random_polytope(&mut random, 1 + seed % 3);
         let widths = vec![Int::from(20 + 21 * REACH); polytope.normals.len()];
-        let projector = Projector {
+        let eliminator = Eliminator {
             redundancy: Redundancy::Full,
             race: false,
             statistics: &Statistics::default(),
@@ -62,11 +62,11 @@ fn cones_that_are_interrupted_and_a_scan_agree_with_brute_force() {
             let turns =
                 (0..).map(|turn| samara_runtime::Budget::Time(Duration::from_micros(20 * turn)));
             let mut turns =
-                turns.map(|turn| m.within(turn, |m| summation.resume(projector.statistics, m)));
+                turns.map(|turn| m.within(turn, |m| summation.resume(eliminator.statistics, m)));
             let by_cones = turns.find_map(Result::transpose).unwrap()?;
             Ok([
                 by_cones,
-                Scanner::new(&polytope, &widths, projector, m)?.count(m)?,
+                Scanner::new(&polytope, &widths, eliminator, m)?.count(m)?,
             ])
         });
         assert_eq!(

@@ -5,6 +5,7 @@
 //! the weights `w` come from the even series `prod(bt / (2 sinh(bt / 2)))`.
 
 use crate::algebra::polynomial::Field;
+use crate::number::random::Random;
 use crate::number::{Int, Rational};
 
 /// The rationals, or their images modulo a prime.
@@ -147,12 +148,8 @@ impl<A: Arithmetic> Todd<A> {
 
 /// A linear function with entries of so many bits, chosen to be zero on no edge but by rare chance.
 pub(super) fn generic_function(dimension: usize, attempt: u32, bits: u32) -> Vec<i64> {
-    let entry = |index: usize| {
-        let mixed =
-            ((u64::from(attempt) << 32) + index as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        let mixed = (mixed ^ mixed >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        1 + ((mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb) >> (64 - bits.min(60)))
-            as i64
-    };
-    (0..dimension).map(entry).collect()
+    let mut random = Random::new(u64::from(attempt) << 32);
+    (0..dimension)
+        .map(|_| 1 + (random.word() >> (64 - bits.min(60))) as i64)
+        .collect()
 }

@@ -9,7 +9,7 @@ use samara_runtime::Context;
 use super::tighten;
 use crate::algebra::linear::dot;
 use crate::number::Int;
-use crate::polyhedra::{Projector, Row, Sense, System, negated};
+use crate::polyhedra::{Eliminator, Row, Sense, System, negated};
 use crate::support::Fallible;
 
 /// `row / divisor` in the outer variables, to be rounded up in a lower bound and down in an upper one.
@@ -32,7 +32,7 @@ impl Nest {
     pub(crate) fn new(
         system: System,
         outer: usize,
-        projector: Projector<'_>,
+        eliminator: Eliminator<'_>,
         cx: &Context<'_>,
     ) -> Fallible<Nest> {
         let halves = system
@@ -47,7 +47,7 @@ impl Nest {
                 width,
                 rows: rows.into_iter().map(|row| (row, Sense::AtLeast)).collect(),
             };
-            let projection = projector.project(system, kept, cx)?;
+            let projection = eliminator.project(system, kept, cx)?;
             let equations = projection
                 .equations
                 .into_iter()

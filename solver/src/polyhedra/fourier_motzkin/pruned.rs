@@ -15,7 +15,7 @@ use crate::support::Fallible;
 /// An elimination in progress. Stopped by its meter, it goes on later with little lost.
 pub(crate) struct Pruned {
     /// The columns still to go. Those that have gone are zero in every row.
-    doomed: Vec<usize>,
+    to_eliminate: Vec<usize>,
     interior: Row,
     /// The present rows, with their histories. The input has none until it is sifted.
     sieve: Sieve,
@@ -29,12 +29,12 @@ impl Pruned {
     pub(crate) fn new(
         rows: Vec<Row>,
         interior: Row,
-        doomed: Vec<usize>,
+        to_eliminate: Vec<usize>,
         statistics: &Statistics,
     ) -> Pruned {
         let sieve = Sieve::new(rows, 0, &interior);
         Pruned {
-            doomed,
+            to_eliminate,
             interior,
             sieve,
             histories: Vec::new(),
@@ -55,12 +55,12 @@ impl Pruned {
                 let count = |sign| {
                     facets
                         .iter()
-                        .filter(|row| row[self.doomed[*place]].signum() == sign)
+                        .filter(|row| row[self.to_eliminate[*place]].signum() == sign)
                         .count() as i64
                 };
                 (count(1) - 1) * (count(-1) - 1)
             };
-            let Some(place) = (0..self.doomed.len()).rev().min_by_key(growth) else {
+            let Some(place) = (0..self.to_eliminate.len()).rev().min_by_key(growth) else {
                 return Ok(facets);
             };
             let (mut rules, histories) = match self.rules.clone() {
@@ -72,13 +72,13 @@ impl Pruned {
                 ),
                 None => Rules::new(&facets, self.interior.len()),
             };
-            rules.note_eliminated(self.doomed[place]);
-            let column = self.doomed[place];
+            rules.note_eliminated(self.to_eliminate[place]);
+            let column = self.to_eliminate[place];
             cx.phase("combining", || {
                 self.step(facets, &histories, &rules, column, team, cx)
             })?;
             self.rules = Some(rules);
-            self.doomed.remove(place);
+            self.to_eliminate.remove(place);
         }
     }
 

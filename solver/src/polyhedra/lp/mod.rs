@@ -11,6 +11,7 @@ use super::system::{Sense, common_denominator, solve};
 use super::{Row, negated, unit};
 use crate::algebra::linear::{approximate_int, dot, make_primitive, null_vector};
 use crate::number::Int;
+use crate::number::random::Random;
 use crate::support::Fallible;
 
 /// Moves each row outwards by up to this part of its distance, so that no vertex is degenerate.
@@ -290,6 +291,5 @@ impl Premises {
 
 /// A number between 0 and 1 that has no simple relation to its neighbours'.
 fn noise(index: usize) -> f64 {
-    let mixed = (index as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    ((mixed ^ mixed >> 31).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 11) as f64 / (1_u64 << 53) as f64
+    (Random::new(index as u64).word() >> 11) as f64 / (1_u64 << 53) as f64
 }

@@ -14,7 +14,7 @@ use crate::formula::Var;
 use crate::number::{Int, Rational};
 use crate::presburger::Enumeration;
 use crate::{Decision, Decomposition, Problem, Value, Witness};
-use subproblems::Pieces;
+use subproblems::Subproblems;
 
 /// Pieces differ widely in size, so a node should get several.
 const PIECES_PER_NODE: usize = 16;
@@ -47,7 +47,7 @@ impl Solver {
         let pieces = match self.method {
             // Parts that share no variable still share the function that division by zero is.
             _ if !problem.unspecified().is_empty() => None,
-            Method::Enumerate => Some(Pieces::copies(
+            Method::Enumerate => Some(Subproblems::copies(
                 problem,
                 &vars,
                 ranges(problem) * node.count(),
@@ -59,7 +59,7 @@ impl Solver {
             {
                 None
             }
-            _ => Pieces::cut(problem, &vars, PIECES_PER_NODE * node.count()),
+            _ => Subproblems::cut(problem, &vars, PIECES_PER_NODE * node.count()),
         };
         let Some(pieces) = pieces else {
             if self.takes_polynomials(problem)

@@ -6,17 +6,17 @@ use std::sync::Arc;
 use crate::Problem;
 use crate::formula::{Block, Formula, Kind, Quantifier, Role, Var};
 
-pub(crate) struct Pieces {
+pub(crate) struct Subproblems {
     /// Each with the variables for which its witness counts. There is at least one.
     pub(crate) problems: Vec<(Problem, Vec<Var>)>,
     /// Whether all must be satisfiable, or any.
     pub(crate) conjunction: bool,
 }
 
-impl Pieces {
+impl Subproblems {
     /// For a method that divides the problem by itself.
-    pub(crate) fn copies(problem: &Problem, wanted: &[Var], count: usize) -> Pieces {
-        Pieces {
+    pub(crate) fn copies(problem: &Problem, wanted: &[Var], count: usize) -> Subproblems {
+        Subproblems {
             problems: vec![(problem.clone(), wanted.to_vec()); count],
             conjunction: false,
         }
@@ -24,7 +24,7 @@ impl Pieces {
 
     /// At most `most` pieces, in which the `wanted` variables are free: parts that share no
     /// variable, or else a case for each disjunct of the only clause. `None` if there is neither.
-    pub(crate) fn cut(problem: &Problem, wanted: &[Var], most: usize) -> Option<Pieces> {
+    pub(crate) fn cut(problem: &Problem, wanted: &[Var], most: usize) -> Option<Subproblems> {
         let (mut formula, mut leading) = (&problem.formula, BTreeSet::new());
         while let Kind::Quantified(Quantifier::Exists, bound, body) = formula.kind()
             && !formula.is_negated()
@@ -78,7 +78,7 @@ impl Pieces {
             };
             (problem, own.collect())
         };
-        Some(Pieces {
+        Some(Subproblems {
             problems: bodies.into_iter().map(piece).collect(),
             conjunction,
         })

@@ -1,11 +1,11 @@
 //! Eliminating an integer variable at a model, once no real one is left to go.
 
-use super::{Bound, Constraint, Projection, Relation, pairs_are_few};
+use super::{Bound, Constraint, ModelProjection, Relation, pairs_are_few};
 use crate::formula::{Linear, Quotients, Var};
 use crate::number::Int;
 use crate::support::{Fallible, Solving};
 
-impl Projection<'_> {
+impl ModelProjection<'_> {
     pub(super) fn eliminate_integer(&mut self) -> Fallible<()> {
         if self.round_real_parts() {
             return Ok(());
@@ -79,13 +79,13 @@ impl Projection<'_> {
     }
 
     fn least_coefficient(&self, term: &Linear) -> (Var, Int) {
-        let doomed = term
+        let eliminated = term
             .terms()
             .iter()
-            .filter(|(var, _)| self.doomed.contains_key(var));
-        doomed
+            .filter(|(var, _)| self.eliminated.contains_key(var));
+        eliminated
             .min_by_key(|(_, c)| c.abs())
-            .expect("a constraint has a doomed variable")
+            .expect("a constraint has an eliminated variable")
             .clone()
     }
 
@@ -93,7 +93,7 @@ impl Projection<'_> {
     fn solve(&mut self, mut term: Linear) -> Fallible<()> {
         loop {
             let (var, pivot) = self.least_coefficient(&term);
-            let shift = term.euclidean_shift(var, |other| self.doomed.contains_key(&other));
+            let shift = term.euclidean_shift(var, |other| self.eliminated.contains_key(&other));
             if shift.is_constant() {
                 term.take(var);
                 let term = term.times(&(-pivot.signum()).into());
@@ -110,8 +110,8 @@ impl Projection<'_> {
                 &Linear::from(var).plus_multiple(&-Int::ONE, &shift),
                 &Int::ONE,
             )?;
-            self.doomed
-                .insert(var, &self.doomed[&var] + &self.value(&shift));
+            self.eliminated
+                .insert(var, &self.eliminated[&var] + &self.value(&shift));
         }
     }
 
@@ -127,7 +127,7 @@ impl Projection<'_> {
         let census = self.census(|_| true).into_iter();
         let cheapest =
             census.min_by_key(|(_, counts, units)| (!units.contains(&true), counts[0] * counts[1]));
-        let (var, counts, units) = cheapest.expect("a constraint has a doomed variable");
+        let (var, counts, units) = cheapest.expect("a constraint has an eliminated variable");
         let mut bounds = self.take_bounds(var);
         if pairs_are_few(counts) {
             let pairs = bounds[0]
@@ -140,8 +140,8 @@ impl Projection<'_> {
         }
         let rank = |side: usize| {
             let tightest = &bounds[side][self.tightest(&bounds[side])];
-            let roundable =
-                tightest.scale >= Quotients::MIN_DIVISOR.into() && !self.is_doomed(&tightest.term);
+            let roundable = tightest.scale >= Quotients::MIN_DIVISOR.into()
+                && !self.has_eliminated(&tightest.term);
             let cases = if roundable {
                 Int::from(Quotients::MIN_DIVISOR)
             } else {
@@ -181,7 +181,7 @@ impl Projection<'_> {
 
     /// Moves a bound onto the next integer: by a quotient, or by the remainder that it has at the point.
     fn round_up(&mut self, bound: &mut Bound) {
-        if bound.scale >= Quotients::MIN_DIVISOR.into() && !self.is_doomed(&bound.term) {
+        if bound.scale >= Quotients::MIN_DIVISOR.into() && !self.has_eliminated(&bound.term) {
             let dividend = bound.term.clone().plus(&(&bound.scale - Int::ONE));
             (bound.term, bound.scale) = (self.quotients.floor(&dividend, &bound.scale), Int::ONE);
         } else {

@@ -18,16 +18,16 @@ use crate::support::{Fallible, Solving};
 /// Numbers the variables that a projection makes and eliminates again.
 const FIRST_SCRATCH: u32 = 1 << 30;
 
-struct Projection<'a> {
+struct ModelProjection<'a> {
     quotients: &'a Quotients,
     cx: &'a Context<'a>,
     point: Evaluator<'a>,
     /// The quotients that are known to stay.
     kept: FxHashSet<Var>,
     /// The variables still to go, with values that follow each change of variable.
-    doomed: FxHashMap<Var, Rational>,
+    eliminated: FxHashMap<Var, Rational>,
     scratch: u32,
-    /// Each mentions a doomed variable, and holds.
+    /// Each mentions an eliminated variable, and holds.
     constraints: Vec<Constraint>,
     result: Vec<Formula>,
 }
@@ -61,13 +61,13 @@ pub(super) fn project(
     point: &Values,
     cx: &Context<'_>,
 ) -> Fallible<Vec<Formula>> {
-    let (doomed, constraints, result) = Default::default();
-    let mut projection = Projection {
+    let (eliminated, constraints, result) = Default::default();
+    let mut projection = ModelProjection {
         quotients,
         cx,
         point: Evaluator::new(quotients, point),
         kept: FxHashSet::default(),
-        doomed,
+        eliminated,
         scratch: FIRST_SCRATCH,
         constraints,
         result,
@@ -75,13 +75,13 @@ pub(super) fn project(
     for literal in cube {
         cx.poll()?;
         let Some(atom) = literal.atom() else { continue };
-        let doomed = atom
+        let eliminated = atom
             .variables()
-            .filter(|var| projection.doom(*var, vars))
+            .filter(|var| projection.classify(*var, vars))
             .count()
             > 0;
         match Constraint::of(atom) {
-            _ if !doomed => projection.result.push(literal.clone()),
+            _ if !eliminated => projection.result.push(literal.clone()),
             Some(constraint) => projection.add_literal(constraint, literal.is_negated()),
             None => {}
         }
@@ -113,29 +113,30 @@ pub(super) fn project(
     Ok(projection.result)
 }
 
-impl Projection<'_> {
+impl ModelProjection<'_> {
     /// Tells whether a variable must go: if it is one of `vars`, or a quotient of one.
-    fn doom(&mut self, var: Var, vars: &BTreeSet<Var>) -> bool {
-        let judged = |var| self.doomed.contains_key(&var) || self.kept.contains(&var);
+    fn classify(&mut self, var: Var, vars: &BTreeSet<Var>) -> bool {
+        let judged = |var| self.eliminated.contains_key(&var) || self.kept.contains(&var);
         for (quotient, (dividend, divisor)) in self.quotients.behind(var, judged) {
             let inner = dividend.variables();
-            if inner.filter(|inner| self.doom(*inner, vars)).count() == 0 {
+            if inner.filter(|inner| self.classify(*inner, vars)).count() == 0 {
                 self.kept.insert(quotient);
                 continue;
             }
             self.constraints
                 .extend(Constraint::defining(quotient, dividend, &divisor));
-            self.doomed.insert(quotient, self.point.variable(quotient));
+            self.eliminated
+                .insert(quotient, self.point.variable(quotient));
         }
         if vars.contains(&var) && !self.kept.contains(&var) {
             let value = || self.point.variable(var);
-            self.doomed.entry(var).or_insert_with(value);
+            self.eliminated.entry(var).or_insert_with(value);
         }
-        self.doomed.contains_key(&var)
+        self.eliminated.contains_key(&var)
     }
 
     fn value(&self, term: &Linear) -> Rational {
-        term.value(|var| match self.doomed.get(&var) {
+        term.value(|var| match self.eliminated.get(&var) {
             Some(value) => value.clone(),
             None => self.point.variable(var),
         })
@@ -145,15 +146,16 @@ impl Projection<'_> {
         var.0 < FIRST_SCRATCH && self.quotients.sort(var) == Sort::Real
     }
 
-    fn is_doomed(&self, term: &Linear) -> bool {
-        term.variables().any(|var| self.doomed.contains_key(&var))
+    fn has_eliminated(&self, term: &Linear) -> bool {
+        term.variables()
+            .any(|var| self.eliminated.contains_key(&var))
     }
 
-    /// `term - modulus * k`, for a new doomed `k` that makes it the remainder.
+    /// `term - modulus * k`, for a new eliminated `k` that makes it the remainder.
     fn remainder(&mut self, term: Linear, modulus: &Int) -> Linear {
         self.scratch += 1;
         let quotient = Var(self.scratch);
-        self.doomed.insert(
+        self.eliminated.insert(
             quotient,
             self.value(&term).floor().div_floor(modulus).into(),
         );
@@ -181,13 +183,13 @@ impl Projection<'_> {
     }
 
     /// Reduces the constraints, keeps the tightest bound on each form, and hands over those that
-    /// have no doomed variable left.
+    /// have no eliminated variable left.
     fn tidy(&mut self) -> Fallible<()> {
         let mut places: FxHashMap<Vec<(Var, Int)>, usize> = FxHashMap::default();
         let mut kept: Vec<Constraint> = Vec::new();
         for mut constraint in std::mem::take(&mut self.constraints) {
             self.cx.poll()?;
-            if !self.is_doomed(&constraint.term) {
+            if !self.has_eliminated(&constraint.term) {
                 self.result.push(constraint.into_formula(self.quotients));
                 continue;
             }
@@ -251,7 +253,7 @@ impl Projection<'_> {
         Ok(())
     }
 
-    /// For each doomed variable that `accept` takes, in order: the number of its lower and upper
+    /// For each eliminated variable that `accept` takes, in order: the number of its lower and upper
     /// bounds, and on each side whether every coefficient is 1.
     fn census(&self, accept: impl Fn(Var) -> bool) -> Vec<(Var, [usize; 2], [bool; 2])> {
         let mut census = std::collections::BTreeMap::new();
@@ -260,7 +262,7 @@ impl Projection<'_> {
             .iter()
             .flat_map(|constraint| constraint.term.terms())
         {
-            if self.doomed.contains_key(var) && accept(*var) {
+            if self.eliminated.contains_key(var) && accept(*var) {
                 let (counts, units) = census.entry(*var).or_insert(([0; 2], [true; 2]));
                 let side = usize::from(coefficient.is_positive());
                 counts[side] += 1;

@@ -1,9 +1,9 @@
 //! Eliminating a real variable at a model.
 
-use super::{Constraint, Projection, Relation, pairs_are_few};
+use super::{Constraint, ModelProjection, Relation, pairs_are_few};
 use crate::support::Fallible;
 
-impl Projection<'_> {
+impl ModelProjection<'_> {
     /// Tells whether there was a real variable to eliminate.
     pub(super) fn eliminate_real(&mut self) -> Fallible<bool> {
         let equalities = self
@@ -14,7 +14,7 @@ impl Projection<'_> {
             let var = equality
                 .term
                 .variables()
-                .find(|var| self.doomed.contains_key(var) && self.is_real(*var))?;
+                .find(|var| self.eliminated.contains_key(var) && self.is_real(*var))?;
             Some((var, &equality.term))
         });
         if let Some((var, term)) = solvable.min_by_key(|(_, term)| term.terms().len()) {
