@@ -12,11 +12,11 @@ use crate::support::{Fallible, Solving};
 
 /// The side of the square that is drawn in, and the margin around it.
 const SIDE: f64 = 480.0;
-const MARGIN: f64 = 40.0;
+const MARGIN: f64 = 70.0;
 /// The vertical lines on which the curves over one sector are evaluated.
 const COLUMNS: usize = 48;
 
-const STYLE: &str = "text{font:13px sans-serif;fill:#444}\
+const STYLE: &str = "text{font:13px sans-serif;fill:#444}path{stroke:#444}\
     polygon.true{fill:#9ecae9}polygon.false{fill:none}polygon.ignored{fill:#eee}\
     polyline{fill:none;stroke:#999;stroke-width:1}polyline.true{stroke:#08519c;stroke-width:2.5}\
     circle{fill:#fff;stroke:#666}circle.true{fill:#08519c;stroke:#08519c}";
@@ -50,18 +50,53 @@ impl Window {
     fn share(&self, value: f64) -> f64 {
         ((value - self.low) / (self.high - self.low)).clamp(-20.0, 20.0)
     }
+
+    /// A few round values inside the window: the share of each, and its text.
+    fn ticks(&self) -> impl Iterator<Item = (f64, String)> {
+        let rough = (self.high - self.low) / 8.0;
+        let power = 10_f64.powf(rough.log10().floor());
+        let mut steps = [1.0, 2.0, 5.0].into_iter().map(|factor| factor * power);
+        let step = steps.find(|&step| step >= rough).unwrap_or(10.0 * power);
+        let (first, exponent) = ((self.low / step).ceil(), (step.log10() + 1e-9).floor());
+        let values = (0..9).map(move |k| (first + f64::from(k)) * step);
+        values
+            .filter(|&value| value <= self.high)
+            .map(move |value| {
+                let text = match exponent {
+                    -4.0..=4.0 => format!("{value:.*}", (-exponent) as usize),
+                    _ if value == 0.0 => "0".to_owned(),
+                    _ => format!(
+                        "{value:.*e}",
+                        (value.abs().log10() - exponent + 1e-9) as usize
+                    ),
+                };
+                (self.share(value), text)
+            })
+    }
 }
 
 struct Canvas {
     x: Window,
     y: Window,
+    /// The first variable goes up, and the second across.
+    is_turned: bool,
     /// Areas, curves and points, in the order in which they are painted.
     layers: [String; 3],
 }
 
 impl Canvas {
     fn place(&self, (x, y): (f64, f64)) -> (f64, f64) {
-        (SIDE * self.x.share(x), SIDE * (1.0 - self.y.share(y)))
+        let [across, up] = self.turn([self.x.share(x), self.y.share(y)]);
+        (SIDE * across, SIDE * (1.0 - up))
+    }
+
+    /// From the order of the variables to that of the picture.
+    fn turn<T>(&self, [first, second]: [T; 2]) -> [T; 2] {
+        if self.is_turned {
+            [second, first]
+        } else {
+            [first, second]
+        }
     }
 
     fn draw(&mut self, entry: &Entry, points: impl Iterator<Item = (f64, f64)>) {
@@ -114,6 +149,7 @@ impl Listing {
         let mut canvas = Canvas {
             x: window(0),
             y: window(1),
+            is_turned: names[0] == "y" || names[1] == "x",
             layers: Default::default(),
         };
         for (at, stack) in stacks.iter().enumerate() {
@@ -198,7 +234,7 @@ impl Listing {
 }
 
 fn frame(canvas: &Canvas, names: [&str; 2]) -> String {
-    let [x, y] = names.map(|name| {
+    let [x, y] = canvas.turn(names).map(|name| {
         let name = name.replace(
             |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'),
             "\u{fffd}",
@@ -208,11 +244,28 @@ fn frame(canvas: &Canvas, names: [&str; 2]) -> String {
             .replace('>', "&gt;")
     });
     let (size, end) = (SIDE + 2.0 * MARGIN, SIDE + MARGIN);
-    let (middle, below, beside) = (size / 2.0, end + 24.0, MARGIN - 14.0);
+    let (middle, below, beside) = (size / 2.0, end + 44.0, 16.0);
+    let [across, up] = canvas.turn([&canvas.x, &canvas.y]);
     let span = |name: &str, window: &Window| {
-        format!("{name} from {:.3} to {:.3}", window.low, window.high)
+        format!(
+            "{name}<title>{name} from {:.3} to {:.3}</title>",
+            window.low, window.high
+        )
     };
-    let (horizontal, vertical) = (span(&x, &canvas.x), span(&y, &canvas.y));
+    let (horizontal, vertical) = (span(&x, across), span(&y, up));
+    let mut ticks = String::new();
+    for (share, text) in across.ticks() {
+        let (x, y) = (MARGIN + SIDE * share, end + 20.0);
+        ticks += &format!(
+            "<path d=\"M{x:.1} {end}v5\"/><text x=\"{x:.1}\" y=\"{y}\" text-anchor=\"middle\">{text}</text>\n"
+        );
+    }
+    for (share, text) in up.ticks() {
+        let (x, y) = (MARGIN - 8.0, end - SIDE * share);
+        ticks += &format!(
+            "<path d=\"M{MARGIN} {y:.1}h-5\"/><text x=\"{x}\" y=\"{y:.1}\" dy=\"4\" text-anchor=\"end\">{text}</text>\n"
+        );
+    }
     format!(
         r##"<svg xmlns="http://www.w3.org/2000/svg" width="{size}" height="{size}" viewBox="0 0 {size} {size}">
 <style>{STYLE}</style>
@@ -220,7 +273,7 @@ fn frame(canvas: &Canvas, names: [&str; 2]) -> String {
 <svg x="{MARGIN}" y="{MARGIN}" width="{SIDE}" height="{SIDE}">
 {}</svg>
 <rect x="{MARGIN}" y="{MARGIN}" width="{SIDE}" height="{SIDE}" fill="none" stroke="#444"/>
-<text x="{middle}" y="{below}" text-anchor="middle">{horizontal}</text>
+{ticks}<text x="{middle}" y="{below}" text-anchor="middle">{horizontal}</text>
 <text transform="translate({beside} {middle}) rotate(-90)" text-anchor="middle">{vertical}</text>
 </svg>
 "##,
