@@ -1,46 +1,48 @@
-//! Finds a threshold for the DPLL solver, and predicts it on a larger machine:
-//! `cargo run --release --example sweep`.
+//! Finds a threshold for the DPLL solver, predicts it on larger machines, and writes a page:
+//! `cargo run --release --example sweep -- sweep.html`.
 
 #[path = "dpll/solver.rs"]
 mod solver;
 
 use std::error::Error;
 
-use samara_runtime::{Options, Pool, Profiler, Sweep, Threshold, steal_cost};
+use samara_runtime::{Sweep, SweepReport, Threshold};
 use solver::Dpll;
 
+fn sweep(sweep: &Sweep, holes: i32) -> Result<SweepReport, Box<dyn Error>> {
+    let problem = Dpll::pigeonhole(holes + 1, holes);
+    Ok(sweep.run(|pool, options| pool.run_with(options, |cx| cx.start(problem.clone())))?)
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
-    let problem = Dpll::pigeonhole(8, 7);
-    let solve =
-        |pool: &Pool, options: &Options| pool.run_with(options, |cx| cx.start(problem.clone()));
-
-    let thresholds = [
-        Threshold::Serial,
-        Threshold::Work(0),
-        Threshold::Work(1_000_000),
-        Threshold::Depth(6),
-        Threshold::Auto,
-    ];
-    println!("{}", Sweep::new().thresholds(thresholds).run(solve)?);
-
-    let (pool, profiler) = (
-        Pool::builder().threads(1).build()?,
-        Profiler::with_recording(),
-    );
-    assert_eq!(
-        solve(&pool, &Options::new().profiler(profiler.clone()))?,
-        None
-    );
-    let (recording, steal) = (profiler.recording().ok_or("no recording")?, steal_cost()?);
-    for workers in [2, 16, 128, 1024] {
-        let time = recording.predict(workers, steal);
-        let speed_up = profiler.stats().work.div_duration_f64(time);
-        println!("predicted speed-up on {workers} workers: {speed_up:.1}");
+    let report = sweep(&Sweep::new(), 7)?;
+    println!("{report}");
+    let auto = report
+        .rows
+        .iter()
+        .filter(|row| row.threshold == Threshold::Auto);
+    for predicted in auto.flat_map(|row| row.predictions()) {
+        println!(
+            "predicted speed-up on {} threads: {:.1}",
+            predicted.threads, predicted.speed_up
+        );
+    }
+    if let Some(path) = std::env::args_os().nth(1) {
+        std::fs::write(
+            path,
+            report.page("DPLL on 8 pigeons in 7 holes").to_string(),
+        )?;
     }
     Ok(())
 }
 
 #[test]
-fn runs() -> Result<(), Box<dyn Error>> {
-    main()
+fn finds_thresholds_to_try() {
+    assert!(
+        sweep(&Sweep::new().threads([2]).repeats(1), 5)
+            .unwrap()
+            .rows
+            .len()
+            > 4
+    );
 }

@@ -29,6 +29,7 @@
 //! | try a method for a while, or several against each other | [`Context::within`], [`Race`], [`Until`] |
 //! | show what a run is doing | [`Progress`] |
 //! | measure, trace or predict a run | [`Profiler`], [`Context::phase`], [`Recording`], [`Sweep`] |
+//! | draw a sweep | `SweepReport::page`, with the feature `report` |
 //! | look for races | `--cfg loom`, and [`PoolBuilder::seed`] |
 //! | await a run | `spawn`, with the feature `tokio`; [`RunFuture::new`] on any executor |
 //! | use several processes or machines | `grid`, with the feature `grid` or `mpi` |
@@ -63,8 +64,11 @@ pub use future::RunFuture;
 #[cfg(any(feature = "tokio", loom))]
 pub use future::spawn;
 pub use job::{Job, Jobs};
+pub use lab::{Bottleneck, Finding, Prediction, Verdict};
+#[cfg(feature = "report")]
+pub use lab::{Figure, Page};
 pub use lab::{Phase, Profiler, Recording, Stats, WorkerStats, steal_cost};
-pub use lab::{Sweep, SweepError, SweepReport, SweepRow};
+pub use lab::{Sweep, SweepError, SweepProgress, SweepReport, SweepRow};
 pub use loops::{Chunks, Indices, IntoItems, Items, Loop, Zip};
 pub use options::Options;
 pub use pool::{Pool, PoolBuilder};

@@ -70,9 +70,9 @@ fn traces_are_written() {
 fn sweep_in_each_form() {
     let words = "sweep --method enumerate --thresholds depth:1,serial --threads 1,2 --repeats 2";
     let table = answer(&format!("{words} --svg sweep.svg"), SYSTEM);
-    assert_eq!(table.lines().count(), 6);
-    assert!(table.contains("recommended threshold: "));
-    assert!(written("sweep.svg").contains("threads = 2"));
+    assert!(table.starts_with("decide --method enumerate: 3x + 5 = 60"));
+    assert!(table.contains(" to tell") && table.ends_with("recommended threshold: none\n"));
+    assert!(written("sweep.svg").contains("2 threads"));
 
     let csv = answer(&format!("{words} --output csv"), SYSTEM);
     let rows = csv.lines().map(|line| line.split(',').collect::<Vec<_>>());
@@ -84,7 +84,103 @@ fn sweep_in_each_form() {
     let json = answer(&format!("{words} --output json"), SYSTEM);
     let json: Value = serde_json::from_str(&json).unwrap();
     assert_eq!(json["rows"][2]["tasks"], 3);
-    assert!(json["recommended"].is_string());
+    assert!(json["recommended"].is_null() && json["finding"].is_string());
+}
+
+#[test]
+fn sweep_times_every_verb_and_a_grid() {
+    let (set, disc) = ("0 <= x <= y <= 9", "x^2 + y^2 < 1");
+    for (flags, input, verb, machines) in [
+        ("--drop y --over real", set, "project", 1),
+        ("--parameters y", "0 <= x <= y", "count", 1),
+        ("--verb loops", set, "loops", 1),
+        ("--verb points", set, "points", 1),
+        ("--verb decompose", set, "decompose", 1),
+        (
+            "--verb smt",
+            "(declare-const x Int) (assert (> x 0)) (check-sat)",
+            "smt",
+            1,
+        ),
+        ("--verb cells --model grid --nodes 2", disc, "cells", 2),
+        (
+            "--drop 1 --over real --model grid --nodes 2",
+            set,
+            "project",
+            2,
+        ),
+        (
+            "--method enumerate --model grid --nodes 2",
+            SYSTEM,
+            "decide",
+            2,
+        ),
+    ] {
+        let words = "sweep --threads 1 --thresholds 0,auto --repeats 1 --report verbs.html";
+        let table = answer(&format!("{words} {flags}"), input);
+        assert!(table.starts_with(verb), "{table}");
+        let rows = table.lines().filter(|line| line.ends_with("   1"));
+        assert_eq!(rows.count(), 2 * machines, "{table}");
+        let page = written("verbs.html");
+        assert!(
+            page.contains(flags)
+                && page.contains(
+                    &input
+                        .replace('&', "&amp;")
+                        .replace('<', "&lt;")
+                        .replace('>', "&gt;")
+                )
+        );
+    }
+    for flags in [
+        "--verb project",
+        "--verb count --drop 1",
+        "--nodes 2",
+        "--verb count --model grid",
+    ] {
+        assert_eq!(
+            samara(&format!("sweep {flags}"), set).status.code(),
+            Some(2),
+            "{flags}"
+        );
+    }
+}
+
+#[test]
+fn cells_are_drawn_with_x_across_whatever_the_order() {
+    for order in ["x,y", "y,x"] {
+        answer(
+            &format!("cells --order {order} --svg oval.svg"),
+            "x^2 + 10000*y^2 < 10000",
+        );
+        let picture = written("oval.svg");
+        assert!(picture.contains(r#"middle">-100<"#) && picture.contains(r#"end">-1.0<"#));
+        assert!(picture.contains(r#"rotate(-90)" text-anchor="middle">y<"#));
+    }
+}
+
+/// The trace is long enough to outlast the grace that tasks get.
+#[cfg(unix)]
+#[test]
+fn ctrl_c_keeps_the_trace() {
+    let folder = format!("{}/interrupted", env!("CARGO_TARGET_TMPDIR"));
+    _ = fs::remove_dir_all(&folder);
+    fs::create_dir(&folder).unwrap();
+    let endless = "100003x > 8100244 & 100019x <= 8201557 & 100043x >= -89";
+    let mut child = Command::new(env!("CARGO_BIN_EXE_samara"))
+        .args("decide --method enumerate --threshold 1000 --timeout 60 --trace".split(' '))
+        .args([&format!("{folder}/run.json"), "-e", endless])
+        .spawn()
+        .unwrap();
+    std::thread::sleep(std::time::Duration::from_secs(1));
+    Command::new("sh")
+        .args(["-c", &format!("kill -INT {}", child.id())])
+        .status()
+        .unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    let trace = written("interrupted/run.json");
+    assert!(trace.contains(r#""cat":"serial""#) && trace.ends_with("}]\n"));
 }
 
 #[test]
@@ -102,6 +198,13 @@ fn prediction_is_bounded_by_the_number_of_leaves() {
 #[test]
 fn sweep_stops_at_its_timeout() {
     assert_eq!(samara("sweep --timeout 0", SYSTEM).status.code(), Some(3));
+
+    let words =
+        "sweep --timeout 2 --repeats 1000000000 --thresholds serial --threads 1 --output csv";
+    let output = samara(&format!("{words} --svg stopped.svg"), SYSTEM);
+    let table = String::from_utf8(output.stdout).unwrap();
+    assert_eq!((output.status.code(), table.lines().count()), (Some(3), 2));
+    assert!(written("stopped.svg").contains("serial"));
 }
 
 /// The rows of the table that `explain` ends with.

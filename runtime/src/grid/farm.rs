@@ -78,7 +78,7 @@ impl Node {
         self.rounds.set(self.rounds.get() + 1);
         let channel = Channel::Farm(self.rounds.get());
         let interrupt = self.mailbox.token(self.rounds.get());
-        let (pool, options) = (&self.pool, self.options.clone().token(interrupt.clone()));
+        let (pool, options) = (&self.pool, self.run_options().token(interrupt.clone()));
         let work = |input| match pool.run_with(&options, |cx| f(input, cx)) {
             Err(_) if interrupt.is_cancelled() => Ok(None),
             result => result.map(Some),

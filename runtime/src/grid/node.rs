@@ -1,6 +1,6 @@
 //! One process of a grid: messages, and the operations that all nodes do together.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::fmt;
 use std::sync::Arc;
 
@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 use super::frame::{Channel, Content, Frame, Letter};
 use super::mailbox::{Mailbox, Wanted};
 use super::{Connection, GridError, Link};
-use crate::{Cancelled, Context, Options, Pool};
+use crate::{Cancelled, Context, Options, Pool, Profiler, Threshold};
 
 /// This process's handle on its grid. It stays on the thread that launched.
 ///
@@ -20,6 +20,8 @@ pub struct Node {
     link: Box<dyn Link>,
     pub(super) pool: Pool,
     pub(super) options: Options,
+    /// What a sweep has put in the place of those in `options`.
+    tuning: RefCell<Option<(Threshold, Option<Profiler>)>>,
     neighbours: usize,
     max_message: usize,
     bytes_sent: Cell<u64>,
@@ -31,6 +33,7 @@ impl Node {
     pub(super) fn new(to: Connection, pool: Pool, options: Options, max_message: usize) -> Self {
         Self {
             options: options.token(to.mailbox.end.clone()),
+            tuning: RefCell::default(),
             mailbox: to.mailbox,
             link: to.link,
             neighbours: to.neighbours,
@@ -71,7 +74,23 @@ impl Node {
         &self,
         body: impl FnOnce(&Context<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
-        self.pool.run_with(&self.options, body)
+        self.pool.run_with(&self.run_options(), body)
+    }
+
+    pub(super) fn run_options(&self) -> Options {
+        let mut options = self.options.clone();
+        if let Some(tuning) = self.tuning.borrow().clone() {
+            (options.threshold, options.profiler) = tuning;
+        }
+        options
+    }
+
+    /// Calls `body` while this node's runs have the threshold and the profiler of `options`.
+    pub(crate) fn tuned<R>(&self, options: &Options, body: impl FnOnce() -> R) -> R {
+        let before = (self.tuning).replace(Some((options.threshold, options.profiler.clone())));
+        let result = body();
+        self.tuning.replace(before);
+        result
     }
 
     /// Sends a value, without waiting for it to be received. Messages from one node to another keep

@@ -2,12 +2,14 @@
 
 use std::collections::BTreeSet;
 use std::io::{self, BufWriter, Write};
+use std::time::Duration;
 
 use super::{Kind, Recording};
 
 impl Recording {
     /// Writes a timeline in Chrome's trace format, which <https://ui.perfetto.dev> opens. It has a
-    /// lane for each worker that ran anything, and each slice is named after its phase.
+    /// lane for each worker that ran anything, and each slice is named after its phase. A slice has
+    /// its task's depth and estimate, and an arrow goes from a fork to each child that was stolen.
     pub fn write_trace(&self, out: impl Write) -> io::Result<()> {
         let mut out = BufWriter::new(out);
         write!(
@@ -24,20 +26,38 @@ impl Recording {
             )?;
             write!(out, r#""args":{{"name":"worker {tid}"}}}}"#)?;
         }
-        for strand in &self.strands {
+        let microseconds = |time: Duration| time.as_secs_f64() * 1e6;
+        for (at, strand) in self.strands.iter().enumerate() {
             let (kind, tid) = (label(strand.kind), strand.worker + 1);
             let name = escape(if strand.phase.is_empty() {
                 kind
             } else {
                 strand.phase
             });
-            let [start, length] = [strand.start, strand.length].map(|t| t.as_secs_f64() * 1e6);
+            let [start, length] = [strand.start, strand.length].map(microseconds);
             writeln!(out, ",")?;
             write!(
                 out,
                 r#"{{"ph":"X","pid":1,"tid":{tid},"name":"{name}","cat":"{kind}","#
             )?;
-            write!(out, r#""ts":{start:.3},"dur":{length:.3}}}"#)?;
+            write!(out, r#""ts":{start:.3},"dur":{length:.3},"#)?;
+            write!(out, r#""args":{{"depth":{}"#, strand.depth)?;
+            if let Some(estimate) = strand.estimate {
+                write!(out, r#","estimate":{estimate}"#)?;
+            }
+            write!(out, "}}}}")?;
+            if let (Some(_), Some(&fork)) = (strand.victim, strand.after.first()) {
+                // Each end of an arrow belongs to the slice around its time.
+                for (end, slice) in [("s", &self.strands[fork as usize]), ("f", strand)] {
+                    let (tid, ts) = (
+                        slice.worker + 1,
+                        microseconds(slice.start + slice.length / 2),
+                    );
+                    writeln!(out, ",")?;
+                    write!(out, r#"{{"ph":"{end}","bp":"e","id":{at},"name":"steal","#)?;
+                    write!(out, r#""cat":"steal","pid":1,"tid":{tid},"ts":{ts:.3}}}"#)?;
+                }
+            }
         }
         writeln!(out, "]")?;
         out.flush()
@@ -50,7 +70,7 @@ impl Recording {
         writeln!(out, "digraph tasks {{")?;
         writeln!(out, "  node [shape=box, style=filled, colorscheme=set312];")?;
         for (at, strand) in self.strands.iter().enumerate() {
-            let (kind, phase, time) = (label(strand.kind), escape(strand.phase), strand.work());
+            let (kind, phase, time) = (label(strand.kind), escape(strand.phase), strand.work);
             let colour = strand.worker % 12 + 1;
             writeln!(
                 out,

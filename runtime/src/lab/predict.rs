@@ -78,7 +78,7 @@ impl Recording {
                 ready.pop(worker).or_else(|| ready.steal())
             };
             match next {
-                Some(at) => events.push(Reverse((now + self.strands[at].work(), worker, next))),
+                Some(at) => events.push(Reverse((now + self.strands[at].work, worker, next))),
                 None => idle.push(worker),
             }
             while searching < ready.count
@@ -136,18 +136,15 @@ impl Deques {
 #[cfg(all(test, not(loom)))]
 mod tests {
     use super::*;
-    use crate::lab::{Kind, Strand};
+    use crate::lab::Strand;
 
     /// A fork of 10 s, leaves of the given seconds, and a continuation of 5 s.
     fn fork(leaves: &[u64]) -> Recording {
         let strand = |phase, after, seconds| Strand {
-            kind: Kind::Task,
             phase,
-            worker: 0,
             after,
-            start: Duration::ZERO,
-            length: Duration::from_secs(seconds),
-            absorbing: Duration::ZERO,
+            work: Duration::from_secs(seconds),
+            ..Strand::default()
         };
         let mut strands = vec![strand("ends", vec![], 10)];
         strands.extend(leaves.iter().map(|&time| strand("leaves", vec![0], time)));
@@ -184,6 +181,15 @@ mod tests {
     fn nothing_takes_no_time() {
         let steal = Duration::from_secs(1);
         assert_eq!(Recording::default().predict(0, steal), Duration::ZERO);
+    }
+
+    #[test]
+    fn workers_starve_in_serial_stretches_and_not_from_uneven_pieces() {
+        assert_eq!(fork(&[9, 9, 9]).starvation(2).as_secs(), 15);
+        assert_eq!(
+            fork(&[7, 30, 2]).starvation(3).as_secs(),
+            2 * 15 + 5 + 2 * 23
+        );
     }
 
     #[test]

@@ -7,11 +7,16 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
-use super::{Kind, Recording, Stats, Strand, WorkerStats};
+use super::{Absence, Kind, Recording, Stats, Strand, WorkerStats};
+use crate::CancelToken;
 use crate::scheduler::Worker;
 
-/// Bounds a recording at about 120 MB.
+/// Bounds a recording at about 170 MB.
 const MAX_STRANDS: usize = 1 << 20;
+
+/// A run is swamped by its profile once it has more steps than a recording holds, of less than this
+/// on average.
+const TINY: Duration = Duration::from_nanos(500);
 
 /// Measures the runs whose [`Options`](crate::Options) hold it or a clone of it. Runs made one
 /// after another add up.
@@ -36,6 +41,15 @@ struct Log {
     origin: Option<Instant>,
     /// The end of the latest run.
     last: Mark,
+    estimates: Estimates,
+    swamped: Option<CancelToken>,
+}
+
+/// The largest estimate of any task, and of those that ran serially.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Estimates {
+    pub(super) any: Option<u64>,
+    pub(super) serial: Option<u64>,
 }
 
 /// The end of a strand.
@@ -61,6 +75,8 @@ impl Profiler {
             recording: None,
             origin: None,
             last: Mark::default(),
+            estimates: Estimates::default(),
+            swamped: None,
         })))
     }
 
@@ -90,6 +106,18 @@ impl Profiler {
         self.0.lock().recording.clone()
     }
 
+    pub(super) fn take_recording(&self) -> Option<Recording> {
+        self.0.lock().recording.take()
+    }
+
+    pub(super) fn largest_estimates(&self) -> Estimates {
+        self.0.lock().estimates
+    }
+
+    pub(super) fn cancel_when_swamped(&self, token: CancelToken) {
+        self.0.lock().swamped = Some(token);
+    }
+
     pub(crate) fn begin_run(&self, caller: &Worker) -> ProfiledRun<'_> {
         let counts = caller.steals_and_parks();
         let mut log = self.0.lock();
@@ -113,19 +141,26 @@ impl Profiler {
         mut strand: Strand,
         ready: Mark,
         began: Instant,
+        away: Absence,
         step: Option<Duration>,
     ) -> Mark {
         let is_task = matches!(strand.kind, Kind::Task | Kind::Serial);
         let is_step = u64::from(is_task || strand.kind == Kind::Continuation);
         let mut end = Mark {
-            time: ready.time + strand.work(),
+            time: ready.time + strand.work,
             steps: ready.steps + is_step,
             ..Mark::default()
         };
 
         let log = &mut *self.0.lock();
         end.log = log.number;
+        log.estimates.any = log.estimates.any.max(strand.estimate);
+        if strand.kind == Kind::Serial {
+            log.estimates.serial = log.estimates.serial.max(strand.estimate);
+        }
         let stats = &mut log.stats;
+        stats.preempted += away.preempted;
+        stats.blocked += away.blocked;
         stats.steps += is_step;
         stats.span = stats.span.max(end.time);
         stats.span_steps = stats.span_steps.max(end.steps);
@@ -135,15 +170,20 @@ impl Profiler {
         let worker = &mut stats.workers[strand.worker];
         worker.tasks += u64::from(is_task);
         worker.serial_fallbacks += u64::from(strand.kind == Kind::Serial);
-        worker.busy += strand.work();
+        worker.busy += strand.work;
 
         if let Some(recording) = &mut log.recording {
             if recording.strands.len() < MAX_STRANDS {
                 strand.start = began - log.origin.unwrap_or(began);
                 end.strand = Some(recording.strands.len() as u32);
                 recording.strands.push(strand);
-            } else {
-                recording.truncated = true;
+            } else if !std::mem::replace(&mut recording.truncated, true) {
+                let work: Duration = log.stats.workers.iter().map(|worker| worker.busy).sum();
+                let swamped = log
+                    .swamped
+                    .iter()
+                    .filter(|_| work < TINY * MAX_STRANDS as u32);
+                swamped.for_each(CancelToken::cancel);
             }
         }
         end

@@ -20,7 +20,8 @@ pub struct Stats {
     pub steals: u64,
     /// The sum of the workers' parks.
     pub parks: u64,
-    /// The time in user code on all threads: what one thread would need.
+    /// The time in user code on all threads: what one thread would need. On Linux, this and the
+    /// span leave out the time that is `preempted`.
     pub work: Duration,
     /// The time of the longest chain of steps: what any number of threads would need.
     pub span: Duration,
@@ -33,6 +34,10 @@ pub struct Stats {
     pub histogram: Vec<u64>,
     /// The calling thread, and then the spawned ones.
     pub workers: Vec<WorkerStats>,
+    /// The time within steps for which the system gave their processor to another thread.
+    pub preempted: Duration,
+    /// The time off the processor of steps that slept or waited for a lock. It counts as work.
+    pub blocked: Duration,
 }
 
 /// One thread's share of [`Stats`].
@@ -49,7 +54,7 @@ pub struct WorkerStats {
     pub parks: u64,
     /// Its time in user code.
     pub busy: Duration,
-    /// The rest of the elapsed time: scheduling, profiling, searching and sleeping.
+    /// The rest of the elapsed time: scheduling, profiling, searching, sleeping and preemption.
     pub idle: Duration,
 }
 
@@ -60,6 +65,20 @@ impl Stats {
             return 1.0;
         }
         self.work.div_duration_f64(self.span)
+    }
+
+    /// Why the times may mislead, if steps were off their processor for over a tenth of the work.
+    pub fn warning(&self) -> Option<String> {
+        let (preempted, blocked) = (self.preempted, self.blocked);
+        if blocked > self.work / 10 {
+            Some(format!(
+                "steps slept or waited for {blocked:.1?}, which counts as work"
+            ))
+        } else {
+            (preempted > self.work / 10).then(|| {
+                format!("other threads took {preempted:.1?} from the steps, so the machine is busy")
+            })
+        }
     }
 
     pub(super) fn count_duration(&mut self, time: Duration) {
@@ -81,6 +100,9 @@ impl fmt::Display for Stats {
             self.span,
             self.parallelism(),
         )?;
+        if let Some(warning) = self.warning() {
+            writeln!(f, "warning: {warning}")?;
+        }
         writeln!(
             f,
             "worker      tasks     serial   steals    parks       busy       idle"

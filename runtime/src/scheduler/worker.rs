@@ -72,6 +72,8 @@ pub(crate) struct Worker {
     /// Its slot in the registry.
     pub(crate) index: usize,
     pub(crate) untimed_pieces: Cell<u64>,
+    /// The number of the worker that it has just robbed, until a profiler takes note.
+    pub(crate) victim: Cell<Option<usize>>,
     pub(super) spare_buffers: RefCell<Vec<Buffer>>,
     /// The innermost join whose first half is running.
     pub(super) pending: Cell<Pending>,
@@ -94,6 +96,7 @@ impl Worker {
             remote,
             index,
             untimed_pieces: Cell::new(0),
+            victim: Cell::new(None),
             spare_buffers: RefCell::default(),
             pending: Cell::default(),
             outer_offers: Cell::new(0),
@@ -116,9 +119,11 @@ impl Worker {
 
     /// Zero for a calling thread. The spawned ones count from one.
     pub(crate) fn number(&self) -> usize {
-        Some(self.index + 1)
-            .filter(|&n| n < self.registry.threads)
-            .unwrap_or(0)
+        self.number_in(self.index)
+    }
+
+    fn number_in(&self, slot: usize) -> usize {
+        (slot + 1).min(self.registry.threads) % self.registry.threads
     }
 
     /// A number that no other call gives, on any worker.
@@ -238,6 +243,7 @@ impl Worker {
                 self.remote.demand();
                 let began = (stolen.was_last && !self.registry.is_exhaustive()).then(Instant::now);
                 stolen.work(self);
+                self.victim.set(None);
                 self.outer_offers.set(outer);
                 searches = 0;
                 let Some(began) = began.filter(|&began| Instant::now() - began < WORTHWHILE) else {
@@ -260,6 +266,7 @@ impl Worker {
             .filter(|victim| victim.index != self.index)
             .find_map(|victim| Some((victim.index, victim.steal(awaited)?)))?;
         self.remote.steals.fetch_add(1, Relaxed);
+        self.victim.set(Some(self.number_in(victim)));
         tracing::trace!(thief = self.index, victim, "steal");
         Some(stolen)
     }

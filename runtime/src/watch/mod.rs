@@ -10,21 +10,23 @@
 mod task;
 
 use std::cell::{Cell, RefCell};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 pub(crate) use task::start;
 use tracing::Level;
 
-use crate::lab::{Kind, Mark, Strand};
+use crate::lab::{Kind, Mark, Moment, Strand};
 use crate::{Context, Options, Threshold};
 
 /// The step in progress.
 pub(crate) struct Watch {
     /// The depth of the tasks that this step forks or starts.
     depth: u32,
+    /// That of its task.
+    estimate: Option<u64>,
     phase: Cell<&'static str>,
     /// The strand in progress, if there is a profiler.
-    strand: RefCell<Option<(Strand, Mark, Instant)>>,
+    strand: RefCell<Option<(Strand, Mark, Moment)>>,
     /// The time of this step's earlier strands.
     spent: Cell<Duration>,
 }
@@ -42,7 +44,7 @@ impl Watch {
         let profiler = cx.limits.options.profiler.as_ref();
         let run = profiler.map(|profiler| profiler.begin_run(cx.worker));
         let after = run.as_ref().map_or_else(Join::default, |r| r.after.into());
-        let watch = Self::new(0, "");
+        let watch = Self::new(0, None, "");
         watch.open(Kind::Root, after, cx);
         let result = body(&watch.context(cx));
         let end = watch.close(cx);
@@ -52,9 +54,10 @@ impl Watch {
         result
     }
 
-    fn new(depth: u32, phase: &'static str) -> Self {
+    fn new(depth: u32, estimate: Option<u64>, phase: &'static str) -> Self {
         Self {
             depth,
+            estimate,
             phase: Cell::new(phase),
             strand: RefCell::default(),
             spent: Cell::default(),
@@ -72,12 +75,14 @@ impl Watch {
                 kind,
                 phase: self.phase.get(),
                 worker: cx.worker.number(),
+                victim: cx.worker.victim.take(),
+                depth: self.depth.saturating_sub(1),
+                estimate: self.estimate,
                 after: after.strands,
-                absorbing: after.absorbing,
-                start: Duration::ZERO,
-                length: Duration::ZERO,
+                work: after.absorbing,
+                ..Strand::default()
             };
-            *self.strand.borrow_mut() = Some((strand, after.latest, Instant::now()));
+            *self.strand.borrow_mut() = Some((strand, after.latest, Moment::begin()));
         }
     }
 
@@ -96,9 +101,17 @@ impl Watch {
         else {
             return Mark::default();
         };
-        strand.length = began.elapsed();
-        self.spent.set(self.spent.get() + strand.work());
-        profiler.log(strand, ready, began, ends_step.then(|| self.spent.get()))
+        let (length, away) = Moment::end().since(began);
+        strand.length = length;
+        strand.work += length.saturating_sub(away.preempted);
+        self.spent.set(self.spent.get() + strand.work);
+        profiler.log(
+            strand,
+            ready,
+            began.at,
+            away,
+            ends_step.then(|| self.spent.get()),
+        )
     }
 
     fn rename(&self, phase: &'static str, cx: &Context<'_>) -> &'static str {
@@ -138,7 +151,7 @@ impl From<Mark> for Join {
 impl Context<'_> {
     /// Calls `body` as part of a watched run, whether or not this is one.
     pub(crate) fn watched<R>(&self, body: impl FnOnce(&Context<'_>) -> R) -> R {
-        let fallback = Watch::new(0, "");
+        let fallback = Watch::new(0, None, "");
         body(&self.watch.unwrap_or(&fallback).context(self))
     }
 

@@ -2,13 +2,12 @@
 
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::time::Instant;
 
 use tracing::Span;
 
 use super::{Join, Watch};
 use crate::budget::{Account, Limit, Tally};
-use crate::lab::{Kind, Mark};
+use crate::lab::{Kind, Mark, Moment};
 use crate::sync::Arc;
 use crate::{Cancelled, Context, Continuation, Step, Task, Threshold, scheduler};
 
@@ -22,6 +21,7 @@ pub(crate) fn start<T: Task>(
     let before = watch.pause(cx);
     let origin = Origin {
         depth: watch.depth,
+        estimate: None,
         phase: watch.phase.get(),
         span: Span::current(),
         after: before,
@@ -39,6 +39,8 @@ pub(crate) fn start<T: Task>(
 #[derive(Clone)]
 struct Origin {
     depth: u32,
+    /// That of the task that forks, which its continuation goes on with.
+    estimate: Option<u64>,
     phase: &'static str,
     span: Span,
     after: Mark,
@@ -75,6 +77,7 @@ impl<T: Task> Task for Watched<T> {
         let after = origin.after.into();
         let origin = Origin {
             depth: depth.saturating_add(1),
+            estimate: task.work(),
             span,
             ..origin
         };
@@ -102,7 +105,7 @@ fn observe<T: Task>(
     cx: &Context<'_>,
     step: impl FnOnce(&Context<'_>) -> Result<Step<T>, T::Error>,
 ) -> Result<Step<Watched<T>>, T::Error> {
-    let watch = Watch::new(origin.depth, origin.phase);
+    let watch = Watch::new(origin.depth, origin.estimate, origin.phase);
     let entered = origin.span.enter();
     let account = origin.budget_after(tally.work()).map(Account::new);
     let counts = account.as_ref().is_some_and(Account::counts);
@@ -207,12 +210,14 @@ impl<T: Task> Continuation<Watched<T>> for Sequel<T> {
             }
         };
         let _entered = self.origin.span.enter();
-        let began = self.timed.then(Instant::now);
+        let began = self.timed.then(Moment::begin);
         let flow = match self.absorbed {
             Some(_) => scheduler::absorb::<T>(&mut self.continuation, result),
             None => self.continuation.absorb(result),
         };
-        self.join.absorbing += began.map(|began| began.elapsed()).unwrap_or_default();
+        if let Some((length, away)) = began.map(|began| Moment::end().since(began)) {
+            self.join.absorbing += length.saturating_sub(away.preempted);
+        }
         flow
     }
 

@@ -9,6 +9,7 @@ mod future;
 mod loops;
 mod model;
 mod nesting;
+mod page;
 mod policies;
 mod pool;
 mod profiling;

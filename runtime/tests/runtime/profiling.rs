@@ -114,6 +114,57 @@ fn trace_has_a_lane_for_each_worker_and_names_phases() {
         let has = |name| events.iter().any(|e| e["tid"] == lane && e["name"] == name);
         assert!(has("thread_name") && has(name));
     }
+    let arrow: Vec<_> = events.iter().filter(|e| e["cat"] == "steal").collect();
+    let ends = Vec::from_iter(arrow.iter().map(|e| format!("{} {}", e["ph"], e["tid"])));
+    assert_eq!(ends, [r#""s" 1"#, r#""f" 2"#]);
+    assert_eq!(arrow[0]["id"], arrow[1]["id"]);
+}
+
+#[test]
+fn slices_have_their_depth_and_estimate() {
+    let profiler = profile(&pool(1), |cx| cx.map(Indices::new(0..4, 40), |i, _| Ok(i)));
+    let mut file = Vec::new();
+    profiler
+        .recording()
+        .unwrap()
+        .write_trace(&mut file)
+        .unwrap();
+    let events: Vec<Value> = serde_json::from_slice(&file).unwrap();
+    let tasks = events
+        .iter()
+        .filter(|e| e["cat"] == "task" || e["cat"] == "serial");
+    let tasks = tasks.map(|e| format!("{} {}", e["args"]["depth"], e["args"]["estimate"]));
+    assert_eq!(Vec::from_iter(tasks), ["0 160", "1 80", "1 80"]);
+}
+
+/// A step gives way to busy threads again and again, and keeps its own account by the system's clock.
+#[cfg(target_os = "linux")]
+#[test]
+fn preemption_is_no_work_but_sleep_is() {
+    let on_processor = || {
+        let text = std::fs::read_to_string("/proc/thread-self/schedstat").unwrap();
+        Duration::from_nanos(text.split(' ').next().unwrap().parse().unwrap())
+    };
+    let (over, mut used) = (Flag::default(), Duration::ZERO);
+    let stats = std::thread::scope(|scope| {
+        for _ in 0..4 * Pool::global().threads() {
+            scope.spawn(|| while !over.is_set() {});
+        }
+        let began = on_processor();
+        let profiler = profile(&pool(1), |_| {
+            Ok((0..50).for_each(|_| std::thread::yield_now()))
+        });
+        used = on_processor() - began;
+        over.set();
+        profiler.stats()
+    });
+    // The system's figure lags by up to a tick.
+    assert!(stats.work <= used + stats.blocked + Duration::from_millis(11));
+    assert!(stats.work + stats.preempted <= stats.elapsed);
+
+    let nap = Duration::from_millis(20);
+    let stats = profile(&pool(1), |_| Ok(std::thread::sleep(nap))).stats();
+    assert!(stats.work >= nap && stats.warning().unwrap().contains("slept"));
 }
 
 #[test]

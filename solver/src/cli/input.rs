@@ -52,8 +52,9 @@ enum Over {
 }
 
 /// The text of the input.
+#[derive(Clone)]
 pub(crate) struct Source {
-    name: String,
+    pub(crate) name: String,
     pub(crate) text: String,
     pub(crate) format: Format,
     pub(crate) domain: Option<Domain>,

@@ -1,5 +1,6 @@
 //! The line on a terminal that shows what a long run is doing.
 
+use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -23,6 +24,8 @@ pub(crate) fn make_way(taken: bool) {
 /// Dropping it erases the line.
 pub(crate) struct Progress {
     statistics: Statistics,
+    /// Shown in the place of the phase.
+    pub(crate) status: Option<Box<dyn Display + Send>>,
     /// When the line is next due, or `None` without a terminal.
     due: Option<Duration>,
 }
@@ -33,6 +36,7 @@ impl Progress {
         let shown = io::stderr().is_terminal() && !dumb;
         Progress {
             statistics,
+            status: None,
             due: shown.then_some(FIRST),
         }
     }
@@ -46,6 +50,7 @@ impl Progress {
                 .into_iter()
                 .map(|(name, count)| format!(", {name} {count}"));
             let phase = self.statistics.progress().phase().unwrap_or("working");
+            let phase: &(dyn Display + Send) = self.status.as_deref().unwrap_or(&phase);
             let (seconds, counts) = (elapsed.as_secs_f64(), counts.collect::<String>());
             let line = format!("{ERASE}{WRAP_OFF}{seconds:.1} s: {phase}{counts:.200}{WRAP_ON}");
             _ = io::stderr().write_all(line.as_bytes());

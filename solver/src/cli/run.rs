@@ -21,18 +21,8 @@ type Help<'a> = &'a dyn Fn(&Node) -> Result<(), Failure>;
 #[derive(Args)]
 #[command(next_help_heading = "Running")]
 pub(crate) struct Run {
-    /// The algorithm
-    #[arg(long, default_value = "auto")]
-    method: Method,
-    /// The projection operator of CAD
-    #[arg(long, default_value = "lazard")]
-    projection: Projection,
-    /// The order of loops and coordinates, or of real variables within a quantifier block for CAD
-    #[arg(long, value_name = "X,Y,...", value_delimiter = ',')]
-    order: Vec<String>,
-    /// Steps of real quantifier elimination to switch off
-    #[arg(long, value_name = "STEP,...", value_delimiter = ',')]
-    without: Vec<Step>,
+    #[command(flatten)]
+    algorithm: Algorithm,
     /// Whether to run on one thread without tasks, as tasks, or on several processes
     #[arg(long, default_value = "task")]
     model: Model,
@@ -55,8 +45,34 @@ pub(crate) struct Run {
     limits: Limits,
 }
 
+#[derive(Args)]
+pub(crate) struct Algorithm {
+    /// The algorithm
+    #[arg(long, default_value = "auto")]
+    pub(crate) method: Method,
+    /// The projection operator of CAD
+    #[arg(long, default_value = "lazard")]
+    projection: Projection,
+    /// The order of loops and coordinates, or of real variables within a quantifier block for CAD
+    #[arg(long, value_name = "X,Y,...", value_delimiter = ',')]
+    order: Vec<String>,
+    /// Steps of real quantifier elimination to switch off
+    #[arg(long, value_name = "STEP,...", value_delimiter = ',')]
+    without: Vec<Step>,
+}
+
+impl Algorithm {
+    pub(crate) fn solver(&self) -> Solver {
+        let solver = Solver::new()
+            .method(self.method)
+            .projection(self.projection)
+            .order(&self.order);
+        self.without.iter().copied().fold(solver, Solver::without)
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Model {
+pub(crate) enum Model {
     Serial,
     Task,
     Grid,
@@ -76,11 +92,7 @@ pub(crate) fn workers(text: &str) -> Result<NonZeroUsize, String> {
 
 impl Run {
     pub(crate) fn solver(&self) -> Solver {
-        let solver = Solver::new()
-            .method(self.method)
-            .projection(self.projection)
-            .order(&self.order);
-        self.without.iter().copied().fold(solver, Solver::without)
+        self.algorithm.solver()
     }
 
     /// Runs `job` within the limits. If a limit stops it, prints `unknown` first.
@@ -219,13 +231,16 @@ impl Run {
                 .map_or(limits, |node| limits.on(node))
                 .watch(token, unknown, statistics.clone())
                 .map_err(Failure::no_thread)?;
+            if let Some(trace) = trace {
+                let profiler = profiler.clone();
+                watch.finally(move || trace.write(&profiler));
+            }
             let result = job(pool, options.clone(), node);
-            drop(watch);
+            let traced = watch.finish();
             if self.stats {
                 profile::print_stats(pool, node, &statistics.counts(), start, &profiler);
             }
-            trace.map_or(Ok(()), |trace| trace.write(&profiler))?;
-            result
+            traced.and(result)
         };
         let result = if self.model == Model::Grid {
             // Without help there is no use for local nodes, but an MPI launcher may have made some.

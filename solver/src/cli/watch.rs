@@ -3,6 +3,7 @@
 //! Tasks poll for the first two themselves. This is for whatever does not, such as a wait for input
 //! or one long multiplication.
 
+use std::fmt::Display;
 use std::io::{self, Write};
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
@@ -36,7 +37,7 @@ pub(crate) struct Limits {
     sharers: usize,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub(crate) fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text
         .parse()
         .ok()
@@ -45,7 +46,43 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 /// Dropping this says that the work is done, so that no deadline cuts the answer short.
-pub(crate) struct Watchdog(Arc<Mutex<Option<Progress>>>);
+pub(crate) struct Watchdog(Arc<Mutex<Option<Working>>>);
+
+type Epilogue = Box<dyn FnOnce() -> Result<(), Failure> + Send>;
+
+struct Working {
+    progress: Progress,
+    epilogue: Option<Epilogue>,
+}
+
+impl Working {
+    fn end(self) -> Result<(), Failure> {
+        drop(self.progress);
+        self.epilogue.map_or(Ok(()), |epilogue| epilogue())
+    }
+}
+
+impl Watchdog {
+    /// Puts `status` in the progress line, in the place of the phase.
+    pub(crate) fn show(&self, status: impl Display + Send + 'static) {
+        if let Some(working) = &mut *self.0.lock() {
+            working.progress.status = Some(Box::new(status));
+        }
+    }
+
+    /// Has what was measured saved by [`finish`](Self::finish), or before the process is ended.
+    pub(crate) fn finally(&self, save: impl FnOnce() -> Result<(), Failure> + Send + 'static) {
+        if let Some(working) = &mut *self.0.lock() {
+            working.epilogue = Some(Box::new(save));
+        }
+    }
+
+    /// The lock is held meanwhile, so that the process does not end in the middle of a file.
+    pub(crate) fn finish(self) -> Result<(), Failure> {
+        let mut working = self.0.lock();
+        working.take().map_or(Ok(()), Working::end)
+    }
+}
 
 impl Drop for Watchdog {
     fn drop(&mut self) {
@@ -93,6 +130,10 @@ impl Limits {
     ) -> io::Result<Watchdog> {
         let (interrupt, interrupted) = mpsc::channel();
         let handler = move || {
+            // Whoever presses it twice does not want to wait for files.
+            if token.is_cancelled() {
+                grid::exit(Failure::Interrupted.report());
+            }
             token.cancel();
             _ = interrupt.send(());
         };
@@ -100,7 +141,10 @@ impl Limits {
         memory::print_on_failure(unknown);
         let (start, working) = (
             Instant::now(),
-            Arc::new(Mutex::new(Some(Progress::new(statistics)))),
+            Arc::new(Mutex::new(Some(Working {
+                progress: Progress::new(statistics),
+                epilogue: None,
+            }))),
         );
         let watch = Watchdog(Arc::clone(&working));
         std::thread::Builder::new().spawn(move || {
@@ -113,7 +157,7 @@ impl Limits {
                 if memory::in_use() > *limit.get_or_insert_with(|| self.most_memory()) {
                     break Failure::Limit(memory::EXCEEDED.to_owned());
                 }
-                let Some(progress) = &mut *working.lock() else {
+                let Some(Working { progress, .. }) = &mut *working.lock() else {
                     continue;
                 };
                 if self
@@ -125,8 +169,12 @@ impl Limits {
                 progress.show(start.elapsed());
             };
             // The lock stays, so that the run cannot print an answer as well.
-            let mut progress = working.lock();
-            match (progress.take().map(drop), &failure) {
+            let mut working = working.lock();
+            let saved = working.take().map(Working::end);
+            if let Some(Err(failure)) = &saved {
+                failure.report();
+            }
+            match (saved, &failure) {
                 (None, Failure::Limit(_)) => return,
                 (_, Failure::Limit(_)) => _ = unknown.map(output::print),
                 _ => {}

@@ -72,11 +72,7 @@ impl Project {
     fn question(&self, problem: &Problem) -> Result<(Problem, bool), Failure> {
         let is_matrix = problem.domain() != Some(Domain::Int)
             && matches!(self.output, None | Some(Output::Json));
-        let quantified = problem.exists(self.dropped(problem)?);
-        Ok((
-            quantified.map_err(|error| Failure::Usage(format!("in --drop, {error}")))?,
-            is_matrix,
-        ))
+        Ok((quantify(problem, &self.drop)?, is_matrix))
     }
 
     fn matrix(&self, polyhedron: Polyhedron) -> Box<dyn Display> {
@@ -92,19 +88,25 @@ impl Project {
             output => Box::new(answer.to_text(output.map_or(Format::Isl, Output::format))),
         }
     }
+}
 
-    fn dropped(&self, problem: &Problem) -> Result<Vec<String>, Failure> {
-        let ([_], Ok(count)) = (&self.drop[..], self.drop[0].parse::<usize>()) else {
-            return Ok(self.drop.clone());
-        };
-        let names: Vec<String> = problem.free_variables().map(str::to_owned).collect();
-        match names.len().checked_sub(count) {
-            Some(kept) => Ok(names[kept..].to_vec()),
-            None => Err(Failure::Usage(format!(
-                "cannot drop {count} variables of {}",
-                names.len()
-            ))),
-        }
+/// Quantifies the variables that `--drop` names or counts.
+pub(crate) fn quantify(problem: &Problem, drop: &[String]) -> Result<Problem, Failure> {
+    let quantified = problem.exists(dropped(problem, drop)?);
+    quantified.map_err(|error| Failure::Usage(format!("in --drop, {error}")))
+}
+
+fn dropped(problem: &Problem, drop: &[String]) -> Result<Vec<String>, Failure> {
+    let ([_], Ok(count)) = (drop, drop[0].parse::<usize>()) else {
+        return Ok(drop.to_vec());
+    };
+    let names: Vec<String> = problem.free_variables().map(str::to_owned).collect();
+    match names.len().checked_sub(count) {
+        Some(kept) => Ok(names[kept..].to_vec()),
+        None => Err(Failure::Usage(format!(
+            "cannot drop {count} variables of {}",
+            names.len()
+        ))),
     }
 }
 

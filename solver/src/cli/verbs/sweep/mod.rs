@@ -1,151 +1,145 @@
 //! `samara sweep`.
 
-mod plot;
-mod prediction;
-mod timings;
+mod publish;
+mod tables;
+mod workload;
 
-use std::io::Write;
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Args, ValueEnum};
-use samara_solver::runtime::{self, CancelToken, Options, Pool, SweepError, Threshold};
-use samara_solver::{Method, Problem, Solver, Statistics};
-use serde_json::Value;
+use clap::Args;
+use samara_solver::Statistics;
+use samara_solver::runtime::grid::{Grid, Node};
+use samara_solver::runtime::{self, CancelToken, Options, SweepError, SweepProgress, Threshold};
 
 use crate::failure::Failure;
+use crate::grid;
 use crate::input::Input;
-use crate::watch::Limits;
-use crate::{output, run};
+use crate::run::{self, Model};
+use crate::watch::{self, Limits};
+use publish::Destinations;
+use workload::Question;
 
 /// Time a problem at several thresholds and thread counts, or predict it on more cores
 #[derive(Args)]
-#[command(after_help = "Example: samara sweep problem.smt2 --threads 1,2,4 --svg sweep.svg")]
+#[command(after_help = "Example: samara sweep problem.smt2 --threads 1,2,4 --report sweep.html")]
 pub(crate) struct Sweep {
-    /// What to time [default: eliminate if there are quantifiers and free variables, else decide]
-    #[arg(long)]
-    verb: Option<Verb>,
-    /// The algorithm
-    #[arg(long, default_value = "auto")]
-    method: Method,
-    /// The thresholds [default: the powers of ten from 1000 to 100000000, serial, auto]
+    #[command(flatten)]
+    question: Question,
+    /// The thresholds [default: a range that fits the problem, serial, auto]
     #[arg(long, alias = "threshold", value_name = "LIST", value_delimiter = ',')]
     thresholds: Vec<Threshold>,
     /// The thread counts [default: 1, 2, 4 and so on up to all cores]
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = run::workers)]
     threads: Vec<NonZeroUsize>,
-    /// How often each setting is timed
-    #[arg(long, value_name = "N", default_value = "5")]
-    repeats: NonZeroUsize,
+    /// Whether to time only a serial run, tasks too, or several processes as well
+    #[arg(long, default_value = "task")]
+    model: Model,
+    /// The number of processes for `--model grid` [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = run::workers)]
+    nodes: Option<NonZeroUsize>,
+    /// How often each setting is timed [default: until the intervals are tight]
+    #[arg(long, value_name = "N")]
+    repeats: Option<NonZeroUsize>,
+    /// Begin no round after this time, once there have been three [default: 20]
+    #[arg(long, value_name = "SECONDS", value_parser = watch::seconds, conflicts_with = "repeats")]
+    budget: Option<Duration>,
     /// Record on one thread, and predict up to 1024, at one threshold [default: auto]
     #[arg(long)]
     predict: bool,
-    /// The form of the table
-    #[arg(long, default_value = "text")]
-    output: Table,
-    /// Also draw a plot
-    #[arg(long, value_name = "FILE")]
-    svg: Option<PathBuf>,
+    #[command(flatten)]
+    destinations: Destinations,
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
     limits: Limits,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Verb {
-    Decide,
-    Eliminate,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Table {
-    Text,
-    Csv,
-    Json,
-}
-
-/// The outcome, in each form.
-struct Report {
-    text: String,
-    /// An object, whose `rows` are flat objects with the same keys.
-    json: Value,
-    plot: plot::Plot<'static>,
-}
-
-/// What all runs must agree on. It is printed only for that, and not on the clock.
-enum Answer {
-    Truth(bool),
-    Formula(Problem),
-}
-
-impl PartialEq for Answer {
-    fn eq(&self, other: &Answer) -> bool {
-        match (self, other) {
-            (Answer::Truth(a), Answer::Truth(b)) => a == b,
-            (Answer::Formula(a), Answer::Formula(b)) => a.to_string() == b.to_string(),
-            _ => false,
-        }
-    }
-}
-
 impl Sweep {
     pub(crate) fn run(&self) -> Result<(), Failure> {
-        if self.predict && self.thresholds.len() > 1 {
-            return Err(Failure::Usage("--predict takes one threshold".to_owned()));
-        }
+        let misuse = match self.model {
+            _ if self.predict && self.thresholds.len() > 1 => "--predict takes one threshold",
+            Model::Serial | Model::Grid if self.predict => "--predict needs --model task",
+            Model::Serial | Model::Task if self.nodes.is_some() => "--nodes needs --model grid",
+            Model::Serial if !self.thresholds.is_empty() || !self.threads.is_empty() => {
+                "--model serial has no thresholds or threads"
+            }
+            _ => return self.launch(),
+        };
+        Err(Failure::Usage(misuse.to_owned()))
+    }
+
+    fn launch(&self) -> Result<(), Failure> {
         let token = CancelToken::new();
         let limits = Options::new().token(token.clone());
         let limits = limits.timeout(self.limits.timeout.unwrap_or(Duration::MAX));
-        let watch = self
-            .limits
-            .watch(token, None, Statistics::default())
-            .map_err(Failure::no_thread)?;
-        let report = self.measure(&self.input.read()?.problem()?, limits);
-        drop(watch);
-
-        let report = report?;
-        output::print(match self.output {
-            Table::Text => report.text,
-            Table::Csv => csv(&report.json["rows"]),
-            Table::Json => output::json(report.json).to_string(),
-        })?;
-        self.svg.as_ref().map_or(Ok(()), |path| {
-            output::save(path, |file| file.write_all(report.plot.to_svg().as_bytes()))
-        })
+        let sweep = self.settings().options(limits.clone());
+        if self.model != Model::Grid {
+            return self.lead(sweep, token, None);
+        }
+        let nodes = self.nodes.map_or(0, NonZeroUsize::get);
+        let help = |node: &Node| {
+            (self.limits.on(node).guard_memory()).map_err(Failure::no_thread)?;
+            let workload = self
+                .question
+                .workload(grid::source(node, &self.input)?, true)?;
+            workload.sweep(&sweep, Some(node))
+        };
+        let lead = |node: &Node| self.lead(sweep.clone(), token, Some(node));
+        grid::launch(Grid::new().nodes(nodes).options(limits), help, lead)
     }
 
-    fn measure(&self, problem: &Problem, limits: Options) -> Result<Report, Failure> {
-        let open = problem.has_quantifier() && problem.free_variables().next().is_some();
-        let verb = self
-            .verb
-            .unwrap_or(if open { Verb::Eliminate } else { Verb::Decide });
-        let solve = |pool: &Pool, options: &Options| {
-            let solver = Solver::new().method(self.method);
-            pool.run_with(options, |cx| {
-                Ok(match verb {
-                    Verb::Decide => Answer::Truth(solver.decide_in(cx, problem)?.is_sat()),
-                    Verb::Eliminate => Answer::Formula(solver.eliminate_in(cx, problem)?),
-                })
-            })
-        };
-
-        let repeats = self.repeats.get();
-        let mut sweep = runtime::Sweep::new()
-            .repeats(repeats)
-            .options(limits.clone());
+    fn settings(&self) -> runtime::Sweep {
+        let mut sweep = runtime::Sweep::new();
+        if let Some(repeats) = self.repeats {
+            sweep = sweep.repeats(repeats.get());
+        }
+        if let Some(budget) = self.budget {
+            sweep = sweep.budget(budget);
+        }
+        if self.model == Model::Serial {
+            return sweep.threads([1]).thresholds([Threshold::Serial]);
+        }
         if !self.threads.is_empty() {
-            sweep = sweep.threads(self.threads.iter().map(|threads| threads.get()));
+            let mut threads: Vec<_> = self.threads.iter().map(|threads| threads.get()).collect();
+            if self.predict && !threads.contains(&1) {
+                threads.insert(0, 1);
+            }
+            sweep = sweep.threads(threads);
         }
-        if self.predict {
-            let threshold = self.thresholds.first().copied().unwrap_or_default();
-            return prediction::report(sweep, threshold, repeats, limits, solve);
+        match (self.predict, &self.thresholds[..]) {
+            (true, []) => sweep.thresholds([Threshold::Auto]),
+            (false, []) => sweep,
+            (_, thresholds) => sweep.thresholds(thresholds.iter().copied()),
         }
-        if !self.thresholds.is_empty() {
-            sweep = sweep.thresholds(self.thresholds.iter().copied());
+    }
+
+    /// Measures, and publishes the rows, also if a limit or Ctrl-C has cut them short.
+    fn lead(
+        &self,
+        sweep: runtime::Sweep,
+        token: CancelToken,
+        node: Option<&Node>,
+    ) -> Result<(), Failure> {
+        self.destinations.check()?;
+        let watch = node
+            .map_or(self.limits, |node| self.limits.on(node))
+            .watch(token, None, Statistics::default())
+            .map_err(Failure::no_thread)?;
+        let source = node.map_or_else(|| self.input.read(), |n| grid::source(n, &self.input))?;
+        let workload = self.question.workload(source, node.is_some())?;
+
+        let progress = SweepProgress::new();
+        let shown = self.predict.then(|| self.threads.clone());
+        let publication = self.destinations.publication(&workload, shown);
+        let rows = progress.clone();
+        watch.show(progress.clone());
+        watch.finally(move || publication.publish(&rows.report()));
+        let swept = workload.sweep(&sweep.progress(progress), node);
+        if matches!(swept, Err(Failure::Input(_) | Failure::Usage(_))) {
+            return swept;
         }
-        Ok(timings::report(&sweep.run(solve)?))
+        swept.and(watch.finish())
     }
 }
 
@@ -161,20 +155,4 @@ impl From<SweepError<Failure>> for Failure {
             _ => Failure::Limit("no answer: the sweep failed".to_owned()),
         }
     }
-}
-
-/// No field holds a comma or a quote.
-fn csv(rows: &Value) -> String {
-    let rows = rows.as_array().into_iter().flatten();
-    let rows: Vec<_> = rows.filter_map(Value::as_object).collect();
-    let field = |value: &Value| match value {
-        Value::Null => String::new(),
-        Value::String(text) => text.clone(),
-        number => number.to_string(),
-    };
-    let header = rows.first().map(|row| row.keys().cloned().collect());
-    let lines = rows.iter().map(|row| row.values().map(field).collect());
-    let lines = header.into_iter().chain(lines);
-    let lines: Vec<_> = lines.map(|fields: Vec<_>| fields.join(",")).collect();
-    lines.join("\n")
 }

@@ -3,7 +3,6 @@
 //!
 //! The task model has two threads. The grid has two nodes of one thread, launched beforehand.
 
-#[path = "../../solver/src/cli/verbs/sweep/plot.rs"]
 mod plot;
 
 use std::error::Error;
