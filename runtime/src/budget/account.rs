@@ -16,6 +16,8 @@ const REVIEW_PERIOD: u64 = 16_000;
 pub(crate) struct Tally {
     /// What they spent.
     pub(crate) spent: u64,
+    /// The part of that which went into shared steps that were cut short.
+    unfinished: u64,
     /// That of the shared results which they were the first in the budget to use. Others may be
     /// theirs to pay for as well, which only the budget's root can tell.
     pub(crate) shared: u64,
@@ -30,6 +32,7 @@ impl Tally {
 
     pub(crate) fn add(&mut self, mut other: Self) {
         self.spent = self.spent.saturating_add(other.spent);
+        self.unfinished = self.unfinished.saturating_add(other.unfinished);
         self.shared = self.shared.saturating_add(other.shared);
         if other.receipts.len() > self.receipts.len() {
             mem::swap(&mut self.receipts, &mut other.receipts);
@@ -117,17 +120,20 @@ impl Account {
         room.map(drop).ok_or(Cancelled::Budget)
     }
 
-    /// Runs out now, if work that is sure to come would make it.
+    /// Runs out now, if the work that a shared step is sure to need would make it.
     pub(crate) fn afford(&self, work: u64) -> Result<(), Cancelled> {
         let room = || {
             self.limit
                 .headroom(self.book(0).saturating_add(work), false)
         };
-        if work > 0 && room().is_none() {
-            self.charge(work)
-        } else {
-            Ok(())
+        if work == 0 || room().is_some() {
+            return Ok(());
         }
+        self.add(Tally {
+            spent: work,
+            unfinished: work,
+            ..Tally::default()
+        })
     }
 
     /// Adds the work of tasks that this step has started.
@@ -171,11 +177,14 @@ impl Account {
         let mut tally = self.into_tally();
         if cut_short {
             if caller.counts() && tally.spent <= Limit::MAX {
-                *least = tally.spent.max(*least);
+                // Another budget may have paid for the steps inside this one by then.
+                *least = (tally.spent - tally.unfinished).max(*least);
             }
+            tally.unfinished = tally.spent;
             return caller.add(tally).and(Err(Cancelled::Budget));
         }
         let work = mem::take(&mut tally.spent);
+        tally.unfinished = 0;
         let receipt = (caller.counts()).then(|| Receipt::new(work, tally.receipts.clone()));
         // If this is too much, paying will say so.
         _ = caller.add(tally);
