@@ -1,6 +1,8 @@
 //! Exact quantifier elimination as parallel task trees.
 //!
 //! [Parse](Problem::parse) or [build](Problem::build) a [`Problem`], and give it to a [`Solver`].
+//! Answers are data: [walk](Problem::formula) or [evaluate](Problem::evaluate) one, or make it part
+//! of the next [`Expr`].
 //!
 //! ```
 //! use samara_solver::{Format, Problem, Solver};
@@ -30,7 +32,8 @@ mod syntax;
 pub use algebra::Irrational;
 pub use answer::{Cardinality, Count, Language, LoopNest, Points, Polyhedron};
 pub use answer::{Cell, Decision, Decomposition, SolveError, Value, Verification, Witness};
-pub use formula::Problem;
+pub use answer::{Loop, Polynomial, Shape, Subformula, Variable};
+pub use formula::{Comparison, Problem};
 pub use num_bigint::BigInt;
 #[cfg(feature = "grid")]
 pub use polyhedra::Distribution;

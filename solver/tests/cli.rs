@@ -4,6 +4,8 @@ use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 
+use serde_json::json;
+
 const SAMARA: &str = env!("CARGO_BIN_EXE_samara");
 /// Its lcm is beyond any enumeration.
 const ENDLESS: &str = "1000003*x > 1 & 1000033*x < 2 & 1000037*x > 1";
@@ -508,4 +510,53 @@ fn verify_says_whether_it_proved_the_answer() {
         status == 0 && !out.is_empty() && err.contains("ran out of time"),
         "{err}"
     );
+}
+
+#[test]
+fn json_has_each_answer_as_data() {
+    let ask = |verb: &str, text| -> serde_json::Value {
+        let (_, out, err) = run(&[verb, "--output", "json", "-e", text], b"");
+        serde_json::from_str(&out).expect(&err)
+    };
+    let power = |coefficient, powers| json!({ "coefficient": coefficient, "powers": powers });
+    let x = power("1", json!([["x", 1]]));
+
+    let answer = ask("eliminate", "(x div 100) div 7 > y or not 3 | x");
+    assert_eq!(answer["quotients"][0]["dividend"], json!([x]));
+    assert_eq!(
+        answer["quotients"][1]["dividend"][0]["powers"],
+        json!([[0, 1]])
+    );
+    let nodes = answer["nodes"].as_array().unwrap();
+    let (root, negation) = (
+        &nodes[3],
+        nodes.iter().find(|it| it["op"] == "not").unwrap(),
+    );
+    assert_eq!((nodes.len(), &root["op"]), (4, &json!("or")));
+    assert_eq!(
+        nodes[negation["operands"][0].as_u64().unwrap() as usize]["modulus"],
+        "3"
+    );
+
+    let count = ask("count", "[x] -> { [i] : 0 <= i < x }");
+    assert_eq!(count["pieces"][0]["polynomial"], json!([x]));
+    assert_eq!(count["infinite"], json!([{ "op": "false" }]));
+    let nest = ask("loops", "[x] -> { [i] : 0 <= 2i <= x }");
+    assert_eq!(
+        nest["loops"][0]["upper"],
+        json!([[power("1/2", json!([["x", 1]]))]])
+    );
+    let cells = ask("cells", "x > 0");
+    assert_eq!(
+        (&cells["polynomials"], &cells["cells"][0]["signs"]),
+        (&json!([[x]]), &json!("-"))
+    );
+    let refutation = ask("decide", "x in R and x > 0 and x < -1");
+    let lines = refutation["certificate"].as_array().unwrap();
+    assert!(
+        lines
+            .iter()
+            .any(|it| it["op"] == ">" && it["polynomial"] == json!([x]))
+    );
+    assert_eq!(ask("decompose", "x = 0")["nodes"][0][0]["op"], "=");
 }

@@ -3,13 +3,14 @@
 pub mod cooper_paper;
 pub mod matrices;
 pub mod presburger;
+pub mod small;
 
 use std::process::Command;
 use std::sync::LazyLock;
 
 use fastrand::Rng;
 use samara_solver::runtime::{Context, Options, Pool, Threshold};
-use samara_solver::{Domain, Format, Problem, SolveError};
+use samara_solver::{Domain, Expr, Format, Method, Problem, SolveError, Solver};
 
 /// So many seeded generators, unless `SAMARA_SEEDS` asks for another count, or a range `A..B`.
 pub fn seeds(default: u64) -> impl Iterator<Item = Rng> {
@@ -45,6 +46,18 @@ pub fn reals(text: &str) -> Problem {
         .unwrap_or_else(|error| panic!("{text}: {error}"))
 }
 
+/// Whether the model-guided search finds that a formula can hold.
+pub fn is_sat(formula: &Expr) -> bool {
+    let problem = Problem::build(formula).unwrap();
+    let decision = Solver::new().method(Method::Search).decide(&problem);
+    decision.unwrap().is_sat()
+}
+
+/// Whether two formulas agree everywhere.
+pub fn agree(left: impl Into<Expr>, right: impl Into<Expr>) -> bool {
+    !is_sat(&(left.into() ^ right))
+}
+
 /// The results of `job` run serially, and on several numbers of threads with several thresholds.
 pub fn in_every_setting<T>(job: impl Fn(&Context<'_>) -> Result<T, SolveError>) -> Vec<T> {
     static POOLS: LazyLock<[Pool; 3]> = LazyLock::new(|| {
@@ -67,4 +80,5 @@ pub fn in_every_setting<T>(job: impl Fn(&Context<'_>) -> Result<T, SolveError>) 
 
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
-struct Readme;
+#[doc = include_str!("../../docs/library.md")]
+struct Manual;

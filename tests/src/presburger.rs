@@ -5,9 +5,15 @@
 use std::fmt;
 
 use fastrand::Rng;
+use samara_solver::Value;
 
 /// The free variables are the integers `x0` and `x1`, and the Boolean `p`.
 pub const FREE: usize = 2;
+
+/// Values for the free variables.
+pub fn point(x0: i64, x1: i64, p: bool) -> [(&'static str, Value); 3] {
+    [("x0", x0.into()), ("x1", x1.into()), ("p", p.into())]
+}
 
 /// An integer term.
 pub enum Term {

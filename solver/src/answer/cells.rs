@@ -1,17 +1,20 @@
 //! What listing the cells of a problem gives.
 
+use std::cmp::Ordering;
 use std::fmt;
+use std::sync::Arc;
 
 use samara_runtime::{Context, Pool};
 
 use crate::formula::Symbols;
 use crate::real::Listing;
-use crate::{SolveError, Value};
+use crate::{Polynomial, SolveError, Value};
 
 /// A cylindrical algebraic decomposition. It displays as a line for each cell.
 pub struct Decomposition {
     variables: Vec<String>,
     cells: Vec<Cell>,
+    symbols: Arc<Symbols>,
     listing: Listing,
 }
 
@@ -20,14 +23,16 @@ pub struct Decomposition {
 pub struct Cell {
     index: Vec<usize>,
     sample: Vec<Value>,
+    signs: Vec<Arc<[i8]>>,
     truth: Option<bool>,
 }
 
 impl Decomposition {
-    pub(crate) fn new(listing: Listing, symbols: &Symbols) -> Decomposition {
+    pub(crate) fn new(listing: Listing, symbols: &Arc<Symbols>) -> Decomposition {
         let cells = listing.entries.iter().map(|entry| Cell {
             index: entry.index.clone(),
             sample: entry.sample.iter().cloned().map(Value::algebraic).collect(),
+            signs: entry.signs.clone(),
             truth: entry.truth,
         });
         Decomposition {
@@ -37,6 +42,7 @@ impl Decomposition {
                 .map(|&var| symbols[var].name.clone())
                 .collect(),
             cells: cells.collect(),
+            symbols: Arc::clone(symbols),
             listing,
         }
     }
@@ -49,6 +55,13 @@ impl Decomposition {
     /// The cells in the order of their indices.
     pub fn cells(&self) -> &[Cell] {
         &self.cells
+    }
+
+    /// The irreducible polynomials whose roots bound the cells: those in the first coordinate, then
+    /// those that add the second, and so on.
+    pub fn polynomials(&self) -> Vec<Polynomial> {
+        let terms = self.listing.polynomials();
+        (terms.map(|term| Polynomial::new(&self.symbols, term))).collect()
     }
 
     /// An SVG picture of the curves, the cells and the true region. There must be two variables.
@@ -82,6 +95,13 @@ impl Cell {
     /// A point of the cell.
     pub fn sample(&self) -> &[Value] {
         &self.sample
+    }
+
+    /// How each of the decomposition's [polynomials](Decomposition::polynomials) compares with zero
+    /// on the cell.
+    pub fn signs(&self) -> impl Iterator<Item = Ordering> {
+        let signs = self.signs.iter().flat_map(|level| level.iter());
+        signs.map(|sign| sign.cmp(&0))
     }
 
     /// None where the problem's assumption fails.

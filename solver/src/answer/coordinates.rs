@@ -3,8 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use crate::formula::{Formula, Quantifier, Role, Sort, Var};
-use crate::syntax::Span;
+use crate::formula::{Formula, Quantifier, Role, Sort, Symbols, Var};
 use crate::{Domain, InputError, Problem};
 
 impl Problem {
@@ -76,6 +75,17 @@ impl Problem {
         problem
     }
 
+    /// The same formula, as a condition in which only the parameters are free.
+    pub(crate) fn over_parameters(&self) -> Problem {
+        let mut symbols = Symbols::clone(&self.symbols);
+        for (var, _) in self.symbols.free() {
+            if !symbols.parameters.contains(&var) {
+                symbols.get_mut(var).role = Role::Bound;
+            }
+        }
+        Problem::new(symbols, self.formula.clone())
+    }
+
     /// The free variables with these names.
     pub(crate) fn named(
         &self,
@@ -87,11 +97,7 @@ impl Problem {
             .map(|(var, symbol)| (symbol.name.as_str(), var))
             .collect();
         let vars = names.into_iter().map(|name| {
-            let missing = || {
-                Span::default()
-                    .fault(format!("`{}` is not a free variable", name.as_ref()))
-                    .unplaced()
-            };
+            let missing = || InputError::new(format!("`{}` is not a free variable", name.as_ref()));
             free.get(name.as_ref()).copied().ok_or_else(missing)
         });
         vars.collect()

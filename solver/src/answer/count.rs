@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
-use crate::Problem;
 use crate::formula::{Evaluator, Values};
 use crate::formula::{Formula, Quotients};
 use crate::lattice::count::Piecewise;
 use crate::number::{Int, Rational};
+use crate::{Polynomial, Problem};
 
 /// A number of points.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -64,23 +64,28 @@ impl Count {
         if holds(&self.infinite) {
             return Some(Cardinality::Infinite);
         }
-        let monomials = self
-            .finite
-            .pieces
-            .iter()
-            .filter(|(condition, _)| holds(condition))
-            .flat_map(|(_, term)| term.iter());
-        let sum = monomials.fold(Rational::ZERO, |sum, (monomial, coefficient)| {
-            let powers = monomial
-                .iter()
-                .map(|(var, exponent)| point.variable(*var).floor().pow(*exponent));
-            sum + coefficient
-                * &powers
-                    .fold(Int::ONE, |product, power| product * power)
-                    .into()
+        let pieces = self.finite.pieces.iter().filter(|(it, _)| holds(it));
+        let sum = pieces.fold(Rational::ZERO, |sum, (_, term)| {
+            sum + point.polynomial(term)
         });
         debug_assert!(sum.is_integer());
         Some(Cardinality::Finite(sum.floor().to_bigint()))
+    }
+
+    /// Conditions on the parameters, each with a quasi-polynomial. Where the count is finite, it is
+    /// the sum of those whose conditions hold.
+    pub fn pieces(&self) -> impl Iterator<Item = (Problem, Polynomial)> {
+        let space = self.problem.over_parameters();
+        self.finite.pieces.iter().map(move |(condition, term)| {
+            let (symbols, term) = self.quotients.finish_term(&space.symbols, term);
+            let polynomial = Polynomial::new(&Arc::new(symbols), term);
+            (self.quotients.finish(&space, condition), polynomial)
+        })
+    }
+
+    /// The values of the parameters at which there are infinitely many points.
+    pub fn infinite(&self) -> Problem {
+        (self.quotients).finish(&self.problem.over_parameters(), &self.infinite)
     }
 }
 

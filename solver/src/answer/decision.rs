@@ -8,13 +8,14 @@ use crate::algebra::Algebraic;
 use crate::formula::{Atom, Comparison, Division, Formula, Sort, Symbols, Term, Var};
 use crate::number::{Int, Rational};
 use crate::syntax::quote_smtlib;
-use crate::{Format, Irrational, Method};
+use crate::{Format, Irrational, Method, Polynomial};
 
 /// Whether some values of the free variables satisfy a problem.
 #[derive(Clone, Debug)]
 pub struct Decision {
     pub(crate) witness: Option<Witness>,
     pub(crate) certificate: Vec<(BigInt, String)>,
+    pub(crate) refutation: Vec<(BigInt, Polynomial, Comparison)>,
     /// What the witness makes of division by zero. Where this is silent, the value is 0.
     pub(crate) by_zero: Vec<ByZero>,
 }
@@ -33,6 +34,7 @@ impl Decision {
         Decision {
             witness,
             certificate: Vec::new(),
+            refutation: Vec::new(),
             by_zero: Vec::new(),
         }
     }
@@ -52,6 +54,12 @@ impl Decision {
     /// variable and is false. For other problems it is empty.
     pub fn certificate(&self) -> &[(BigInt, String)] {
         &self.certificate
+    }
+
+    /// The [certificate](Self::certificate) as data: each multiplier, with the linear term that its
+    /// constraint compares with zero by `>=`, `>` or `=`.
+    pub fn refutation(&self) -> &[(BigInt, Polynomial, Comparison)] {
+        &self.refutation
     }
 }
 
@@ -148,6 +156,12 @@ impl Irrational {
 }
 
 impl Value {
+    /// The quotient of two integers in lowest terms, unless the denominator is zero.
+    pub fn ratio(numerator: impl Into<BigInt>, denominator: impl Into<BigInt>) -> Option<Value> {
+        let (numer, denom) = (Int::from(numerator.into()), Int::from(denominator.into()));
+        (!denom.is_zero()).then(|| Value::rational(&Rational::new(numer, denom)))
+    }
+
     pub(crate) fn rational(value: &Rational) -> Value {
         match value.is_integer() {
             true => Value::Int(value.numer().to_bigint()),
@@ -182,29 +196,14 @@ impl Value {
 
     /// The formula that gives a variable this value.
     pub(crate) fn pin(&self, var: Var, symbols: &Symbols) -> Formula {
-        let compare = |value: Rational, comparison| {
-            let mut difference = Term::from(var);
-            difference.add_monomial(Vec::new(), -value);
-            symbols.compare(difference, comparison)
-        };
         match self {
             Value::Bool(truth) => Formula::from(Atom::Bool(var)).negate_if(!truth),
-            Value::Irrational(root) => {
-                let monomial =
-                    |exponent: u32| Vec::from_iter((exponent > 0).then_some((var, exponent)));
-                let terms = (0..)
-                    .zip(&root.polynomial)
-                    .map(|(e, c)| (monomial(e), c.clone().into()));
-                Formula::and([
-                    Formula::compare_real(terms.collect(), Comparison::Equal),
-                    compare(root.interval.0.clone(), Comparison::Greater),
-                    compare(root.interval.1.clone(), Comparison::Less),
-                ])
+            Value::Irrational(root) => Formula::is_irrational(var, root),
+            number => {
+                let mut difference = Term::from(var);
+                difference.add_monomial(Vec::new(), -number.to_rational().expect("it is rational"));
+                symbols.compare(difference, Comparison::Equal)
             }
-            number => compare(
-                number.to_rational().expect("it is rational"),
-                Comparison::Equal,
-            ),
         }
     }
 
@@ -237,6 +236,30 @@ impl Value {
                 format!("(/ {} {denominator})", signed(numerator))
             }
         }
+    }
+}
+
+impl From<bool> for Value {
+    fn from(truth: bool) -> Value {
+        Value::Bool(truth)
+    }
+}
+
+impl From<i64> for Value {
+    fn from(integer: i64) -> Value {
+        Value::Int(integer.into())
+    }
+}
+
+impl From<BigInt> for Value {
+    fn from(integer: BigInt) -> Value {
+        Value::Int(integer)
+    }
+}
+
+impl From<&Value> for Value {
+    fn from(value: &Value) -> Value {
+        value.clone()
     }
 }
 

@@ -1,12 +1,14 @@
 //! A loop nest, as text and as code.
 
 use std::fmt::{self, Write};
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use crate::SolveError;
+use crate::formula::{Linear, Sort, Symbols, Term, Var};
 use crate::lattice::{Bound, Nest};
-use crate::number::Int;
+use crate::number::{Int, Rational};
+use crate::{Polynomial, SolveError};
 
 /// A notation for loop nests.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -27,6 +29,28 @@ pub struct LoopNest {
     /// The parameters and then the loops. A loop without a name runs once, to compute a quotient.
     pub(crate) names: Vec<Option<String>>,
     pub(crate) nest: Nest,
+}
+
+/// One loop of a [`LoopNest`]. Its bounds are linear in the parameters and the outer variables.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loop {
+    /// The name of its variable.
+    pub variable: String,
+    /// Whether that is a coordinate of the set. If not, the loop runs once, to compute a quotient.
+    pub is_coordinate: bool,
+    /// It begins at the greatest of these, rounded up.
+    pub lower: Vec<Polynomial>,
+    /// It ends at the least of these, rounded down.
+    pub upper: Vec<Polynomial>,
+}
+
+/// `row / divisor`, where the row is a constant and a coefficient for each variable.
+fn linear(symbols: &Arc<Symbols>, row: &[Int], divisor: &Int) -> Polynomial {
+    let terms = (0..).map(Var).zip(row[1..].iter().cloned());
+    let mut term = Term::from(&Linear::new(terms, row[0].clone()));
+    term.scale(&Rational::new(Int::ONE, divisor.clone()));
+    Polynomial::new(symbols, term)
 }
 
 const C_PRELUDE: &str = "\
@@ -69,6 +93,29 @@ impl LoopNest {
             }
         }
         Ok(self.write(language))
+    }
+
+    /// Linear terms in the parameters. The loops run only if none is negative.
+    pub fn guards(&self) -> Vec<Polynomial> {
+        let symbols = Arc::new(Symbols::of(&self.identifiers(Language::Text), Sort::Int));
+        let guard = |row: &Vec<Int>| linear(&symbols, row, &Int::ONE);
+        self.nest.guards.iter().map(guard).collect()
+    }
+
+    /// The loops, from the outermost in.
+    pub fn loops(&self) -> Vec<Loop> {
+        let names = self.identifiers(Language::Text);
+        let symbols = Arc::new(Symbols::of(&names, Sort::Int));
+        let bound = |Bound { row, divisor }: &Bound| linear(&symbols, row, divisor);
+        let outer = names.len() - self.nest.loops.len();
+        let loops = (outer..).zip(&self.nest.loops);
+        let loops = loops.map(|(at, [lower, upper])| Loop {
+            variable: names[at].clone(),
+            is_coordinate: self.names[at].is_some(),
+            lower: lower.iter().map(bound).collect(),
+            upper: upper.iter().map(bound).collect(),
+        });
+        loops.collect()
     }
 
     /// The outermost variable that lacks a bound.

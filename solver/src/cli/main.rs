@@ -10,6 +10,7 @@ mod output;
 mod profile;
 mod progress;
 mod run;
+mod structure;
 mod verbs;
 mod watch;
 

@@ -10,6 +10,7 @@ use samara_solver::{Format, Problem, Value, Warning};
 use serde_json::json;
 
 use crate::failure::Failure;
+use crate::structure::Structure;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Output {
@@ -89,7 +90,10 @@ pub(crate) enum Listing {
 
 pub(crate) fn formula_json(problem: &Problem) -> serde_json::Value {
     let variables: Vec<&str> = problem.free_variables().collect();
-    json(json!({ "formula": problem.to_string(), "variables": variables }))
+    let mut structure = Structure::default();
+    let nodes = structure.formula(problem.formula());
+    structure
+        .finish(json!({ "formula": problem.to_string(), "variables": variables, "nodes": nodes }))
 }
 
 /// Where a file is written before it gets its name. A device, a pipe or a link is written in place.

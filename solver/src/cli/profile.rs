@@ -53,6 +53,10 @@ impl Trace {
 
     pub(crate) fn write(self, profiler: &Profiler) -> Result<(), Failure> {
         let recording = profiler.recording().unwrap_or_default();
+        // The run was ended before its first step did, as in a wait for input.
+        if recording.phases().is_empty() {
+            return Ok(());
+        }
         if !recording.is_complete() {
             let warning = "warning: the trace holds only the beginning of the run";
             _ = writeln!(

@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::wire::Side;
 use super::{Form, Formula, Linear, Term, Var};
-use crate::number::Int;
+use crate::algebra::Irrational;
+use crate::number::{Int, Rational};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) enum Atom {
@@ -123,13 +124,20 @@ impl Residue {
     }
 }
 
+/// How one number compares with another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Comparison {
+pub enum Comparison {
+    /// `<`.
     Less,
+    /// `<=`.
     AtMost,
+    /// `=`.
     Equal,
+    /// `!=`.
     Unequal,
+    /// `>=`.
     AtLeast,
+    /// `>`.
     Greater,
 }
 
@@ -158,7 +166,8 @@ impl Comparison {
         }
     }
 
-    pub(crate) fn holds(self, ordering: Ordering) -> bool {
+    /// Whether it holds between two numbers that have this ordering.
+    pub fn holds(self, ordering: Ordering) -> bool {
         let (expected, negated) = self.parts();
         (ordering == expected) != negated
     }
@@ -174,6 +183,23 @@ impl Formula {
         let flipped = term.make_primitive();
         let sign = if flipped { sign.reverse() } else { sign };
         Formula::from(Atom::Sign(term, sign)).negate_if(negated)
+    }
+
+    /// That a real variable has this value.
+    pub(crate) fn is_irrational(var: Var, root: &Irrational) -> Formula {
+        let monomial = |exponent: u32| Vec::from_iter((exponent > 0).then_some((var, exponent)));
+        let terms = (0..).zip(&root.polynomial);
+        let terms = terms.map(|(exponent, c)| (monomial(exponent), c.clone().into()));
+        let bound = |end: &Rational, comparison| {
+            let mut difference = Term::from(var);
+            difference.add_monomial(Vec::new(), -end.clone());
+            Formula::compare_real(difference, comparison)
+        };
+        Formula::and([
+            Formula::compare_real(terms.collect(), Comparison::Equal),
+            bound(&root.interval.0, Comparison::Greater),
+            bound(&root.interval.1, Comparison::Less),
+        ])
     }
 
     /// Compares an integer term with zero, and keeps its coefficients as they are written.

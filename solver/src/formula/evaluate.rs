@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use super::{Atom, Formula, Kind, Linear, Quotients, Var, Visit};
+use super::{Atom, Formula, Kind, Linear, Quotients, Term, Var, Visit};
 use crate::number::{Int, Rational};
 
 /// Rational values of variables. A Boolean is 0 or 1, and a variable that is missing is 0. A
@@ -49,9 +49,26 @@ impl<'a> Evaluator<'a> {
         term.value(|var| self.variable(var))
     }
 
+    pub(crate) fn polynomial(&self, term: &Term) -> Rational {
+        term.iter().fold(Rational::ZERO, |sum, (monomial, c)| {
+            let (mut numer, mut denom) = (c.numer().clone(), c.denom().clone());
+            for (var, exponent) in monomial {
+                let value = self.variable(*var);
+                numer *= &value.numer().pow(*exponent);
+                denom *= &value.denom().pow(*exponent);
+            }
+            sum + Rational::new(numer, denom)
+        })
+    }
+
     /// The truth of a linear formula, unless it depends on a quantifier.
     pub(crate) fn truth(&self, formula: &Formula) -> Option<bool> {
-        formula.evaluate(|atom| match atom {
+        formula.evaluate(|atom| self.atom(atom))
+    }
+
+    /// The truth of an atom, if it is linear.
+    pub(crate) fn atom(&self, atom: &Atom) -> Option<bool> {
+        match atom {
             Atom::Bool(var) => Some(!self.variable(*var).is_zero()),
             Atom::Linear(form, test) => {
                 let value = self.term(&form.minus(&Int::ZERO));
@@ -59,7 +76,7 @@ impl<'a> Evaluator<'a> {
             }
             Atom::Sign(term, sign) => Some(self.term(&term.to_linear()?).signum() == *sign as i32),
             Atom::Root { .. } => None,
-        })
+        }
     }
 }
 

@@ -23,7 +23,8 @@ mod tests;
 mod traverse;
 mod wire;
 
-pub(crate) use atom::{Atom, Comparison, Residue, Test};
+pub use atom::Comparison;
+pub(crate) use atom::{Atom, Residue, Test};
 pub(crate) use block::{Block, components};
 pub(crate) use evaluate::{Evaluator, Model, Values};
 pub(crate) use linear::{Form, Linear};

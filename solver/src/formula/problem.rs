@@ -136,6 +136,19 @@ impl Symbols {
         (self.list.iter().enumerate()).map(|(index, symbol)| (Var(index as u32), symbol))
     }
 
+    /// Free variables of one sort, numbered from 0.
+    pub(crate) fn of(names: &[String], sort: Sort) -> Symbols {
+        let symbol = |name: &String| Symbol {
+            name: name.clone(),
+            sort,
+            role: Role::Free,
+        };
+        Symbols {
+            list: names.iter().map(symbol).collect(),
+            ..Symbols::default()
+        }
+    }
+
     /// The free variables that the user named.
     pub(crate) fn free(&self) -> impl Iterator<Item = (Var, &Symbol)> {
         self.iter().filter(|(_, symbol)| symbol.role == Role::Free)
@@ -147,6 +160,17 @@ impl Symbols {
             Role::Unspecified { function, dividend } => Some((var, *function, dividend)),
             _ => None,
         })
+    }
+
+    /// These variables, and those that the quotients among them depend on.
+    pub(crate) fn with_dividends(&self, mut vars: BTreeSet<Var>) -> BTreeSet<Var> {
+        let mut pending = Vec::from_iter(vars.iter().copied());
+        while let Some(var) = pending.pop() {
+            if let Role::Quotient { dividend, .. } = &self[var].role {
+                pending.extend(dividend.variables().filter(|inner| vars.insert(*inner)));
+            }
+        }
+        vars
     }
 
     /// Compares a term with zero: by an integer atom if the term is linear in integer variables.
@@ -192,6 +216,15 @@ pub struct Problem {
 }
 
 impl Problem {
+    /// One that assumes nothing.
+    pub(crate) fn new(symbols: impl Into<Arc<Symbols>>, formula: Formula) -> Problem {
+        Problem {
+            symbols: symbols.into(),
+            formula,
+            assumption: Formula::TRUE,
+        }
+    }
+
     /// The formula's truth value, if it is literally `true` or `false`.
     pub fn as_bool(&self) -> Option<bool> {
         self.formula.as_bool()
@@ -209,11 +242,7 @@ impl Problem {
 
     /// Another formula over the same variables.
     pub(crate) fn with_formula(&self, formula: Formula) -> Problem {
-        Problem {
-            symbols: Arc::clone(&self.symbols),
-            formula,
-            assumption: Formula::TRUE,
-        }
+        Problem::new(Arc::clone(&self.symbols), formula)
     }
 
     /// The divisions by zero that the formula depends on, inner ones first.

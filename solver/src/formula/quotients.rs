@@ -3,13 +3,14 @@
 //! Tasks ask for them in any order, so a new quotient's variable is a hash of its definition. That
 //! keeps the answer the same on any number of threads.
 
+use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::{Evaluator, Formula, Linear, Problem, Role, Sort, Symbol, Symbols, Values, Var};
+use super::{Evaluator, Formula, Linear, Problem, Role, Sort, Symbol, Symbols, Term, Values, Var};
 use crate::number::Int;
 use crate::support::latency;
 
@@ -197,12 +198,25 @@ impl Quotients {
 
     /// `formula` as a problem, over the symbols of `problem` and the new quotients that it uses.
     pub(crate) fn finish(&self, problem: &Problem, formula: &Formula) -> Problem {
-        let new = self.new.lock();
-        if new.is_empty() {
+        if self.new.lock().is_empty() {
             return problem.with_formula(formula.clone());
         }
-        let (mut symbols, mut renamed) = (Symbols::clone(&problem.symbols), FxHashMap::default());
-        let mut pending: Vec<Var> = formula.variables().into_iter().rev().collect();
+        let (symbols, renamed) = self.declare(&problem.symbols, formula.variables());
+        Problem::new(symbols, formula.substitute_all(&renamed))
+    }
+
+    /// The same for a term.
+    pub(crate) fn finish_term(&self, symbols: &Symbols, term: &Term) -> (Symbols, Term) {
+        let (symbols, renamed) = self.declare(symbols, term.variables().collect());
+        let name = |var| renamed.get(&var).map_or(var, |it| it.terms()[0].0);
+        (symbols, term.rename(name))
+    }
+
+    /// The symbols with the new quotients that `vars` depend on, and the variable that each has got.
+    fn declare(&self, symbols: &Symbols, vars: BTreeSet<Var>) -> (Symbols, FxHashMap<Var, Linear>) {
+        let new = self.new.lock();
+        let (mut symbols, mut renamed) = (symbols.clone(), FxHashMap::default());
+        let mut pending: Vec<Var> = vars.into_iter().rev().collect();
         while let Some(var) = pending.pop() {
             let is_waiting = |var: &Var| new.contains_key(var) && !renamed.contains_key(var);
             let Some((dividend, divisor)) = new.get(&var).filter(|_| is_waiting(&var)) else {
@@ -225,10 +239,6 @@ impl Quotients {
                     .into(),
             );
         }
-        Problem {
-            symbols: Arc::new(symbols),
-            formula: formula.substitute_all(&renamed),
-            assumption: Formula::TRUE,
-        }
+        (symbols, renamed)
     }
 }

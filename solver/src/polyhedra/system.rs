@@ -29,6 +29,16 @@ pub(crate) struct System {
 /// variable, and is false.
 pub(crate) type Farkas = Vec<(usize, Int)>;
 
+impl Sense {
+    pub(crate) fn comparison(self) -> Comparison {
+        match self {
+            Sense::AtLeast => Comparison::AtLeast,
+            Sense::Above => Comparison::Greater,
+            Sense::Equal => Comparison::Equal,
+        }
+    }
+}
+
 impl System {
     /// A conjunction of linear equations and inequalities in `vars`, if that is what the formula is.
     pub(crate) fn of(formula: &Formula, vars: &[Var]) -> Option<System> {
@@ -85,14 +95,7 @@ impl System {
                 vars.iter().copied().zip(row[1..].iter().cloned()),
                 row[0].clone(),
             );
-            symbols.compare(
-                (&term).into(),
-                match sense {
-                    Sense::AtLeast => Comparison::AtLeast,
-                    Sense::Above => Comparison::Greater,
-                    Sense::Equal => Comparison::Equal,
-                },
-            )
+            symbols.compare((&term).into(), sense.comparison())
         });
         let mut literals: Vec<Formula> = literals.collect();
         literals.sort_by(Formula::canonical_order);

@@ -28,15 +28,6 @@ fn depends() -> SolveError {
     SolveError::Unknown("the answer may depend on the value of a division by zero, which SMT-LIB leaves open: assert that the divisor is not zero".to_owned())
 }
 
-fn problem_of(symbols: Symbols, formula: Formula) -> Problem {
-    let (symbols, assumption) = (Arc::new(symbols), Formula::TRUE);
-    Problem {
-        symbols,
-        formula,
-        assumption,
-    }
-}
-
 /// A weaker or a stronger formula, without the literals that mention some variables.
 fn without(
     vars: &FxHashSet<Var>,
@@ -68,7 +59,7 @@ fn bound(problem: &Problem, is_weaker: bool) -> Problem {
         &mut symbols,
         &mut taken,
     );
-    problem_of(symbols, formula)
+    Problem::new(symbols, formula)
 }
 
 /// The problem's outermost existential block, and the divisions whose dividends vary within it.
@@ -133,7 +124,7 @@ pub(crate) fn interpret(problem: &Problem, by_zero: &[ByZero]) -> Result<Problem
         block.vars.insert(var);
         conjuncts.push(definition);
     }
-    Ok(problem_of(
+    Ok(Problem::new(
         symbols,
         Formula::exists(block.vars, Formula::and(conjuncts)),
     ))
@@ -240,7 +231,7 @@ impl Solver {
                 .chain([var])
                 .for_each(|var| expose(&mut symbols, *var));
         }
-        let ordinary = problem_of(symbols, formula);
+        let ordinary = Problem::new(symbols, formula);
         let Some(mut witness) = self.decide_in(cx, &ordinary)?.witness else {
             return Ok(Decision::new(None));
         };
@@ -276,7 +267,7 @@ impl Solver {
         let (mut symbols, mut taken) = (Symbols::clone(&problem.symbols), FxHashSet::default());
         let [stronger, weaker] = [false, true]
             .map(|is_weaker| without(&vars, &problem.formula, is_weaker, &mut symbols, &mut taken));
-        let gap = problem_of(symbols, Formula::and([weaker, !stronger.clone()]));
+        let gap = Problem::new(symbols, Formula::and([weaker, !stronger.clone()]));
         match Solver::new().decide_in(cx, &gap)?.is_sat() {
             true => Err(depends()),
             false => Ok(Cow::Owned(gap.with_formula(stronger))),
@@ -306,7 +297,7 @@ impl Solver {
         unspecified
             .iter()
             .for_each(|(var, ..)| expose(&mut symbols, *var));
-        let mut answer = self.eliminate_in(cx, &problem_of(symbols, problem.formula.clone()))?;
+        let mut answer = self.eliminate_in(cx, &Problem::new(symbols, problem.formula.clone()))?;
         if answer
             .definitions()
             .variables()

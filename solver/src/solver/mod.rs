@@ -2,6 +2,7 @@
 
 mod counting;
 pub(crate) mod division;
+mod evaluate;
 mod explain;
 #[cfg(feature = "grid")]
 mod grid;
@@ -70,7 +71,10 @@ pub enum Method {
 /// assert_eq!(answer.to_string(), "6 | x - 1");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Debug)]
+///
+/// A solver keeps only its settings and its [statistics](Self::statistics), so threads can share one,
+/// and its memory does not grow with the questions. A clone adds to the same statistics.
+#[derive(Clone, Debug)]
 #[must_use]
 pub struct Solver {
     method: Method,

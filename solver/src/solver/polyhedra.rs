@@ -7,7 +7,7 @@ use crate::formula::{Block, Formula, Linear, Quotients, Sort, Var};
 use crate::number::Rational;
 use crate::polyhedra::{Eliminator, Sense, System};
 use crate::support::{Halt, tuning};
-use crate::{Decision, Polyhedron, Problem, Redundancy, search};
+use crate::{Decision, Polyhedron, Polynomial, Problem, Redundancy, search};
 
 pub(super) const NOT_CONVEX: &str =
     "this takes a conjunction of linear equations and inequalities on reals, under `exists` alone";
@@ -193,17 +193,19 @@ impl Solver {
                 vars.iter().copied().zip(row[1..].iter().cloned()),
                 row[0].clone(),
             );
+            let (multiplier, relation) =
+                (multiplier.to_bigint(), [">=", ">", "="][*sense as usize]);
+            let text = format!("{} {relation} 0", problem.term_to_text(&term));
+            let term = Polynomial::new(&problem.symbols, (&term).into());
             (
-                multiplier.to_bigint(),
-                format!(
-                    "{} {} 0",
-                    problem.term_to_text(&term),
-                    [">=", ">", "="][*sense as usize]
-                ),
+                (multiplier.clone(), text),
+                (multiplier, term, sense.comparison()),
             )
         });
+        let (certificate, refutation) = lines.unzip();
         Ok(Some(Decision {
-            certificate: lines.collect(),
+            certificate,
+            refutation,
             ..Decision::new(None)
         }))
     }

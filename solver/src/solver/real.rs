@@ -11,7 +11,7 @@ use crate::support::tuning;
 use crate::support::{Fallible, Solving};
 use crate::{Decision, Decomposition, Problem, Projection, Step, Value, Witness};
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct RealOptions {
     projection: Projection,
     pub(super) order: Vec<String>,

@@ -152,6 +152,11 @@ pub struct InputError {
 }
 
 impl InputError {
+    /// For input that was not text.
+    pub(crate) fn new(message: impl Into<String>) -> InputError {
+        Span::default().fault(message).unplaced()
+    }
+
     /// The cause, without the place.
     pub fn message(&self) -> &str {
         &self.fault.message

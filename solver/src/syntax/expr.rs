@@ -1,7 +1,7 @@
 //! Formulas built by a program instead of read from text.
 
 use std::sync::Arc;
-use std::{fmt, mem, ops};
+use std::{fmt, iter, mem, ops};
 
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
@@ -9,14 +9,17 @@ use rustc_hash::FxHashMap;
 use super::elaborate::{Binder, ByZero, Elaborator, Operand, Operator, Value};
 use super::{Fault, InputError, Span};
 use crate::Problem;
+use crate::algebra::Irrational;
 use crate::formula::{Comparison, Formula, Sort, Var};
 use crate::number::{Int, Rational};
 
 /// A term or a formula, to be [built](Problem::build) into a problem. Cloning is cheap, and what is
 /// shared stays shared.
 ///
-/// `+`, `-`, `*` and `/` are exact, and a comparison is false where a divisor in it is zero. `&`, `|`, `^` and `!` are the connectives. Variables with the
-/// same name are the same variable, unless a quantifier stands between them.
+/// `+`, `-`, `*` and `/` are exact, so `Expr::from(1) / 3` is a third, and a comparison is false
+/// where a divisor in it is zero. `&`, `|`, `^` and `!` are the connectives. Variables with the same
+/// name are the same variable, unless a quantifier stands between them. A reference to a
+/// [`Problem`], a [`Polynomial`](crate::Polynomial) or a [`Value`](crate::Value) converts into one.
 ///
 /// ```
 /// use samara_solver::{Expr, Problem};
@@ -38,7 +41,11 @@ struct Node {
 
 enum Head {
     Constant(Value),
-    Variable(String, Sort),
+    Irrational(Box<Irrational>),
+    /// The number is 0, except in a bound variable of a problem, which no name may capture.
+    Variable(String, Sort, u32),
+    /// What a conversion could not express, and why.
+    Refused(&'static str),
     Apply(Operator),
     /// The operands are the variables and then the body.
     Bind(Binder),
@@ -58,19 +65,44 @@ impl Expr {
         Expr(Arc::new(Node { head, operands }))
     }
 
+    pub(crate) fn variable(name: &str, sort: Sort, identity: u32) -> Expr {
+        Expr::new(Head::Variable(name.to_owned(), sort, identity), Vec::new())
+    }
+
+    pub(crate) fn number(number: Rational) -> Expr {
+        Expr::new(Head::Constant(number.into()), Vec::new())
+    }
+
+    pub(crate) fn irrational(root: Box<Irrational>) -> Expr {
+        Expr::new(Head::Irrational(root), Vec::new())
+    }
+
+    pub(crate) fn refused(reason: &'static str) -> Expr {
+        Expr::new(Head::Refused(reason), Vec::new())
+    }
+
+    /// One node for any number of operands, where `neutral` stands for none.
+    fn chain(operator: Operator, neutral: Expr, all: impl Iterator<Item: Into<Expr>>) -> Expr {
+        let operands: Vec<Expr> = all.map(Into::into).collect();
+        match operands.is_empty() {
+            true => neutral,
+            false => Expr::new(Head::Apply(operator), operands),
+        }
+    }
+
     /// An integer variable.
     pub fn int(name: &str) -> Expr {
-        Expr::new(Head::Variable(name.to_owned(), Sort::Int), Vec::new())
+        Expr::variable(name, Sort::Int, 0)
     }
 
     /// A real variable.
     pub fn real(name: &str) -> Expr {
-        Expr::new(Head::Variable(name.to_owned(), Sort::Real), Vec::new())
+        Expr::variable(name, Sort::Real, 0)
     }
 
     /// A Boolean variable.
     pub fn bool(name: &str) -> Expr {
-        Expr::new(Head::Variable(name.to_owned(), Sort::Bool), Vec::new())
+        Expr::variable(name, Sort::Bool, 0)
     }
 
     /// Some values of `variables` satisfy `body`.
@@ -83,6 +115,23 @@ impl Expr {
     pub fn forall(variables: impl IntoIterator<Item: Into<Expr>>, body: impl Into<Expr>) -> Expr {
         let operands = variables.into_iter().map(Into::into).chain([body.into()]);
         Expr::new(Head::Bind(Binder::Forall), operands.collect())
+    }
+
+    /// The conjunction of any number of formulas. For terms there are [`Iterator::sum`] and
+    /// [`Iterator::product`].
+    pub fn all(formulas: impl IntoIterator<Item: Into<Expr>>) -> Expr {
+        Expr::chain(Operator::And, true.into(), formulas.into_iter())
+    }
+
+    /// The disjunction of any number of formulas.
+    pub fn any(formulas: impl IntoIterator<Item: Into<Expr>>) -> Expr {
+        Expr::chain(Operator::Or, false.into(), formulas.into_iter())
+    }
+
+    /// This term compares so with `other`.
+    pub fn compare(&self, comparison: Comparison, other: impl Into<Expr>) -> Expr {
+        let head = Head::Apply(Operator::Compare(comparison));
+        Expr::new(head, vec![self.clone(), other.into()])
     }
 
     /// `then` where this formula holds, and `otherwise` elsewhere: two terms or two formulas.
@@ -152,6 +201,35 @@ operators! {
     BitAnd bitand And, BitOr bitor Or, BitXor bitxor Xor,
 }
 
+macro_rules! after_a_number {
+    ($($name:ident $method:ident $operand:ty,)*) => {$(
+        impl ops::$name<$operand> for i64 {
+            type Output = Expr;
+
+            fn $method(self, other: $operand) -> Expr {
+                ops::$name::$method(Expr::from(self), other)
+            }
+        }
+    )*};
+}
+
+after_a_number! {
+    Add add Expr, Add add &Expr, Sub sub Expr, Sub sub &Expr,
+    Mul mul Expr, Mul mul &Expr, Div div Expr, Div div &Expr,
+}
+
+impl<T: Into<Expr>> iter::Sum<T> for Expr {
+    fn sum<I: Iterator<Item = T>>(terms: I) -> Expr {
+        Expr::chain(Operator::Add, 0.into(), terms)
+    }
+}
+
+impl<T: Into<Expr>> iter::Product<T> for Expr {
+    fn product<I: Iterator<Item = T>>(factors: I) -> Expr {
+        Expr::chain(Operator::Multiply, 1.into(), factors)
+    }
+}
+
 macro_rules! prefixes {
     ($($name:ident $method:ident $operator:ident $operand:ty,)*) => {$(
         impl ops::$name for $operand {
@@ -180,10 +258,7 @@ impl From<bool> for Expr {
 
 impl From<BigInt> for Expr {
     fn from(number: BigInt) -> Expr {
-        Expr::new(
-            Head::Constant(Rational::from(Int::from(number)).into()),
-            Vec::new(),
-        )
+        Expr::number(Int::from(number).into())
     }
 }
 
@@ -215,15 +290,37 @@ impl Problem {
     /// The problem that a formula states. It fails where text would: on a number in the place of a
     /// formula, a product of integer variables, or a name with two sorts.
     pub fn build(formula: &Expr) -> Result<Problem, InputError> {
+        Problem::build_with(iter::empty::<Expr>(), formula)
+    }
+
+    /// [`build`](Self::build), with free variables that begin with these, even if they do not occur.
+    /// That fixes the coordinates of a set, and their order.
+    pub fn build_with(
+        variables: impl IntoIterator<Item: Into<Expr>>,
+        formula: &Expr,
+    ) -> Result<Problem, InputError> {
         let (mut elaborator, mut free) =
             (Elaborator::new(0, ByZero::Undefined), FxHashMap::default());
-        let declare = |elaborator: &mut Elaborator, name: &str, sort| {
-            Ok(*free
-                .entry(name.to_owned())
-                .or_insert_with(|| elaborator.declare(name, sort)))
+        let mut declare = |elaborator: &mut Elaborator, name: &str, sort| {
+            let var =
+                (free.entry(name.to_owned())).or_insert_with(|| elaborator.declare(name, sort));
+            check_sort(elaborator, *var, name, sort)
         };
+        for variable in variables {
+            let Head::Variable(name, sort, _) = &variable.into().0.head else {
+                return Err(InputError::new("only a variable can be declared"));
+            };
+            declare(&mut elaborator, name, *sort).map_err(Fault::unplaced)?;
+        }
         let formula = lower(formula, &mut elaborator, declare).map_err(Fault::unplaced)?;
         Ok(elaborator.problem(formula))
+    }
+}
+
+fn check_sort(elaborator: &Elaborator, var: Var, name: &str, sort: Sort) -> Result<Var, Fault> {
+    match elaborator.sort(var) == sort {
+        true => Ok(var),
+        false => Err(Span::default().fault(format!("`{name}` is used with two sorts"))),
     }
 }
 
@@ -234,7 +331,7 @@ pub(super) fn lower(
     mut free: impl FnMut(&mut Elaborator, &str, Sort) -> Result<Var, Fault>,
 ) -> Result<Formula, Fault> {
     let span = Span::default();
-    let mut names: FxHashMap<&str, Vec<Var>> = FxHashMap::default();
+    let mut names: FxHashMap<Name<'_>, Vec<Var>> = FxHashMap::default();
     // The values of shared nodes, for each open quantifier, since it may give names new meanings.
     let mut known: Vec<FxHashMap<*const Node, Value>> = vec![FxHashMap::default()];
     let (mut values, mut pending) = (Vec::<Operand>::new(), vec![(root, false)]);
@@ -247,15 +344,14 @@ pub(super) fn lower(
                 known[elaborator.depth()][&Arc::as_ptr(node)].clone()
             }
             (Head::Constant(value), _) => value.clone(),
-            (Head::Variable(name, sort), _) => {
-                let meanings = names.entry(name).or_default();
+            (Head::Irrational(root), _) => elaborator.irrational(root),
+            (Head::Refused(reason), _) => return Err(span.fault(*reason)),
+            (Head::Variable(name, sort, identity), _) => {
+                let meanings = names.entry((name, *identity)).or_default();
                 if meanings.is_empty() {
                     meanings.push(free(elaborator, name, *sort)?);
                 }
-                let var = meanings[meanings.len() - 1];
-                if elaborator.sort(var) != *sort {
-                    return Err(span.fault(format!("`{name}` is used with two sorts")));
-                }
+                let var = check_sort(elaborator, meanings[meanings.len() - 1], name, *sort)?;
                 elaborator.variable(var)
             }
             (Head::Apply(_), false) => {
@@ -275,14 +371,14 @@ pub(super) fn lower(
                     names
                         .entry(name)
                         .or_default()
-                        .push(elaborator.bind(name, sort));
+                        .push(elaborator.bind(name.0, sort));
                 }
                 pending.extend([(expr, true), (&node.operands[count - 1], false)]);
                 continue;
             }
             (Head::Bind(binder), true) => {
                 for variable in &node.operands[..count - 1] {
-                    names.get_mut(as_variable(variable)?.0).and_then(Vec::pop);
+                    names.get_mut(&as_variable(variable)?.0).and_then(Vec::pop);
                 }
                 known.pop();
                 let body = elaborator.formula(values.pop().expect("the body has a value"))?;
@@ -297,9 +393,12 @@ pub(super) fn lower(
     elaborator.formula(values.pop().expect("the root has a value"))
 }
 
-fn as_variable(expr: &Expr) -> Result<(&str, Sort), Fault> {
+/// A variable's name and identity.
+type Name<'a> = (&'a str, u32);
+
+fn as_variable(expr: &Expr) -> Result<(Name<'_>, Sort), Fault> {
     match &expr.0.head {
-        Head::Variable(name, sort) => Ok((name, *sort)),
+        Head::Variable(name, sort, identity) => Ok(((name, *identity), *sort)),
         _ => Err(Span::default().fault("only a variable can be quantified")),
     }
 }

@@ -26,7 +26,7 @@ pub use error::InputError;
 pub(crate) use error::{Fault, Place, Span};
 pub use expr::Expr;
 pub use format::{Domain, Format};
-pub(crate) use print::quote_smtlib;
+pub(crate) use print::{polynomial_text, quote_smtlib};
 pub use warning::Warning;
 use warning::Warnings;
 

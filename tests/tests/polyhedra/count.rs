@@ -1,5 +1,5 @@
 use fastrand::Rng;
-use samara_solver::{BigInt, Cardinality, Domain, Format, Method, Problem, Solver};
+use samara_solver::{BigInt, Cardinality, Domain, Expr, Format, Method, Problem, Solver};
 use samara_tests::matrices::{feasible, problem};
 use samara_tests::presburger::{FREE, Formula};
 use samara_tests::{in_every_setting, ints, seeds};
@@ -75,13 +75,10 @@ fn counts_equal_enumeration() {
 #[test]
 fn a_set_with_few_points_and_huge_cones_is_scanned() {
     let rows = feasible(&mut Rng::with_seed(1), 14, 7, 1.0, 100_000);
-    let (set, solver) = (problem(&rows, 7, 0, Domain::Int).to_string(), Solver::new());
-    let set = ints(&format!(
-        "{set}{}",
-        (1..=7)
-            .map(|i| format!(" and -1 <= x{i} <= 1"))
-            .collect::<String>()
-    ));
+    let cube = (1..=7).map(|i| Expr::int(&format!("x{i}")));
+    let cube = Expr::all(cube.map(|x| x.at_least(-1) & x.at_most(1)));
+    let set = Expr::from(&problem(&rows, 7, 0, Domain::Int)) & cube;
+    let (set, solver) = (Problem::build(&set).unwrap(), Solver::new());
     assert_eq!(
         solver.count(&set).unwrap().at(&[]),
         finite(Solver::new().points(&set).unwrap().count())

@@ -1,29 +1,22 @@
 use fastrand::Rng;
-use samara_solver::{BigInt, Domain, Format, Method, Polyhedron, Problem, Redundancy, Solver};
+use samara_solver::{
+    BigInt, Comparison, Domain, Expr, Method, Polyhedron, Problem, Redundancy, Solver,
+};
 use samara_tests::matrices::{Matrix, feasible, keeping, problem};
+// These decide by a method that shares only the simplex with projection.
+use samara_tests::{agree, is_sat};
 use samara_tests::{in_every_setting, reals, seeds};
 
-/// Decides by a method that shares only the simplex with projection.
-fn is_sat(text: &str) -> bool {
-    Solver::new()
-        .method(Method::Search)
-        .decide(&reals(text))
-        .unwrap()
-        .is_sat()
-}
-
-fn constraints(polyhedron: &Polyhedron) -> Vec<String> {
-    let term = |row: Vec<BigInt>| {
-        row.iter()
-            .skip(1)
-            .zip(1..)
-            .fold(row[0].to_string(), |sum, (c, i)| {
-                format!("{sum} + {c}*x{i}")
-            })
+fn constraints(polyhedron: &Polyhedron) -> Vec<Expr> {
+    let term = |row: Vec<BigInt>| -> Expr {
+        let columns = [1.into()]
+            .into_iter()
+            .chain(polyhedron.variables().map(Expr::real));
+        columns.zip(row).map(|(column, c)| column * c).sum()
     };
-    let equations = polyhedron.equations().map(|row| term(row) + " = 0");
+    let equations = polyhedron.equations().map(|row| term(row).equals(0));
     equations
-        .chain(polyhedron.inequalities().map(|row| term(row) + " >= 0"))
+        .chain(polyhedron.inequalities().map(|row| term(row).at_least(0)))
         .collect()
 }
 
@@ -54,17 +47,11 @@ fn a_point_is_in_the_projection_exactly_when_it_extends_and_every_row_is_needed(
         let problem = keeping(&whole, rng.usize(..=variables));
         let projection = Solver::new().project(&problem).unwrap();
         let rows = constraints(&projection);
-        assert!(
-            !is_sat(&format!(
-                "({problem}) xor (true and {})",
-                [&rows[..], &["true".into()]].concat().join(" and ")
-            )),
-            "{problem}"
-        );
+        assert!(agree(&problem, Expr::all(&rows)), "{problem}");
         for index in 0..rows.len() {
             let mut others = rows.clone();
-            others[index] = format!("not {}", rows[index]);
-            assert!(is_sat(&others.join(" and ")), "{problem}: {}", rows[index]);
+            others[index] = !&rows[index];
+            assert!(is_sat(&Expr::all(others)), "{problem}: row {index}");
         }
         let solver = Solver::new().method(Method::FourierMotzkin);
         for text in in_every_setting(|cx| Ok(solver.project_in(cx, &problem)?.to_string())) {
@@ -79,10 +66,10 @@ fn the_unpruned_method_describes_the_same_set() {
         let (_, variables, whole) = awkward(&mut rng);
         let problem = keeping(&whole, variables.saturating_sub(rng.usize(..3)));
         let solver = Solver::new().redundancy(Redundancy::None);
-        let texts = in_every_setting(|cx| Ok(solver.project_in(cx, &problem)?.to_string()));
-        assert!(texts.iter().all(|text| *text == texts[0]));
+        let all = in_every_setting(|cx| solver.project_in(cx, &problem));
+        assert!(all.iter().all(|it| it.to_string() == all[0].to_string()));
         let sifted = Solver::new()
-            .project(&Problem::parse(&texts[0], Format::Ine).unwrap())
+            .project(&all[0].to_problem(Domain::Real))
             .unwrap();
         assert_eq!(
             sifted.to_string(),
@@ -108,7 +95,7 @@ fn strict_inequalities_stay_strict() {
             .method(Method::FourierMotzkin)
             .eliminate(&reals(&text))
             .unwrap();
-        assert!(!is_sat(&format!("({text}) xor ({answer})")), "{text}");
+        assert!(agree(&reals(&text), &answer), "{text}");
     }
     let answer = Solver::new()
         .eliminate(&reals("exists y. x < y < z and x <= z + 1"))
@@ -122,21 +109,17 @@ fn farkas_multipliers_add_up_to_a_contradiction() {
     for mut rng in seeds(300) {
         let (_, _, problem) = awkward(&mut rng);
         let decision = Solver::new().decide(&problem).unwrap();
-        assert_eq!(decision.is_sat(), is_sat(&problem.to_string()));
+        assert_eq!(decision.is_sat(), is_sat(&Expr::from(&problem)));
         if !decision.is_sat() && problem.as_bool().is_none() {
-            let terms = decision.certificate().iter().map(|(factor, constraint)| {
-                assert!(*factor > BigInt::ZERO || constraint.ends_with(" = 0"));
-                format!(
-                    "{factor} * ({})",
-                    constraint
-                        .trim_end_matches(['0', ' '])
-                        .trim_end_matches(['>', '='])
-                )
-            });
-            assert_eq!(
-                reals(&format!("{} < 0", terms.collect::<Vec<_>>().join(" + "))).as_bool(),
-                Some(true)
-            );
+            let terms = decision
+                .refutation()
+                .iter()
+                .map(|(factor, term, comparison)| {
+                    assert!(*factor > BigInt::ZERO || *comparison == Comparison::Equal);
+                    Expr::from(term) * factor.clone()
+                });
+            let is_negative = Problem::build(&terms.sum::<Expr>().less_than(0)).unwrap();
+            assert_eq!(is_negative.as_bool(), Some(true));
             refuted += 1;
         }
     }

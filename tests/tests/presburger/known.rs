@@ -39,22 +39,16 @@ fn congruences_of_any_size_are_merged() {
 fn large_coefficients_leave_a_quotient_in_the_answer() {
     for method in [Method::Cooper, Method::Search] {
         let problem = ints("exists k. a <= 4294967296k <= b");
-        let answer = Solver::new()
-            .method(method)
-            .eliminate(&problem)
-            .unwrap()
-            .to_string();
-        assert!(answer.len() < 100, "{answer}");
+        let answer = Solver::new().method(method).eliminate(&problem).unwrap();
+        assert!(answer.to_string().len() < 100, "{answer}");
+        let word = 1 << 32;
         for (a, b, expected) in [
-            ("1", "2^32 - 1", false),
-            ("1", "2^32", true),
-            ("-2^32", "-2^32", true),
-            ("1 - 2^32", "-1", false),
+            (1, word - 1, false),
+            (1, word, true),
+            (-word, -word, true),
+            (1 - word, -1, false),
         ] {
-            assert_eq!(
-                ints(&format!("let a = {a} in let b = {b} in {answer}")).as_bool(),
-                Some(expected)
-            );
+            assert_eq!(answer.evaluate([("a", a), ("b", b)]), Ok(expected));
         }
     }
 }
@@ -93,10 +87,8 @@ fn one_quantifier_may_be_both_asserted_and_denied() {
         let answer = Solver::new().method(method).eliminate(&ints(text)).unwrap();
         for (a, b, c) in (0..42).map(|n| (n % 3, n / 3 % 7, n / 21)) {
             let expected = c == 1 && (1..9).any(|y| (y + a) % 3 == 0 && 2 * y <= b);
-            let instance = ints(&format!(
-                "let a = {a} in let b = {b} in let c = {c} in {answer}"
-            ));
-            assert_eq!(instance.as_bool(), Some(expected), "{method:?}");
+            let truth = answer.evaluate([("a", a), ("b", b), ("c", c)]);
+            assert_eq!(truth, Ok(expected), "{method:?}");
         }
     }
 }

@@ -1,11 +1,15 @@
 use samara_solver::{Method, Solver, Value};
-use samara_tests::presburger::{FREE, Formula};
+use samara_tests::presburger::{FREE, Formula, point};
 use samara_tests::{in_every_setting, ints, reals, seeds};
 
 use crate::METHODS;
 
 fn integer(value: Option<&Value>) -> i64 {
-    value.map_or(0, |value| value.to_string().parse().unwrap())
+    match value {
+        None => 0,
+        Some(Value::Int(integer)) => integer.try_into().unwrap(),
+        Some(other) => panic!("{other} is no integer"),
+    }
 }
 
 #[test]
@@ -80,23 +84,21 @@ fn eliminations_agree_with_brute_force_and_do_not_depend_on_threads() {
         let problem = ints(&formula.to_string());
         for method in METHODS {
             let solver = Solver::new().method(method);
-            let answers = in_every_setting(|cx| Ok(solver.eliminate_in(cx, &problem)?.to_string()));
+            let answers = in_every_setting(|cx| solver.eliminate_in(cx, &problem));
             let answer = &answers[0];
             assert!(
-                answers.iter().all(|other| other == answer),
+                answers
+                    .iter()
+                    .all(|other| other.to_string() == answer.to_string()),
                 "{method:?}: {formula}"
             );
-            assert!(!answer.contains("exists") && !answer.contains("forall"));
+            assert!(!answer.has_quantifier());
             for _ in 0..12 {
                 let (x, y, p) = (rng.i64(-12..12), rng.i64(-12..12), rng.bool());
-                // With constants for the names, reading the answer evaluates it.
-                let instance = ints(&format!(
-                    "let x0 = {x} in let x1 = {y} in let p = {p} in {answer}"
-                ));
                 let expected = formula.holds(&mut vec![x, y], p);
                 assert_eq!(
-                    instance.as_bool(),
-                    Some(expected),
+                    answer.evaluate(point(x, y, p)),
+                    Ok(expected),
                     "{method:?}: {formula} at {x}, {y}, {p}"
                 );
             }
@@ -155,10 +157,11 @@ fn mixed_formulas_agree_with_brute_force() {
         for _ in 0..4 {
             let (x, y, p) = (rng.i64(-12..12), rng.i64(-12..12), rng.bool());
             let expected = formula.holds(&mut vec![x, y], p);
-            let instance = format!("let x0 = {x} + 1/3 in let x1 = {y} in let p = {p} in {answer}");
+            let mut point = point(x, y, p);
+            point[0].1 = Value::ratio(3 * x + 1, 3).unwrap();
             assert_eq!(
-                reals(&instance).as_bool(),
-                Some(expected),
+                answer.evaluate(point),
+                Ok(expected),
                 "{text} at {x}, {y}, {p}"
             );
             let pinned = format!("{x} < x0 < {x} + 1 and x1 = {y} and (p <=> {p}) and {text}");

@@ -55,7 +55,7 @@ fn a_comparison_of_fractions_holds_where_it_is_defined_and_true() {
         let ((a, left), (b, right), relation) =
             (term(&mut rng, 3), term(&mut rng, 1), rng.usize(..4));
         let text = format!("{a} {} {b}", ["<", "<=", "=", "!="][relation]);
-        let printed = reals(&text).to_string();
+        let problem = reals(&text);
         for (([x, y], left), right) in points().zip(left).zip(right) {
             let holds = left.zip(right).is_some_and(|((p, q), (r, s))| {
                 [
@@ -65,10 +65,9 @@ fn a_comparison_of_fractions_holds_where_it_is_defined_and_true() {
                     p * s != r * q,
                 ][relation]
             });
-            let at_point = reals(&format!("let x = {x} in let y = {y} in {printed}"));
             assert_eq!(
-                Solver::new().decide(&at_point).unwrap().is_sat(),
-                holds,
+                problem.evaluate([("x", x as i64), ("y", y as i64)]),
+                Ok(holds),
                 "{text} at {x}, {y}"
             );
         }

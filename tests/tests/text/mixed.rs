@@ -1,7 +1,7 @@
 //! Integers beside real polynomials, against the same problem with its integers written out.
 
 use samara_solver::{SolveError, Solver};
-use samara_tests::{reals, seeds};
+use samara_tests::{agree, reals, seeds};
 
 fn is_sat(text: &str) -> bool {
     Solver::new()
@@ -68,7 +68,7 @@ fn elimination_takes_parts_apart_and_splits_on_a_bounded_factor() {
         ))
         .unwrap();
     assert!(
-        !is_sat(&format!("n in Z and (({answer}) xor (2 | n and r >= 0))")),
+        agree(&answer, &reals("n in Z and 2 | n and r >= 0")),
         "{answer}"
     );
     let divisors = Solver::new()
@@ -83,8 +83,5 @@ fn elimination_takes_parts_apart_and_splits_on_a_bounded_factor() {
 fn a_quantifier_with_both_signs_keeps_its_variable_in_every_case() {
     let problem = reals("exists k in Z. 0 <= k <= 1 and ((exists s. s^2 = r - k) xor k*r < 3)");
     let answer = Solver::new().eliminate(&problem).unwrap();
-    assert!(
-        !is_sat(&format!("({answer}) xor (r < 1 or r >= 3)")),
-        "{answer}"
-    );
+    assert!(agree(&answer, &reals("r < 1 or r >= 3")), "{answer}");
 }

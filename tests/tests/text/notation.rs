@@ -83,12 +83,8 @@ fn each_spelling_reads_as_its_plain_form() {
             Problem::parse_with_warnings(text, Format::Infix, Some(Domain::Int))
                 .unwrap_or_else(|error| panic!("{text}: {error}"));
         assert_eq!(warnings, [], "{text}");
-        let difference = samara_tests::ints(&format!("({problem}) xor ({plain})"));
         assert!(
-            !samara_solver::Solver::new()
-                .decide(&difference)
-                .unwrap()
-                .is_sat(),
+            samara_tests::agree(&problem, &samara_tests::ints(plain)),
             "{text} was read as {problem}"
         );
     }

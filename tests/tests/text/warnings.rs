@@ -108,12 +108,10 @@ fn a_warning_names_the_place_and_the_cure_and_the_meaning_stays() {
         };
         assert!(warning.message().contains(cure), "{text}: {warning}");
         assert_eq!(&text[warning.span()], doubtful, "{text}");
-        let difference = samara_tests::ints(&format!("({problem}) xor ({meaning})"));
+        let domain = problem.domain().unwrap_or(samara_solver::Domain::Int);
+        let meaning = Problem::parse_over(meaning, Format::Infix, domain).unwrap();
         assert!(
-            !samara_solver::Solver::new()
-                .decide(&difference)
-                .unwrap()
-                .is_sat(),
+            samara_tests::agree(&problem, &meaning),
             "{text} was read as {problem}"
         );
     }

@@ -12,6 +12,7 @@ use crate::failure::Failure;
 use crate::input::{Input, Source};
 use crate::output::{self, Listing};
 use crate::run::Run;
+use crate::structure::Structure;
 
 /// List the cells of a cylindrical algebraic decomposition, with sample points and truth values
 #[derive(Args)]
@@ -55,15 +56,28 @@ impl Cells {
         }
         let describe = |cell: &Cell| {
             let sample: Vec<_> = cell.sample().iter().map(output::json_value).collect();
-            json!({ "index": cell.index(), "dimension": cell.dimension(), "sample": sample, "truth": cell.truth() })
+            let signs = cell
+                .signs()
+                .map(|sign| ['-', '0', '+'][(sign as i8 + 1) as usize]);
+            json!({
+                "index": cell.index(),
+                "dimension": cell.dimension(),
+                "sample": sample,
+                "truth": cell.truth(),
+                "signs": String::from_iter(signs),
+            })
         };
         match self.output {
             Listing::Text => output::print(decomposition),
             Listing::Json => {
                 let cells: Vec<_> = decomposition.cells().iter().map(describe).collect();
-                output::print(output::json(
-                    json!({ "variables": decomposition.variables(), "cells": cells }),
-                ))
+                let mut structure = Structure::default();
+                let polynomials = structure.polynomials(&decomposition.polynomials());
+                output::print(structure.finish(json!({
+                    "variables": decomposition.variables(),
+                    "cells": cells,
+                    "polynomials": polynomials,
+                })))
             }
         }
     }

@@ -8,6 +8,7 @@ use crate::failure::Failure;
 use crate::input::Input;
 use crate::output::{self, Listing};
 use crate::run::Run;
+use crate::structure::Structure;
 
 /// Count the integer points of a set; with parameters, as a piecewise quasi-polynomial
 #[derive(Args)]
@@ -38,7 +39,7 @@ fn assignment(text: &str) -> Result<(String, BigInt), &'static str> {
 impl Count {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let solver = self.run.solver();
-        let (text, parameters) = self.run.run(&solver, None, |cx| {
+        let text = self.run.run(&solver, None, |cx| {
             let given = self.at.iter().map(|(name, _)| name);
             let set = self.input.read()?.set(
                 &self
@@ -49,10 +50,11 @@ impl Count {
                     .collect::<Vec<_>>(),
             )?;
             if self.at.is_empty() {
-                return Ok((
-                    solver.count_in(cx, &set)?.to_string(),
-                    set.parameters().map(str::to_owned).collect(),
-                ));
+                let count = solver.count_in(cx, &set)?;
+                return Ok(match self.output {
+                    Listing::Text => count.to_string(),
+                    Listing::Json => describe(&count).to_string(),
+                });
             }
             let values = set.parameters().map(|name| {
                 match self.at.iter().rfind(|(other, _)| other == name) {
@@ -63,20 +65,32 @@ impl Count {
                 }
             });
             let values = values.collect::<Result<Vec<_>, _>>()?;
-            Ok((
-                solver
-                    .count_in(cx, &set)?
-                    .at(&values)
-                    .expect("each parameter has a value")
-                    .to_string(),
-                Vec::new(),
-            ))
+            let number = solver.count_in(cx, &set)?.at(&values);
+            let number = number.expect("each parameter has a value").to_string();
+            Ok(match self.output {
+                Listing::Text => number,
+                Listing::Json => {
+                    output::json(json!({ "count": number, "parameters": [] })).to_string()
+                }
+            })
         })?;
-        match self.output {
-            Listing::Text => output::print(text),
-            Listing::Json => output::print(output::json(
-                json!({ "count": text, "parameters": parameters }),
-            )),
-        }
+        output::print(text)
     }
+}
+
+fn describe(count: &samara_solver::Count) -> serde_json::Value {
+    let mut structure = Structure::default();
+    let pieces = Vec::from_iter(count.pieces().map(|(condition, polynomial)| {
+        json!({
+            "condition": structure.formula(condition.formula()),
+            "polynomial": structure.polynomial(&polynomial),
+        })
+    }));
+    let infinite = structure.formula(count.infinite().formula());
+    structure.finish(json!({
+        "count": count.to_string(),
+        "parameters": Vec::from_iter(count.parameters()),
+        "pieces": pieces,
+        "infinite": infinite,
+    }))
 }

@@ -1,13 +1,14 @@
 //! `samara decide`.
 
 use clap::Args;
-use samara_solver::{BigInt, Decision};
+use samara_solver::Decision;
 use serde_json::json;
 
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::output::{self, Output};
 use crate::run::Run;
+use crate::structure::{Structure, relation};
 
 /// Say whether some values of the free variables satisfy a formula, and give such values
 #[derive(Args)]
@@ -43,7 +44,7 @@ impl Decide {
 
 fn render(decision: &Decision, output: Output) -> String {
     let Some(witness) = decision.witness() else {
-        return refutation(decision.certificate(), output);
+        return refutation(decision, output);
     };
     if output == Output::Json {
         let values = witness
@@ -57,17 +58,26 @@ fn render(decision: &Decision, output: Output) -> String {
         .to_owned()
 }
 
-fn refutation(certificate: &[(BigInt, String)], output: Output) -> String {
+fn refutation(decision: &Decision, output: Output) -> String {
+    let certificate = decision.certificate();
     if output != Output::Json {
         let lines = certificate
             .iter()
             .map(|(factor, constraint)| format!("\n{factor} * ({constraint})"));
         return format!("unsat{}", lines.collect::<String>());
     }
-    let mut object = json!({ "result": "unsat" });
+    let (mut object, mut structure) = (json!({ "result": "unsat" }), Structure::default());
     if !certificate.is_empty() {
-        let lines = certificate.iter().map(|(factor, constraint)| json!({ "multiplier": factor.to_string(), "constraint": constraint }));
+        let lines = certificate.iter().zip(decision.refutation());
+        let lines = lines.map(|((factor, constraint), (_, term, comparison))| {
+            json!({
+                "multiplier": factor.to_string(),
+                "constraint": constraint,
+                "op": relation(*comparison),
+                "polynomial": structure.polynomial(term),
+            })
+        });
         object["certificate"] = lines.collect();
     }
-    output::json(object).to_string()
+    structure.finish(object).to_string()
 }

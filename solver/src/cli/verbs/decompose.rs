@@ -8,6 +8,7 @@ use crate::failure::Failure;
 use crate::input::Input;
 use crate::output::{self, Output};
 use crate::run::Run;
+use crate::structure::Structure;
 
 /// Split the integer points of a set into disjoint, non-empty, triangular pieces, one a line
 #[derive(Args)]
@@ -29,12 +30,17 @@ impl Decompose {
             Output::Json => Format::Isl,
             notation => notation.format(),
         };
-        let pieces: Vec<String> = self.run.run(&solver, None, |cx| {
-            let pieces = solver.decompose_in(cx, &self.input.read()?.set(&[])?)?;
-            Ok(pieces.iter().map(|piece| piece.to_text(format)).collect())
+        let (sets, pieces) = self.run.run(&solver, None, |cx| {
+            let sets = solver.decompose_in(cx, &self.input.read()?.set(&[])?)?;
+            let pieces: Vec<String> = sets.iter().map(|set| set.to_text(format)).collect();
+            Ok((sets, pieces))
         })?;
         match self.output {
-            Output::Json => output::print(output::json(json!({ "pieces": pieces }))),
+            Output::Json => {
+                let mut structure = Structure::default();
+                let nodes = Vec::from_iter(sets.iter().map(|it| structure.formula(it.formula())));
+                output::print(structure.finish(json!({ "pieces": pieces, "nodes": nodes })))
+            }
             _ if pieces.is_empty() => Ok(()),
             _ => output::print(pieces.join("\n")),
         }

@@ -1,13 +1,14 @@
 //! `samara loops`.
 
 use clap::{Args, ValueEnum};
-use samara_solver::Language;
+use samara_solver::{Language, LoopNest};
 use serde_json::json;
 
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::output;
 use crate::run::Run;
+use crate::structure::Structure;
 
 /// Print a loop nest over the integer points of a convex set
 #[derive(Args)]
@@ -45,11 +46,27 @@ impl Loops {
             Output::Text => output::print(nest),
             Output::C => output::print(nest.to_text(Language::C)?),
             Output::Rust => output::print(nest.to_text(Language::Rust)?),
-            Output::Json => output::print(output::json(json!({
-                "text": nest.to_string(),
-                "c": nest.to_text(Language::C).ok(),
-                "rust": nest.to_text(Language::Rust).ok(),
-            }))),
+            Output::Json => output::print(describe(&nest)),
         }
     }
+}
+
+fn describe(nest: &LoopNest) -> serde_json::Value {
+    let mut structure = Structure::default();
+    let loops = Vec::from_iter(nest.loops().into_iter().map(|it| {
+        json!({
+            "variable": it.variable,
+            "coordinate": it.is_coordinate,
+            "lower": structure.polynomials(&it.lower),
+            "upper": structure.polynomials(&it.upper),
+        })
+    }));
+    let guards = structure.polynomials(&nest.guards());
+    structure.finish(json!({
+        "text": nest.to_string(),
+        "c": nest.to_text(Language::C).ok(),
+        "rust": nest.to_text(Language::Rust).ok(),
+        "guards": guards,
+        "loops": loops,
+    }))
 }

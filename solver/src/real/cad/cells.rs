@@ -1,5 +1,7 @@
 //! Every cell of the free variables' space, with its sample point and truth value.
 
+use std::sync::Arc;
+
 use samara_runtime::Context;
 use serde::{Deserialize, Serialize};
 
@@ -9,8 +11,9 @@ use super::parallel_cad;
 use super::partial::Partial;
 use super::stack::Stack;
 use crate::algebra::{Algebraic, Point};
-use crate::formula::{Formula, Var};
+use crate::formula::{Formula, Term, Var};
 use crate::real::input::prenex::{Binder, Prenex};
+use crate::real::input::signs::term;
 use crate::real::portfolio::Engine;
 use crate::real::region::Region;
 use crate::real::{Cad, Projection};
@@ -27,7 +30,17 @@ pub(crate) struct Entry {
     /// The cell's place in each stack, from 1: sections have the even places.
     pub(crate) index: Vec<usize>,
     pub(crate) sample: Vec<Algebraic>,
+    /// For each level, the signs of the basis there.
+    pub(crate) signs: Vec<Arc<[i8]>>,
     pub(crate) truth: Option<bool>,
+}
+
+impl Listing {
+    /// The basis of the listed levels, in the order of each entry's signs.
+    pub(crate) fn polynomials(&self) -> impl Iterator<Item = Term> {
+        let levels = self.basis.levels.iter().take(self.variables.len());
+        (levels.flatten()).map(|poly| term(poly, |level| self.variables[level]))
+    }
 }
 
 impl Cad<'_> {
@@ -106,6 +119,7 @@ fn list(
     let upright = |mut entry: Entry| {
         entry.index.reverse();
         entry.sample.reverse();
+        entry.signs.reverse();
         entry
     };
     Ok(entries.map(|entries| entries.into_iter().map(upright).collect()))
@@ -122,6 +136,7 @@ impl Lister<'_> {
             Region::Uniform(truth) if level == self.dimension => Cell::Closed(Some(vec![Entry {
                 index: Vec::new(),
                 sample: Vec::new(),
+                signs: Vec::new(),
                 truth: *truth,
             }])),
             _ => Cell::Open(region.clone()),
@@ -177,7 +192,9 @@ impl Survey for Lister<'_> {
             let Some(entries) = entries else {
                 return Ok(None);
             };
+            let signs: Arc<[i8]> = stack.signs(cell).into();
             for mut entry in entries {
+                entry.signs.push(Arc::clone(&signs));
                 entry.index.push(cell + 1);
                 entry.sample.push(coordinate.clone());
                 all.push(entry);

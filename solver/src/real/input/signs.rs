@@ -61,17 +61,19 @@ impl Signs {
             Signs::POSITIVE => Comparison::Greater,
             _ => return (self == Signs::ALL).into(),
         };
-        let mut monomials = Vec::new();
-        poly.for_each_term(|powers, coefficient| {
-            let mut monomial: Vec<_> = powers
-                .iter()
-                .map(|&(var, e)| (name(var), e as u32))
-                .collect();
-            monomial.sort_unstable();
-            monomials.push((monomial, Rational::from(coefficient.clone())));
-        });
-        Formula::compare_real(monomials.into_iter().collect(), comparison)
+        Formula::compare_real(term(poly, name), comparison)
     }
+}
+
+/// The inverse of [`polynomial`].
+pub(crate) fn term(poly: &Poly, name: impl Fn(usize) -> Var) -> Term {
+    let mut term = Term::default();
+    poly.for_each_term(|powers, coefficient| {
+        let mut monomial = Vec::from_iter(powers.iter().map(|&(var, e)| (name(var), e as u32)));
+        monomial.sort_unstable();
+        term.add_monomial(monomial, Rational::from(coefficient.clone()));
+    });
+    term
 }
 
 impl From<Ordering> for Signs {

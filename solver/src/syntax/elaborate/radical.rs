@@ -3,10 +3,12 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
+use super::Value;
 use super::allowance::weight;
 use super::arithmetic::MAX_DEGREE;
 use super::definition::Function;
 use super::{ByZero, Definition, Elaborator, Operand};
+use crate::algebra::Irrational;
 use crate::formula::{Atom, Comparison, Formula, Role, Sort, Term, Var};
 use crate::number::{Int, Rational};
 use crate::syntax::{Fault, Span};
@@ -73,6 +75,15 @@ impl Elaborator {
         let sign = self.symbols.compare(var.into(), Comparison::AtLeast);
         let is_undefined = self.symbols.compare(radicand.clone(), Comparison::Less);
         Formula::or([is_undefined, Formula::and([equation, sign])])
+    }
+
+    /// A variable that has this value.
+    pub(crate) fn irrational(&mut self, root: &Irrational) -> Value {
+        let var = self.indeterminate();
+        let definition = Definition::Algebraic(Formula::is_irrational(var, root));
+        self.usage[var.index()].definition = Some(definition);
+        self.scopes[0].defined.push(var);
+        Term::from(var).into()
     }
 
     /// A variable in which to write the polynomial for [`algebraic`](Self::algebraic).

@@ -1,9 +1,11 @@
 //! Piecewise quasi-polynomials in isl's notation.
 
+use std::sync::Arc;
+
 use super::equation::fraction;
 use super::{Item, Printer, infix};
 use crate::Problem;
-use crate::formula::{Formula, Quotients, Term, Var};
+use crate::formula::{Comparison, Formula, Quotients, Role, Symbols, Term, Var};
 
 impl Problem {
     /// A function of the parameters, from each piece's condition and its term, or `None` for infinity.
@@ -19,15 +21,7 @@ impl Problem {
                 .into_iter()
                 .chain(term.into_iter().flat_map(Term::variables));
             vars.for_each(|var| printer.spell_quotient(var, quotients));
-            let mut text = term.map_or("infty".to_owned(), |term| {
-                let (sum, denominator) = fraction(term);
-                let polynomial = infix::ISL.sum(&sum, &printer.names);
-                if denominator.is_one() {
-                    polynomial
-                } else {
-                    format!("1/{denominator} * ({polynomial})")
-                }
-            });
+            let mut text = term.map_or("infty".to_owned(), |it| printer.fraction(it, &infix::ISL));
             if *condition != Formula::TRUE {
                 text += " : ";
                 printer.run(vec![Item::Scope(condition.clone())], &mut text);
@@ -49,7 +43,27 @@ impl Problem {
     }
 }
 
+/// As infix text.
+pub(crate) fn polynomial_text(symbols: &Arc<Symbols>, term: &Term) -> String {
+    let mention = Formula::compare_real(term.clone(), Comparison::Equal);
+    let problem = Problem::new(Arc::clone(symbols), mention);
+    let mut printer = Printer::new(&problem, &infix::TEXT);
+    let is_quotient = |var: &Var| matches!(symbols[*var].role, Role::Quotient { .. });
+    (term.variables().filter(|var| !is_quotient(var))).for_each(|var| printer.names.bind(var));
+    let (opening, closing) = printer.define_quotients(&problem);
+    opening + &printer.fraction(term, &infix::TEXT) + &closing
+}
+
 impl Printer<'_> {
+    fn fraction(&self, term: &Term, notation: &infix::Infix) -> String {
+        let (sum, denominator) = fraction(term);
+        let polynomial = notation.sum(&sum, &self.names);
+        match denominator.is_one() {
+            true => polynomial,
+            false => format!("1/{denominator} * ({polynomial})"),
+        }
+    }
+
     fn spell_quotient(&mut self, var: Var, quotients: &Quotients) {
         if !self.names.has(var)
             && let Some((dividend, divisor)) = quotients.definition(var)

@@ -10,6 +10,7 @@ mod smtlib;
 use std::fmt;
 
 use equation::{Equation, Sum};
+pub(crate) use function::polynomial_text;
 use names::Names;
 use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) use smtlib::quote as quote_smtlib;

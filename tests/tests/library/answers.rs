@@ -1,0 +1,111 @@
+use samara_solver::{
+    BigInt, Cardinality, Comparison, Domain, Expr, Format, Loop, Polyhedron, Polynomial, Problem,
+    Solver, Value,
+};
+use samara_tests::{reals, seeds};
+
+use crate::fraction;
+
+fn isl(text: &str) -> Problem {
+    Problem::parse(text, Format::Isl).unwrap()
+}
+
+#[test]
+fn the_pieces_of_a_count_add_up_to_it() {
+    for mut rng in seeds(20) {
+        let [a, b, c] = [(); 3].map(|()| rng.i64(1..6));
+        let set = format!("[n, m] -> {{ [i, j] : i, j >= 0 and {a}i + {b}j <= n and {c}j <= m }}");
+        let count = Solver::new().count(&isl(&set)).unwrap();
+        assert_eq!(count.infinite().as_bool(), Some(false));
+        for (n, m) in [(); 10].map(|()| (rng.i64(-2..30), rng.i64(-2..30))) {
+            let point = [("n", n), ("m", m)];
+            let pieces = count.pieces().filter(|(it, _)| it.evaluate(point).unwrap());
+            let values = pieces.map(|(_, it)| fraction(&it.evaluate(point).unwrap()).0);
+            let pairs = (0..30).flat_map(|i| (0..30).map(move |j| (i, j)));
+            let inside = pairs.filter(|(i, j)| a * i + b * j <= n && c * j <= m);
+            assert_eq!(values.sum::<i64>(), inside.count() as i64, "{set}");
+        }
+    }
+    let count = Solver::new().count(&isl("[n] -> { [i] : i >= 0 and n mod 3 = 1 }"));
+    let (count, infinite) = count.map(|it| (it.clone(), it.infinite())).unwrap();
+    assert!(infinite.free_variables().eq(["n"]));
+    for n in 0..6 {
+        let is_infinite = count.at(&[n.into()]) == Some(Cardinality::Infinite);
+        assert_eq!(infinite.evaluate([("n", n)]), Ok(is_infinite));
+        assert_eq!(is_infinite, n % 3 == 1);
+    }
+}
+
+fn scan(loops: &[Loop], point: &mut Vec<(String, i64)>, found: &mut Vec<[i64; 2]>) {
+    let Some((outer, inner)) = loops.split_first() else {
+        let value = |name| point.iter().find(|it| it.0 == name).unwrap().1;
+        return found.push(["i", "j"].map(value));
+    };
+    let at = |bound: &Polynomial| fraction(&bound.evaluate(point.clone()).unwrap());
+    let first = (outer.lower.iter().map(at)).map(|(n, d)| -(-n).div_euclid(d));
+    let last = (outer.upper.iter().map(at)).map(|(n, d)| n.div_euclid(d));
+    for value in first.max().unwrap()..=last.min().unwrap() {
+        point.push((outer.variable.clone(), value));
+        scan(inner, point, found);
+        point.pop();
+    }
+}
+
+#[test]
+fn the_bounds_of_a_nest_visit_its_points() {
+    let set = isl("[n] -> { [i, j] : n >= 3 and 0 <= 2i <= n and i - 4 <= 3j <= n - floor(i/2) }");
+    let nest = Solver::new().loops(&set).unwrap();
+    let coordinates = nest.loops().into_iter().filter(|it| it.is_coordinate);
+    assert!(coordinates.map(|it| it.variable).eq(["i", "j"]));
+    for n in 0..12 {
+        let passes = |guard: &Polynomial| fraction(&guard.evaluate([("n", n)]).unwrap()).0 >= 0;
+        let mut found = Vec::new();
+        if nest.guards().iter().all(passes) {
+            scan(&nest.loops(), &mut vec![("n".to_owned(), n)], &mut found);
+        }
+        let pairs = (-9..9).flat_map(|i| (-9..9).map(move |j| [i, j]));
+        let is_inside = |&[i, j]: &[i64; 2]| set.evaluate([("n", n), ("i", i), ("j", j)]).unwrap();
+        assert_eq!(found, Vec::from_iter(pairs.filter(is_inside)), "{n}");
+    }
+}
+
+#[test]
+fn each_sample_has_the_signs_of_its_cell() {
+    let problem = reals("x^2 + y^2 < 2 and x*y > 0 and exists z. z^2 = x - y");
+    let decomposition = Solver::new().order(["y", "x"]).cells(&problem).unwrap();
+    let polynomials = decomposition.polynomials();
+    for cell in decomposition.cells() {
+        assert_eq!(cell.signs().count(), polynomials.len());
+        let sample = || decomposition.variables().iter().zip(cell.sample());
+        for (polynomial, sign) in polynomials.iter().zip(cell.signs()) {
+            let comparisons = [Comparison::Less, Comparison::Equal, Comparison::Greater];
+            let claim = Expr::from(polynomial).compare(comparisons[(sign as i8 + 1) as usize], 0);
+            let holds = Problem::build(&claim).unwrap().evaluate(sample());
+            assert_eq!(holds, Ok(true), "{polynomial} on {:?}", cell.index());
+        }
+    }
+}
+
+#[test]
+fn a_polyhedron_goes_in_as_rows_and_its_shadow_goes_in_again() {
+    let simplex = Polyhedron::new(["x", "y", "z"]).unwrap();
+    let simplex = simplex.with_inequalities([[0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]]);
+    let simplex = simplex.unwrap().with_equations([[-4, 1, 1, 1]]).unwrap();
+    let drop = |it: &Polyhedron, name| {
+        let problem = it.to_problem(Domain::Real).exists([name]).unwrap();
+        Solver::new().project(&problem).unwrap()
+    };
+    let segment = drop(&drop(&simplex, "y"), "x");
+    assert!((segment.inequalities()).eq([[0, 1], [4, -1]].map(|row| row.map(BigInt::from))));
+    let cut = segment.with_inequalities([[-3, 2]]).unwrap();
+    let count = Solver::new().count(&cut.to_problem(Domain::Int)).unwrap();
+    assert_eq!(count.at(&[]), Some(Cardinality::Finite(3.into())));
+    let inside = cut.to_problem(Domain::Real);
+    assert_eq!(
+        inside.evaluate([("z", Value::ratio(3, 2).unwrap())]),
+        Ok(true)
+    );
+
+    assert!(Polyhedron::new(["x", "x"]).is_err());
+    assert!(simplex.with_equations([[1, 2]]).is_err());
+}
