@@ -41,8 +41,11 @@ enum FormatName {
     Text,
     Smt2,
     Qepcad,
+    #[value(alias = "ext")]
     Ine,
     Isl,
+    Latte,
+    LatteVrep,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -129,6 +132,8 @@ impl Input {
             Some(FormatName::Qepcad) => Format::Qepcad,
             Some(FormatName::Ine) => Format::Ine,
             Some(FormatName::Isl) => Format::Isl,
+            Some(FormatName::Latte) => Format::Latte,
+            Some(FormatName::LatteVrep) => Format::LatteVertices,
             // People save any format as `.txt`.
             None => (self.path.as_deref().and_then(Format::from_path))
                 .filter(|format| *format != Format::Infix)

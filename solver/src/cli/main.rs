@@ -18,7 +18,8 @@ use clap::parser::ValueSource;
 use clap::{Command, CommandFactory, FromArgMatches, Parser, Subcommand};
 use failure::Failure;
 use verbs::{
-    cells, count, decide, decompose, eliminate, explain, loops, manual, points, project, smt, sweep,
+    cells, count, decide, decompose, eliminate, explain, hull, loops, manual, optimize, points,
+    project, smt, sweep,
 };
 
 /// Exact quantifier elimination on every core.
@@ -37,8 +38,10 @@ enum Verb {
     Decide(decide::Decide),
     Eliminate(eliminate::Eliminate),
     Smt(smt::Smt),
+    Optimize(optimize::Optimize),
     Explain(explain::Explain),
     Project(project::Project),
+    Hull(hull::Hull),
     Loops(loops::Loops),
     Points(points::Points),
     Count(count::Count),
@@ -105,8 +108,10 @@ fn run() -> Result<(), Failure> {
         Verb::Decide(verb) => verb.run(),
         Verb::Eliminate(verb) => verb.run(),
         Verb::Smt(verb) => verb.run_as(other.as_ref()),
+        Verb::Optimize(verb) => verb.run(),
         Verb::Explain(verb) => verb.run(),
         Verb::Project(verb) => verb.run(),
+        Verb::Hull(verb) => verb.run(),
         Verb::Loops(verb) => verb.run(),
         Verb::Points(verb) => verb.run(),
         Verb::Count(verb) => verb.run(),

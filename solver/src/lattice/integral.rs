@@ -2,7 +2,9 @@
 
 use samara_runtime::Context;
 
+use super::{combine, floor};
 use crate::algebra::linear::Lattice;
+use crate::formula::{Linear, Quotients, Var};
 use crate::number::Int;
 use crate::polyhedra::{Eliminator, Row, Sense, System};
 use crate::support::Fallible;
@@ -126,6 +128,18 @@ impl Integral {
         lattice.shorten(cx)?;
         self.put_free_columns(lattice);
         Ok(true)
+    }
+
+    /// What each column stands for, given the first variables, which are parameters. Free columns and
+    /// those that have gone are zero.
+    pub(crate) fn values(&self, parameters: &[Var], quotients: &Quotients) -> Vec<Linear> {
+        let mut values = vec![Linear::from(Int::ONE)];
+        values.extend(parameters.iter().map(|var| Linear::from(*var)));
+        values.resize(self.system.width, Linear::default());
+        for (column, dividend, divisor) in &self.derived {
+            values[*column] = floor(&combine(dividend, &values), divisor, quotients);
+        }
+        values
     }
 
     fn rows(&mut self) -> impl Iterator<Item = &mut Row> {

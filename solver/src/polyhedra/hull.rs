@@ -8,22 +8,92 @@ use samara_runtime::Context;
 
 use super::double_description::Cone;
 use super::lp::{Frame, Premises, Verdict};
-use super::{Row, negated};
+use super::{Row, Span, negated};
 use crate::algebra::linear::make_primitive;
 use crate::number::Int;
 use crate::support::{Fallible, Solving, tuning};
 
-/// A search in progress. Stopped by its meter, it goes on later with little lost.
+/// The hull of some points and rays of a convex set, which grows until it is the set. Stopped by its
+/// budget, it goes on later with little lost.
+pub(crate) struct Envelope {
+    /// The rows that hold at the points found. Its rays are their hull's facets.
+    valid: Cone,
+    /// Its lines that are zero on the whole set.
+    equations: Vec<Row>,
+    /// The rays before this one have been cut off, or hold on the whole set.
+    next: usize,
+    pub(super) points: usize,
+}
+
+/// Gives a point or a ray of the set that violates a row, if there is one.
+type Oracle<'a> = dyn Fn(&[Int], &Context<'_>) -> Fallible<Option<Row>> + Sync + 'a;
+
+impl Envelope {
+    pub(crate) fn new(width: usize, generators: &[Row]) -> Envelope {
+        let mut valid = Cone::whole(width);
+        generators.iter().for_each(|row| valid.cut(row));
+        Envelope {
+            valid,
+            equations: Vec::new(),
+            next: 0,
+            points: 0,
+        }
+    }
+
+    /// `work` is about that of one question.
+    pub(crate) fn complete(
+        &mut self,
+        work: u64,
+        beyond: &Oracle<'_>,
+        cx: &Context<'_>,
+    ) -> Fallible<()> {
+        loop {
+            let mut lines = self.valid.lines.iter();
+            let line = lines.find(|it| !self.equations.contains(it)).cloned();
+            let (end, batch): (usize, Vec<Row>) = match &line {
+                Some(line) => (0, vec![line.clone(), negated(line)]),
+                None => {
+                    let rays = self.valid.rays.iter().enumerate().skip(self.next);
+                    let open = rays.filter_map(|(index, ray)| Some((index, ray.as_ref()?)));
+                    let open: Vec<_> = open.take(tuning::HULL_BATCH.get()).collect();
+                    let Some((last, _)) = open.last() else {
+                        return Ok(());
+                    };
+                    let facets = open.iter().map(|(_, ray)| ray.vector.clone());
+                    (last + 1, facets.collect())
+                }
+            };
+            let points = cx.siblings(&batch, work, |facet, cx| beyond(facet, cx))?;
+            let mut points: Vec<Row> = points.into_iter().flatten().collect();
+            points.sort();
+            points.dedup();
+            self.equations.extend(line.filter(|_| points.is_empty()));
+            for point in points {
+                cx.charge(20 * self.valid.ray_count() as u64)?;
+                self.valid.cut(&point);
+                self.points += 1;
+            }
+            self.next = end;
+        }
+    }
+
+    /// The equations as lines, and the facets as rays.
+    pub(crate) fn rows(&self) -> Span {
+        Span::of(&self.valid)
+    }
+}
+
+/// The search for a projection.
 pub(super) struct Hull {
+    source: Source,
+    pub(super) envelope: Envelope,
+}
+
+struct Source {
     rows: Vec<Row>,
     frame: Frame,
     premises: Premises,
     kept: usize,
-    /// The rows that hold at the points found. Its rays are their hull's facets.
-    valid: Cone,
-    /// The rays before this one have been cut off, or hold on the whole polyhedron.
-    next: usize,
-    pub(super) points: usize,
 }
 
 impl Hull {
@@ -34,62 +104,29 @@ impl Hull {
         rows.iter()
             .enumerate()
             .for_each(|(index, row)| premises.push(index, &frame.image(row)));
-        let mut valid = Cone::whole(kept);
-        valid.cut(&interior[..kept]);
         Hull {
-            rows,
-            frame,
-            premises,
-            kept,
-            valid,
-            next: 0,
-            points: 0,
+            source: Source {
+                rows,
+                frame,
+                premises,
+                kept,
+            },
+            envelope: Envelope::new(kept, &[interior[..kept].to_vec()]),
         }
     }
 
     /// The facets, as wide as the input rows.
     pub(super) fn run(&mut self, cx: &Context<'_>) -> Fallible<Vec<Row>> {
-        loop {
-            let (end, batch): (usize, Vec<Row>) = match self.valid.lines.first() {
-                Some(line) => (0, vec![line.clone(), negated(line)]),
-                None => {
-                    let open = self
-                        .valid
-                        .rays
-                        .iter()
-                        .enumerate()
-                        .skip(self.next)
-                        .filter_map(|(index, ray)| Some((index, ray.as_ref()?)));
-                    let open: Vec<_> = open.take(tuning::HULL_BATCH.get()).collect();
-                    let Some((last, _)) = open.last() else { break };
-                    (
-                        last + 1,
-                        open.iter().map(|(_, ray)| ray.vector.clone()).collect(),
-                    )
-                }
-            };
-            let points = cx.siblings(&batch, self.premises.work(), |facet, cx| {
-                self.beyond(facet, cx)
-            })?;
-            let mut points: Vec<Row> = points.into_iter().flatten().collect();
-            points.sort();
-            points.dedup();
-            for point in points {
-                cx.charge(20 * self.valid.ray_count() as u64)?;
-                self.valid.cut(&point);
-                self.points += 1;
-            }
-            self.next = end;
-        }
-        let facets = self
-            .valid
-            .rays
-            .iter()
-            .flatten()
-            .filter(|ray| !ray.vector[1..].iter().all(Int::is_zero));
-        Ok(facets.map(|ray| self.widen(&ray.vector)).collect())
+        let Hull { source, envelope } = self;
+        let work = source.premises.work();
+        envelope.complete(work, &|facet, cx| source.beyond(facet, cx), cx)?;
+        let facets = envelope.rows().rays.into_iter();
+        let facets = facets.filter(|row| !row[1..].iter().all(Int::is_zero));
+        Ok(facets.map(|row| source.widen(&row)).collect())
     }
+}
 
+impl Source {
     fn widen(&self, facet: &[Int]) -> Row {
         let mut row = facet.to_vec();
         row.resize(self.frame.interior.len(), Int::ZERO);

@@ -6,6 +6,7 @@
 mod double_description;
 mod factors;
 mod fourier_motzkin;
+mod generators;
 mod hull;
 mod lp;
 mod projection;
@@ -19,6 +20,8 @@ mod tests;
 pub use fourier_motzkin::distributed::Distribution;
 #[cfg(feature = "grid")]
 pub(crate) use fourier_motzkin::distributed::Nodes;
+pub(crate) use generators::Span;
+pub(crate) use hull::Envelope;
 pub use projection::Redundancy;
 pub(crate) use projection::{Eliminator, Shadow};
 pub(crate) use rows::Rows;

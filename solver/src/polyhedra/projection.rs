@@ -64,10 +64,7 @@ impl Eliminator<'_> {
         cx: &Context<'_>,
     ) -> Fallible<Shadow> {
         let width = system.width;
-        let empty = || Shadow {
-            equations: Vec::new(),
-            inequalities: Rows::new(width, [negated(&unit(width))]),
-        };
+        let empty = || Shadow::empty(width);
         let interior = match self.redundancy {
             Redundancy::None => None,
             Redundancy::Full => match system.find_equations(cx)? {
@@ -201,7 +198,7 @@ impl Eliminator<'_> {
             pruned.lock().run(team, cx)
         };
         hull.into_inner()
-            .inspect(|hull| self.statistics.add("hull points", hull.points));
+            .inspect(|hull| self.statistics.add("hull points", hull.envelope.points));
         facets
     }
 

@@ -2,12 +2,14 @@
 
 use samara_runtime::{Context, Pool};
 
+use super::hull::without_weights;
 use super::linear::Fragment;
 use super::{Method, SolveError, Solver, checked_witness, unsuitable};
 use crate::formula::{Block, Formula, Quotients, Sort, Var};
 use crate::lattice::{ConvexPart, convex_pieces};
 use crate::lattice::{Nest, Scan};
 use crate::polyhedra::Eliminator;
+use crate::support::Fallible;
 use crate::{Decision, LoopNest, Points, Problem, Redundancy};
 
 /// A set without quantifiers, as a union.
@@ -17,6 +19,29 @@ pub(super) struct Union {
     pub(super) pieces: Vec<ConvexPart>,
     pub(super) problem: Problem,
     pub(super) quotients: Quotients,
+}
+
+/// What becomes of the integers that a set's leading `exists` binds.
+#[derive(PartialEq, Eq)]
+pub(super) enum Existentials {
+    Eliminate,
+    /// They may stay, as further columns.
+    Keep,
+}
+
+impl Union {
+    /// Of a set whose only quantifiers are leading existential ones.
+    pub(super) fn of(problem: Problem, vars: Vec<Var>, cx: &Context<'_>) -> Fallible<Union> {
+        let Block { vars: bound, body } = Block::open([], &problem.formula);
+        let columns = Vec::from_iter(vars.iter().copied().chain(bound));
+        let quotients = Quotients::new(&problem.symbols);
+        Ok(Union {
+            pieces: convex_pieces(&body, &columns, &quotients, cx)?,
+            vars,
+            problem,
+            quotients,
+        })
+    }
 }
 
 impl Solver {
@@ -163,7 +188,19 @@ impl Solver {
     }
 
     pub(super) fn union(&self, cx: &Context<'_>, problem: &Problem) -> Result<Union, SolveError> {
+        let (problem, vars) = self.integer_set(cx, problem, Existentials::Eliminate)?;
+        Ok(Union::of(problem, vars, cx)?)
+    }
+
+    /// A problem as a linear set of integer points, with its parameters and then its coordinates.
+    pub(super) fn integer_set(
+        &self,
+        cx: &Context<'_>,
+        problem: &Problem,
+        existentials: Existentials,
+    ) -> Result<(Problem, Vec<Var>), SolveError> {
         let problem = &*self.specified(cx, problem)?;
+        let problem = &*without_weights(problem, cx)?;
         if let Some((_, symbol)) = problem
             .symbols
             .free()
@@ -191,20 +228,17 @@ impl Solver {
             problem.assumption.clone(),
             problem.formula.clone(),
         ]));
-        if problem.formula.has_quantifier() {
+        let may_stay = || {
+            let Block { vars, body } = Block::open([], &problem.formula);
+            !body.has_quantifier() && vars.iter().all(|it| problem.symbols[*it].sort == Sort::Int)
+        };
+        if problem.formula.has_quantifier() && !(existentials == Existentials::Keep && may_stay()) {
             problem = Solver::new().eliminate_in(cx, &problem)?;
         }
         if super::linear::fragment(&problem) != Some(Fragment::Integers) {
             return Err(unsuitable("the set is not linear in integers"));
         }
-        let quotients = Quotients::new(&problem.symbols);
-        let pieces = convex_pieces(&problem.formula, &vars, &quotients, cx)?;
-        Ok(Union {
-            vars,
-            pieces,
-            problem,
-            quotients,
-        })
+        Ok((problem, vars))
     }
 
     fn nest(

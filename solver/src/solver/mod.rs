@@ -6,10 +6,13 @@ mod evaluate;
 mod explain;
 #[cfg(feature = "grid")]
 mod grid;
+mod hull;
 mod large;
 mod lattice_points;
+mod lexicographic;
 mod linear;
 mod mixed;
+mod optimize;
 mod polyhedra;
 mod real;
 mod session;
@@ -188,7 +191,7 @@ impl Solver {
                 Ok(problem.with_formula(self.decide_in(cx, problem)?.is_sat().into()))
             }
             _ => {
-                let problem = &self.presolved(cx, problem)?;
+                let problem = &self.presolved(cx, &*hull::without_weights(problem, cx)?)?;
                 if let Some(answer) = self.eliminate_convex(cx, problem)? {
                     return Ok(answer);
                 }
@@ -259,7 +262,10 @@ fn witness_variables(problem: &Problem) -> Vec<Var> {
         formula = body;
     }
     let mut names = FxHashSet::default();
-    vars.retain(|var| names.insert(&problem.symbols[*var].name));
+    vars.retain(|var| {
+        let name = &problem.symbols[*var].name;
+        name.is_empty() || names.insert(name)
+    });
     vars
 }
 

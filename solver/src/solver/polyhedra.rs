@@ -2,6 +2,7 @@
 
 use samara_runtime::{Context, Pool};
 
+use super::hull::without_weights;
 use super::{Method, SolveError, Solver, checked_witness, unsuitable};
 use crate::formula::{Block, Formula, Linear, Quotients, Sort, Var};
 use crate::number::Rational;
@@ -75,7 +76,7 @@ impl Solver {
         problem: &Problem,
     ) -> Result<Polyhedron, SolveError> {
         let problem = self.specified(cx, problem)?;
-        let (system, variables) = closed_system(&problem)?;
+        let (system, variables) = closed_system(&*without_weights(&problem, cx)?)?;
         let rows = self
             .eliminator()?
             .project(system, variables.len() + 1, cx)?;
@@ -92,6 +93,7 @@ impl Solver {
         distribution: crate::Distribution,
     ) -> Result<Option<Polyhedron>, SolveError> {
         let problem = &*node.run(|cx| self.specified(cx, problem))?;
+        let problem = &*node.run(|cx| without_weights(problem, cx))?;
         if distribution == crate::Distribution::Columns && self.redundancy != Redundancy::None {
             return Err(unsuitable(
                 "a distribution by columns cannot remove redundancy",

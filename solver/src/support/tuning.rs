@@ -272,6 +272,46 @@ pub(crate) const PACKED_PRODUCTS: Figure<usize> = Figure(64, 2);
 /// Work that a product of polynomials does between two polls.
 pub(crate) const PRODUCT_POLL_WORK: u64 = 20_000_000;
 
+// Optimization
+
+/// Pivots for each quantity after which a dictionary goes over to Bland's rule.
+pub(crate) const PIVOTS_BEFORE_BLAND: Figure<usize> = Figure(3, 0);
+/// Variables times rows of a dense program. A larger one goes to elimination.
+pub(crate) const MAX_DICTIONARY_ENTRIES: usize = 8_000_000;
+/// Constraints from which a program is split into parts that share no variable.
+pub(crate) const MIN_SEPARATED_CONSTRAINTS: Figure<usize> = Figure(500, 1);
+/// Work of the first dives of branch and bound, and of later ones.
+pub(crate) const MIN_DIVE_WORK: u64 = 30_000;
+pub(crate) const MAX_DIVE_WORK: Figure<u64> = Figure(2_000_000, 1);
+/// Dives in a round, for each thread. More even out the load, but stray from the best nodes.
+pub(crate) const DIVES_PER_THREAD: u64 = 8;
+/// Trial branches at a node, and the observations after which a variable needs none.
+pub(crate) const STRONG_BRANCHES: usize = 16;
+pub(crate) const RELIABLE_HISTORY: f64 = 2.0;
+/// Work of branch and bound after which it starts again with cuts.
+pub(crate) const WORK_BEFORE_CUTS: Figure<u64> = Figure(200_000, 0);
+/// Rounds of cuts at the root, and by how much a cut must be violated.
+pub(crate) const CUT_ROUNDS: usize = 12;
+pub(crate) const MIN_VIOLATION: f64 = 0.01;
+/// Size of a cover times that of its row, beyond which it is not lifted.
+pub(crate) const MAX_LIFTING_STEPS: usize = 100_000;
+/// Work in a reduced basis for 100 on the variables, where that is likely to win, even, or not.
+pub(crate) const REDUCED_SHARES: [u64; 3] = [500, 100, 5];
+/// Variables beyond which a reduced basis is unlikely to win.
+pub(crate) const MAX_PROMISING_DIMENSION: usize = 60;
+/// Work to reduce a basis, for each bound and the square of the dimension.
+pub(crate) const REDUCTION_WORK: Figure<u64> = Figure(200, 0);
+/// By how much the gap to the bound shrinks before the basis is reduced again.
+pub(crate) const REDUCED_SHRINKAGE: i64 = 4;
+/// Branches for each variable after which a node gets a reduced basis of its own.
+pub(crate) const DEPTH_PER_VARIABLE: Figure<usize> = Figure(6, 1);
+/// Integer points that a region of parameters keeps, to answer questions without a search.
+pub(crate) const MAX_SAMPLES: Figure<usize> = Figure(24, 1);
+/// Nodes of plain branch and bound in such a region, before the complete method takes over.
+pub(crate) const REGION_BRANCHES: Figure<usize> = Figure(40, 1);
+/// Work to shorten the conditions of a lexicographic optimum.
+pub(crate) const POLISHING_WORK: u64 = 4_000_000;
+
 // The facade
 
 /// Work for the incremental solver of a session, before a check goes to the other methods. It

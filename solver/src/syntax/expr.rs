@@ -328,8 +328,18 @@ fn check_sort(elaborator: &Elaborator, var: Var, name: &str, sort: Sort) -> Resu
 pub(super) fn lower(
     root: &Expr,
     elaborator: &mut Elaborator,
-    mut free: impl FnMut(&mut Elaborator, &str, Sort) -> Result<Var, Fault>,
+    free: impl FnMut(&mut Elaborator, &str, Sort) -> Result<Var, Fault>,
 ) -> Result<Formula, Fault> {
+    let operand = operand(root, elaborator, free)?;
+    elaborator.formula(operand)
+}
+
+/// The same for a formula or a term.
+pub(super) fn operand(
+    root: &Expr,
+    elaborator: &mut Elaborator,
+    mut free: impl FnMut(&mut Elaborator, &str, Sort) -> Result<Var, Fault>,
+) -> Result<Operand, Fault> {
     let span = Span::default();
     let mut names: FxHashMap<Name<'_>, Vec<Var>> = FxHashMap::default();
     // The values of shared nodes, for each open quantifier, since it may give names new meanings.
@@ -390,7 +400,7 @@ pub(super) fn lower(
         }
         values.push(Operand { value, span });
     }
-    elaborator.formula(values.pop().expect("the root has a value"))
+    Ok(values.pop().expect("the root has a value"))
 }
 
 /// A variable's name and identity.

@@ -14,10 +14,14 @@ pub enum Format {
     SmtLib,
     /// The input files of QEPCAD B.
     Qepcad,
-    /// The matrices of inequalities of cdd and lrs. Their variables are `x1`, `x2` and so on.
+    /// The matrices of cdd and lrs, of inequalities or of generators. Their variables are `x1`, `x2` and so on.
     Ine,
     /// The sets of isl.
     Isl,
+    /// LattE's matrices of inequalities, which have no `begin` and no `end`.
+    Latte,
+    /// LattE's matrices of vertices, which look just the same.
+    LatteVertices,
 }
 
 /// What variables range over where the input does not say.
@@ -42,7 +46,12 @@ impl From<Domain> for Sort {
 impl Format {
     /// The format that a file's extension names, in any letter case.
     pub fn from_path(path: &Path) -> Option<Format> {
-        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+        let extension = |path: &Path| Some(path.extension()?.to_str()?.to_ascii_lowercase());
+        let inner = extension(Path::new(path.file_stem()?));
+        match extension(path)?.as_str() {
+            "latte" if inner.as_deref() == Some("vrep") => Some(Format::LatteVertices),
+            "vrep" => Some(Format::LatteVertices),
+            "latte" | "hrep" => Some(Format::Latte),
             "txt" => Some(Format::Infix),
             "smt2" | "smt" => Some(Format::SmtLib),
             "qepcad" => Some(Format::Qepcad),
@@ -63,6 +72,8 @@ impl Format {
             Format::Isl
         } else if super::ine::recognizes(text) {
             Format::Ine
+        } else if super::ine::recognizes_latte(text) {
+            Format::Latte
         } else {
             Format::Infix
         }

@@ -1,4 +1,6 @@
-//! The reader of cdd's and lrs's matrices. A row `b a1 .. ad` says `b + a.x >= 0`.
+//! The reader of the matrices of cdd, lrs and LattE.
+//!
+//! A row `b a1 .. ad` says `b + a.x >= 0`, or in a V-representation is the point `a / b` or a ray.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -6,7 +8,7 @@ use std::sync::Arc;
 use super::characters::{MINUS_SIGNS, is_blank};
 use super::{Domain, Fault, Span, Warnings, numeral};
 use crate::Problem;
-use crate::formula::{Comparison, Formula, Role, Symbol, Symbols, Term, Var};
+use crate::formula::{Comparison, Formula, Role, Sort, Symbol, Symbols, Term, Var};
 use crate::number::Rational;
 
 /// The most columns of a matrix. Each is a variable, even if no row follows.
@@ -84,15 +86,64 @@ pub(super) fn recognizes(text: &str) -> bool {
     header(text).nth(1).is_some_and(Word::is_count)
 }
 
-pub(super) fn read(text: &str, domain: Domain, warnings: &mut Warnings) -> Result<Problem, Fault> {
-    // Before the rest of a long file is read.
-    for (word, (most, what)) in header(text).zip([(MAX_ROWS, "rows"), (MAX_COLUMNS, "columns")]) {
+/// Whether the first line is two counts, and the next starts with two numbers, as no formula does.
+pub(super) fn recognizes_latte(text: &str) -> bool {
+    let start: Vec<Word<'_>> = words(text).take(4).collect();
+    matches!(start[..], [rows, columns, first, second]
+        if rows.is_count() && columns.is_count() && !columns.first_in_line && first.first_in_line
+            && first.number().is_ok() && second.number().is_ok())
+}
+
+/// Comes before the rest of a long file is read.
+fn check_size<'a>(header: impl Iterator<Item = Word<'a>>) -> Result<(), Fault> {
+    for (word, (most, what)) in header.zip([(MAX_ROWS, "rows"), (MAX_COLUMNS, "columns")]) {
         if word.is_count() && !word.count(what).is_ok_and(|count| count <= most) {
             return Err(word
                 .span
                 .fault(format!("a matrix may have at most {most} {what}")));
         }
     }
+    Ok(())
+}
+
+pub(super) fn read_latte(
+    text: &str,
+    has_vertices: bool,
+    domain: Domain,
+    warnings: &mut Warnings,
+) -> Result<Problem, Fault> {
+    check_size(words(text))?;
+    let words: Vec<Word<'_>> = words(text).collect();
+    let [rows, columns, rest @ ..] = &words[..] else {
+        let finish = Span::new(text.len(), text.len());
+        return Err(finish.fault("expected the numbers of rows and of columns"));
+    };
+    let is_option = |word: &Word<'_>| word.is("linearity") || word.is("nonnegative");
+    let (entries, mut rest) = rest.split_at(rest.iter().position(is_option).unwrap_or(rest.len()));
+    let width = checked_width(*rows, *columns, entries)?;
+    check_lines(entries, width, warnings);
+    let mut options = Options {
+        has_vertices,
+        ..Options::default()
+    };
+    while let [keyword, tail @ ..] = rest {
+        let numbers;
+        (numbers, rest) = tail.split_at(tail.iter().position(is_option).unwrap_or(tail.len()));
+        let (set, what, most) = match keyword.is("linearity") {
+            true => (
+                &mut options.equations,
+                ["equations", "rows"],
+                entries.len() / width,
+            ),
+            false => (&mut options.signs, ["variables"; 2], width - 1),
+        };
+        set.extend(indices(*keyword, numbers, what, most)?);
+    }
+    problem(entries, width, &options, domain)
+}
+
+pub(super) fn read(text: &str, domain: Domain, warnings: &mut Warnings) -> Result<Problem, Fault> {
+    check_size(header(text))?;
     let words: Vec<Word<'_>> = words(text).collect();
     let finish = Span::new(text.len(), text.len());
     let begin = words
@@ -111,7 +162,17 @@ pub(super) fn read(text: &str, domain: Domain, warnings: &mut Warnings) -> Resul
     let (width, entries) = matrix(&words[begin + 1..end], words[end].span)?;
     check_lines(entries, width, warnings);
     check_stray_row(&words[end + 1..], width, warnings);
+    let outside = [&words[..begin], &words[end..]].concat();
+    let options = Options::read(&outside, entries.len() / width, width, warnings)?;
+    problem(entries, width, &options, domain)
+}
 
+fn problem(
+    entries: &[Word<'_>],
+    width: usize,
+    options: &Options,
+    domain: Domain,
+) -> Result<Problem, Fault> {
     let mut symbols = Symbols::default();
     let symbol = |column| Symbol {
         name: format!("x{column}"),
@@ -121,31 +182,47 @@ pub(super) fn read(text: &str, domain: Domain, warnings: &mut Warnings) -> Resul
     let vars: Vec<Var> = (1..width)
         .map(|column| symbols.push(symbol(column)))
         .collect();
-    let options = Options::read(
-        &[&words[..begin], &words[end..]].concat(),
-        entries.len() / width,
-        warnings,
-    )?;
-    let mut atoms = Vec::new();
+    let columns = [Term::from(Rational::ONE)].into_iter();
+    let mut columns = Vec::from_iter(columns.chain(vars.iter().map(|var| Term::from(*var))));
+    let (mut atoms, mut weights, mut has_point) = (Vec::new(), Vec::new(), false);
     for (index, row) in entries.chunks(width).enumerate() {
-        let monomials = [Vec::new()]
-            .into_iter()
-            .chain(vars.iter().map(|var| vec![(*var, 1)]));
-        let term = monomials
-            .zip(row)
-            .map(|(monomial, word)| Ok((monomial, word.number()?)));
-        let comparison = if options.equations.contains(&(index + 1)) {
-            Comparison::Equal
-        } else {
-            Comparison::AtLeast
-        };
-        atoms.push(symbols.compare(term.collect::<Result<Term, Fault>>()?, comparison));
+        let numbers: Result<Vec<Rational>, Fault> = row.iter().map(|it| it.number()).collect();
+        let (numbers, is_linearity) = (numbers?, options.equations.contains(&(index + 1)));
+        if !options.has_vertices {
+            let mut term = Term::default();
+            let parts = numbers.iter().zip(&columns).filter(|(c, _)| !c.is_zero());
+            parts.for_each(|(c, column)| term.add_multiple(c, column));
+            let comparison = [Comparison::AtLeast, Comparison::Equal][usize::from(is_linearity)];
+            atoms.push(symbols.compare(term, comparison));
+            continue;
+        } else if numbers[0].signum() < 0 {
+            return Err(row[0].span.fault("expected 1 for a vertex, or 0 for a ray"));
+        }
+        // The point, with a 1 before it, is a weighted sum of the rows.
+        let weight = symbols.push(Symbol {
+            name: String::new(),
+            sort: Sort::Real,
+            role: Role::Bound,
+        });
+        has_point |= !numbers[0].is_zero();
+        for (column, number) in columns.iter_mut().zip(numbers) {
+            column.add_monomial(vec![(weight, 1)], -number);
+        }
+        atoms.extend((!is_linearity).then(|| symbols.compare(weight.into(), Comparison::AtLeast)));
+        weights.push(weight);
     }
-    let signs = vars.iter().filter(|_| options.nonnegative);
-    atoms.extend(signs.map(|var| symbols.compare((*var).into(), Comparison::AtLeast)));
+    if options.has_vertices {
+        // Rays alone start at the origin.
+        let sums = columns
+            .into_iter()
+            .skip(usize::from(!has_point && !weights.is_empty()));
+        atoms.extend(sums.map(|sum| symbols.compare(sum, Comparison::Equal)));
+    }
+    let signs = options.signs.iter().map(|column| vars[column - 1]);
+    atoms.extend(signs.map(|var| symbols.compare(var.into(), Comparison::AtLeast)));
     Ok(Problem {
         symbols: Arc::new(symbols),
-        formula: Formula::and(atoms),
+        formula: Formula::exists(weights, Formula::and(atoms)),
         assumption: Formula::TRUE,
     })
 }
@@ -157,17 +234,21 @@ fn matrix<'a>(words: &'a [Word<'a>], end: Span) -> Result<(usize, &'a [Word<'a>]
             "expected the numbers of rows and of columns, and `integer`, `rational` or `real`",
         ));
     };
-    let width = columns.count("the number of columns")?;
-    if !(1..=MAX_COLUMNS).contains(&width) {
-        return Err(columns
-            .span
-            .fault(format!("a matrix has from 1 to {MAX_COLUMNS} columns")));
-    }
     if !["integer", "rational", "real"]
         .iter()
         .any(|name| kind.is(name))
     {
         return Err(kind.span.fault("expected `integer`, `rational` or `real`"));
+    }
+    Ok((checked_width(*rows, *columns, entries)?, entries))
+}
+
+fn checked_width(rows: Word<'_>, columns: Word<'_>, entries: &[Word<'_>]) -> Result<usize, Fault> {
+    let width = columns.count("the number of columns")?;
+    if !(1..=MAX_COLUMNS).contains(&width) {
+        return Err(columns
+            .span
+            .fault(format!("a matrix has from 1 to {MAX_COLUMNS} columns")));
     }
     let (found, spare) = (entries.len() / width, entries.len() % width);
     let promised = if rows.text == "*****" {
@@ -189,7 +270,7 @@ fn matrix<'a>(words: &'a [Word<'a>], end: Span) -> Result<(usize, &'a [Word<'a>]
         );
         return Err(rows.span.to(columns.span).fault(message));
     }
-    Ok((width, entries))
+    Ok(width)
 }
 
 /// Rows may wrap, so a number that is missing from one line is taken from the next.
@@ -233,11 +314,44 @@ fn is_misspelt(word: &str, keyword: &str) -> bool {
 struct Options {
     /// Counted from 1.
     equations: BTreeSet<usize>,
-    nonnegative: bool,
+    /// The variables that are at least zero, likewise.
+    signs: BTreeSet<usize>,
+    has_vertices: bool,
+}
+
+/// A count and so many numbers up to `most`. `what` names that which is counted, and that which is
+/// numbered.
+fn indices(
+    keyword: Word<'_>,
+    numbers: &[Word<'_>],
+    [counted, numbered]: [&str; 2],
+    most: usize,
+) -> Result<Vec<usize>, Fault> {
+    let Some((count, indices)) = numbers.split_first() else {
+        let message =
+            format!("expected the number of {counted} after this, and then their numbers");
+        return Err(keyword.span.fault(message));
+    };
+    if count.count("a count")? != indices.len() {
+        let (promised, listed) = (count.text, indices.len());
+        let message = format!("this promises {promised} {counted}, but {listed} are listed");
+        return Err(count.span.fault(message));
+    }
+    let index = |word: &Word<'_>| {
+        let message = || format!("the {numbered} are numbered from 1 to {most}");
+        let index = Some(word.count("a number")?).filter(|it| (1..=most).contains(it));
+        index.ok_or_else(|| word.span.fault(message()))
+    };
+    indices.iter().map(index).collect()
 }
 
 impl Options {
-    fn read(words: &[Word<'_>], rows: usize, warnings: &mut Warnings) -> Result<Options, Fault> {
+    fn read(
+        words: &[Word<'_>],
+        rows: usize,
+        width: usize,
+        warnings: &mut Warnings,
+    ) -> Result<Options, Fault> {
         let mut options = Options::default();
         for (place, word) in words.iter().enumerate() {
             let rest = &words[place + 1..];
@@ -252,33 +366,16 @@ impl Options {
             }
             let numbers = &rest[..rest.iter().take_while(|word| word.is_count()).count()];
             let alone = rest.first().is_none_or(|next| next.first_in_line);
-            if word.is("V-representation") || word.is("hull") && alone {
-                return Err(word.span.fault("this is a V-representation, a list of vertices: convert it to inequalities with lrs or cdd"));
+            options.has_vertices |= word.is("V-representation") || word.is("hull") && alone;
+            if word.is("nonnegative") && alone {
+                options.signs.extend(1..width);
             }
-            options.nonnegative |= word.is("nonnegative") && alone;
             let lists = ["linearity", "equality", "partial_enum"]
                 .iter()
                 .any(|name| word.is(name));
-            if let (true, Some((count, indices))) = (lists, numbers.split_first()) {
-                if count.count("")? != indices.len() {
-                    return Err(count.span.fault(format!(
-                        "this promises {} equations, but {} are listed",
-                        count.text,
-                        indices.len()
-                    )));
-                }
-                for index in indices {
-                    let row = Some(index.count("")?).filter(|row| (1..=rows).contains(row));
-                    options.equations.insert(row.ok_or_else(|| {
-                        index
-                            .span
-                            .fault(format!("the rows are numbered from 1 to {rows}"))
-                    })?);
-                }
-            } else if word.is("linearity") {
-                return Err(word
-                    .span
-                    .fault("expected the number of equations after this, and then their rows"));
+            if lists && !numbers.is_empty() || word.is("linearity") {
+                let listed = indices(*word, numbers, ["equations", "rows"], rows)?;
+                options.equations.extend(listed);
             } else if is_misspelt(word.text, "linearity") && !numbers.is_empty() {
                 warnings.add(
                     word.span,
@@ -287,10 +384,11 @@ impl Options {
             } else if alone && !word.is("nonnegative") && is_misspelt(word.text, "nonnegative") {
                 warnings.add(word.span, "this line is passed over: for variables that are at least zero, write `nonnegative`");
             } else if word.text.starts_with(['V', 'v'])
+                && !word.is("V-representation")
                 && (is_misspelt(word.text, "v-representation")
                     || word.is("V") && rest.first().is_some_and(|it| it.is("representation")))
             {
-                warnings.add(word.span, "this line is passed over, and the rows are read as inequalities: convert vertices to those with lrs or cdd");
+                warnings.add(word.span, "this line is passed over, and the rows are read as inequalities: for vertices, write `V-representation`");
             }
         }
         Ok(options)

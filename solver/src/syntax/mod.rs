@@ -12,6 +12,7 @@ mod ine;
 mod infix;
 mod isl;
 mod numeral;
+mod objective;
 mod print;
 mod qepcad;
 pub(crate) mod smtlib;
@@ -26,6 +27,7 @@ pub use error::InputError;
 pub(crate) use error::{Fault, Place, Span};
 pub use expr::Expr;
 pub use format::{Domain, Format};
+pub use objective::{Direction, Objective};
 pub(crate) use print::{polynomial_text, quote_smtlib};
 pub use warning::Warning;
 use warning::Warnings;
@@ -88,6 +90,11 @@ impl Problem {
                 qepcad::read(body, domain.unwrap_or(Domain::Real), &mut in_body).map_err(shifted)
             }
             Format::Ine => ine::read(text, domain.unwrap_or(Domain::Real), &mut warnings),
+            Format::Latte | Format::LatteVertices => {
+                let has_vertices = format == Format::LatteVertices;
+                let domain = domain.unwrap_or(Domain::Real);
+                ine::read_latte(text, has_vertices, domain, &mut warnings)
+            }
             Format::Isl => {
                 isl::read(body, domain.unwrap_or(Domain::Int), &mut in_body).map_err(shifted)
             }

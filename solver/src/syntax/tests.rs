@@ -211,9 +211,9 @@ fn errors_name_the_place_and_the_cause() {
             "at most 100000000 rows",
         ),
         (
-            "V-representation\nbegin\n1 2 integer\n1 1\nend",
-            "V-representation",
-            "vertices",
+            "V-representation\nbegin\n1 2 integer\n-1 1\nend",
+            "-1",
+            "1 for a vertex",
         ),
         (
             "linearity 1 2\nbegin\n1 2 real\n1 1\nend",

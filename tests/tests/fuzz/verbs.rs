@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use samara_solver::runtime::{Context, Options, Pool, Threshold};
-use samara_solver::{Format, Language, Method, Problem, SolveError, Solver};
+use samara_solver::{Direction, Format, Language, Method, Objective, Problem, SolveError, Solver};
 
 pub(crate) const MOMENT: Duration = Duration::from_millis(10);
 
@@ -67,7 +67,7 @@ pub(crate) fn try_one(rng: &mut Rng, problem: &Problem, assumes: bool) {
     ];
     let method = methods[rng.usize(..methods.len())];
     let (chosen, solver) = (Solver::new().method(method), Solver::new());
-    match rng.u8(..10) {
+    match rng.u8(..13) {
         0 | 1 => {
             let decision = briefly(|cx| chosen.decide_in(cx, problem));
             let verdict = decision.map(|decision| decision.is_sat());
@@ -92,6 +92,20 @@ pub(crate) fn try_one(rng: &mut Rng, problem: &Problem, assumes: bool) {
             briefly(|cx| Ok(solver.project_in(cx, &rest)?.to_string()));
         }
         8 => _ = briefly(|cx| solver.cells_in(cx, problem)?.to_svg_in(cx)),
+        9 => {
+            let name = problem.free_variables().last().unwrap_or("0");
+            let goal = Objective::parse(problem, Direction::Maximize, name).ok();
+            let optimum = goal.and_then(|goal| briefly(|cx| solver.optimize_in(cx, &goal)));
+            let verdict = optimum
+                .filter(|_| !assumes)
+                .map(|it| it.witness().is_some());
+            agree(verdict, is_sat(problem), "optimize");
+        }
+        10 => {
+            let first = briefly(|cx| solver.lexicographic_in(cx, problem, Direction::Minimize));
+            assert!(first.is_none_or(|it| !it.to_string().is_empty()));
+        }
+        11 => _ = briefly(|cx| solver.generators_in(cx, &solver.hull_in(cx, problem)?)),
         _ => _ = briefly(|cx| chosen.explain_in(cx, problem)),
     }
 }

@@ -4,6 +4,7 @@ mod division;
 mod large;
 mod mixed;
 mod notation;
+mod objectives;
 mod sessions;
 mod warnings;
 

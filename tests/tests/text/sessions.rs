@@ -160,7 +160,7 @@ fn no_confident_reply_depends_on_a_refused_command() {
         ("(assert (> missing 0)) (assert (< t t))", "unsat"),
         ("(push) (asert (< t t)) (pop)", "sat"),
         ("(asert (< t t))", "unknown"),
-        ("(assert (< t 9)) (maximize t)", "unknown"),
+        ("(assert (< t 9)) (maximize missing)", "unknown"),
         (
             "(declare-fun abs (Int) Int) (assert (< (abs t) 0))",
             "unknown",

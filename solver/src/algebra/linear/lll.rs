@@ -47,6 +47,17 @@ pub(crate) fn reduce_basis(
     weights: &[(usize, f64)],
     cx: &Context<'_>,
 ) -> Fallible<()> {
+    reduce_modulo(basis, 0, point, weights, cx)
+}
+
+/// The same, modulo the space that the first `continuous` vectors span.
+pub(crate) fn reduce_modulo(
+    basis: &mut [Vec<Int>],
+    continuous: usize,
+    point: Option<&mut Vec<Int>>,
+    weights: &[(usize, f64)],
+    cx: &Context<'_>,
+) -> Fallible<()> {
     let mut images: Vec<Image> = Vec::new();
     let mut swaps = 1000 + 60 * basis.len().pow(2);
     while images.len() < basis.len() {
@@ -58,7 +69,7 @@ pub(crate) fn reduce_basis(
             image.norm + dot(&image.whole, &last.orthogonal).powi(2) / last.norm
                 < LOVASZ * last.norm
         });
-        if improves && swaps > 0 {
+        if improves && swaps > 0 && index != continuous {
             swaps -= 1;
             basis.swap(index - 1, index);
             images.pop();

@@ -110,7 +110,7 @@ fn dropped(problem: &Problem, drop: &[String]) -> Result<Vec<String>, Failure> {
     }
 }
 
-fn matrix_json(polyhedron: &Polyhedron) -> serde_json::Value {
+pub(super) fn matrix_json(polyhedron: &Polyhedron) -> serde_json::Value {
     let strings = |row: Vec<BigInt>| row.iter().map(BigInt::to_string).collect::<Vec<_>>();
     json!({
         "variables": polyhedron.variables().collect::<Vec<_>>(),

@@ -13,7 +13,7 @@ use super::{Counter, Polytope};
 use crate::algebra::linear::dot;
 use crate::formula::{Evaluator, Values};
 use crate::formula::{Formula, Linear, Monomial, Quotients, Term};
-use crate::lattice::tighten;
+use crate::lattice::{ceiling, combine, tighten};
 use crate::number::{Int, Rational};
 use crate::polyhedra::{Row, Sense, Shadow, System, negated};
 use crate::search::linear::{Oracle, Outcome};
@@ -147,14 +147,6 @@ fn inequalities(projection: &Shadow, width: usize) -> Vec<Row> {
         .collect()
 }
 
-fn combine(row: &[Int], parameters: &[Linear]) -> Linear {
-    row.iter()
-        .zip(parameters)
-        .fold(Linear::default(), |sum, (factor, parameter)| {
-            sum.plus_multiple(factor, parameter)
-        })
-}
-
 /// The condition on the parameters under which a vertex satisfies a relaxed row.
 fn wall(vertex: &Vertex, row: usize, offsets: &[Row]) -> Row {
     let entry = |place: usize| {
@@ -196,7 +188,11 @@ impl Expansion<'_> {
         for (slope, apex) in slopes.iter().zip(&cone.apex) {
             height = height.plus_multiple(
                 slope,
-                &self.ceiling(combine(apex, self.parameters), &cone.denominator),
+                &ceiling(
+                    &combine(apex, self.parameters),
+                    &cone.denominator,
+                    self.quotients,
+                ),
             );
         }
         let slopes: Vec<Rational> = slopes.into_iter().map(Into::into).collect();
@@ -243,29 +239,5 @@ impl Expansion<'_> {
                 sum.add_monomial(monomial, factor * &weights[degree])
             });
         Ok(())
-    }
-
-    /// `ceil(term / divisor)`, by the one floor that all terms with the same remainders share.
-    fn ceiling(&self, term: Linear, divisor: &Int) -> Linear {
-        let (half, mut whole) = (&(divisor - Int::ONE) >> 1, term.clone());
-        whole.map_coefficients(|coefficient| (coefficient + &half).div_floor(divisor));
-        let is_upright = term
-            .clone()
-            .plus_multiple(&-divisor, &whole)
-            .terms()
-            .first()
-            .is_none_or(|(_, first)| first.is_positive());
-        // ceil(t / d) is both floor((t + d - 1) / d) and -floor(-t / d).
-        let (sign, term) = if is_upright {
-            (Int::ONE, term.plus(&(divisor - Int::ONE)))
-        } else {
-            (-Int::ONE, -term)
-        };
-        whole = whole.times(&sign);
-        whole.constant = term.constant.div_floor(divisor);
-        let rest = term.plus_multiple(&-divisor, &whole);
-        whole
-            .plus_multiple(&Int::ONE, &self.quotients.floor(&rest, divisor))
-            .times(&sign)
     }
 }

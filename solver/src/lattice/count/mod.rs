@@ -132,20 +132,10 @@ impl Counter<'_> {
         if !integral.normalize(self.eliminator, cx)? {
             return Ok(Tally::Finite(Vec::new()));
         }
-        let mut values: Vec<(usize, Linear)> = (1..)
-            .zip(piece.columns[..outer].iter().map(|var| Linear::from(*var)))
-            .collect();
-        for (column, dividend, divisor) in &integral.derived {
-            let terms = values
-                .iter()
-                .map(|(column, value)| (&dividend[*column], value));
-            let dividend = terms.fold(Linear::from(dividend[0].clone()), |sum, (c, value)| {
-                sum.plus_multiple(c, value)
-            });
-            values.push((*column, self.quotients.floor(&dividend, divisor)));
-        }
-        let (columns, parameters): (Vec<usize>, Vec<Linear>) =
-            [(0, Int::ONE.into())].into_iter().chain(values).unzip();
+        let values = integral.values(&piece.columns[..outer], self.quotients);
+        let derived = integral.derived.iter().map(|(column, ..)| *column);
+        let columns: Vec<usize> = (0..=outer).chain(derived).collect();
+        let parameters: Vec<Linear> = columns.iter().map(|it| values[*it].clone()).collect();
         let select = |row: &Row, columns: &[usize]| {
             columns
                 .iter()

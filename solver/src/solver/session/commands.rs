@@ -159,6 +159,7 @@ impl Session<'_> {
             ("get-model", []) => self.model(span)?,
             ("get-value", [terms]) => self.values(tree, *terms)?,
             ("eval", [term, ..]) => self.value(tree, *term)?,
+            ("get-objectives", []) => self.objectives(),
             ("get-assignment", []) => self.assignment(span)?,
             ("get-assertions", []) => self.assertions(),
             ("get-unsat-core", []) => {
@@ -210,6 +211,10 @@ impl Session<'_> {
             ("set-logic", [logic]) => self.script.set_logic(logic.text()),
             ("set-info", [_, ..]) => {}
             ("exit", []) => self.reader.exited = true,
+            ("minimize" | "maximize" | "assert-soft", _) => {
+                self.script.add_goal(tree)?;
+                self.last = None;
+            }
             _ if self.script.execute(tree)? => {
                 // A model outlives a new name.
                 self.last.take_if(|_| !name.starts_with("de"));
@@ -265,7 +270,7 @@ impl Session<'_> {
     fn assertions(&mut self) -> String {
         let assertions = self.script.assertions.clone().into_iter();
         let terms = assertions
-            .filter(|it| it.doubt.is_none())
+            .filter(|it| it.doubt.is_none() && it.goal.is_none())
             .map(|it| match it.source {
                 Some(source) => source.to_string(),
                 None => self.script.problem(it.formula).to_text(Format::SmtLib),

@@ -87,9 +87,11 @@ impl Live {
             self.scopes.push((self.read, self.definitions.len()));
         }
         let assumed = Formula::and(assumptions.iter().cloned());
-        let new = assumptions.iter().filter(|it| !self.oracle.knows(it));
-        if !self.define(script, &Formula::and(new.cloned())) {
-            return Ok(None);
+        // A conjunction of them might be false, and hide what they are made of.
+        for assumption in assumptions {
+            if !self.oracle.knows(assumption) && !self.define(script, assumption) {
+                return Ok(None);
+            }
         }
         let mut point = Values::default();
         if let Some(core) = self

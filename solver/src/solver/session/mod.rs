@@ -3,6 +3,7 @@
 mod commands;
 mod live;
 mod model;
+mod objectives;
 mod options;
 mod tactics;
 
@@ -60,6 +61,14 @@ struct Check {
     /// Each with its text.
     assumptions: Vec<Assertion>,
     outcome: Result<Verdict, SolveError>,
+    optima: objectives::Optima,
+}
+
+impl Check {
+    fn has(&self, assumptions: &[Assertion]) -> bool {
+        let own = self.assumptions.iter().map(|it| &it.formula);
+        own.eq(assumptions.iter().map(|it| &it.formula))
+    }
 }
 
 enum Verdict {
@@ -254,7 +263,12 @@ impl<'a> Session<'a> {
 
     /// Tells whether the assertions and the assumptions can all hold.
     fn check_assuming(&mut self, assumptions: Vec<Assertion>) -> Result<bool, SolveError> {
+        let front = self.last.take().filter(|last| last.has(&assumptions));
+        let mut optima = front.map(|last| last.optima).unwrap_or_default();
         let mut outcome = self.decide(&[self.named(), assumptions.clone()].concat());
+        if outcome.as_ref().is_ok_and(Verdict::is_sat) && self.script.has_goals() {
+            outcome = self.optimize(&assumptions, &mut optima);
+        }
         let is_sat = outcome.as_ref().is_ok_and(Verdict::is_sat);
         let mut doubts = self
             .script
@@ -268,6 +282,7 @@ impl<'a> Session<'a> {
         self.last = Some(Check {
             assumptions,
             outcome,
+            optima,
         });
         failure.map_or(Ok(is_sat), Err)
     }

@@ -16,6 +16,7 @@ const DEFAULTS: &[(&str, &str)] = &[
     (":dump-models", "false"),
     (":global-declarations", "false"),
     (":interactive-mode", "true"),
+    (":opt.priority", "lex"),
     (":print-success", "false"),
     (":produce-assertions", "true"),
     (":produce-assignments", "true"),
@@ -53,6 +54,7 @@ fn checked(key: &str, value: &str, span: Span) -> Result<String, Fault> {
         ":print-success" | ":global-declarations" if value.parse::<bool>().is_err() => {
             "`true` or `false`"
         }
+        ":opt.priority" if !["lex", "box", "pareto"].contains(&value) => "`lex`, `box` or `pareto`",
         ":timeout" if value.parse::<u64>().is_err() => "milliseconds",
         CHANNEL if value.len() < 3 || !value.starts_with('"') || !value.ends_with('"') => {
             "a file name in quotation marks"

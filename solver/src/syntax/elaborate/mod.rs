@@ -24,7 +24,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Fault, Span};
 use crate::Problem;
-use crate::formula::{Atom, Formula, Linear, Quantifier, Role, Sort, Symbol, Symbols, Term, Var};
+use crate::formula::{
+    Atom, Comparison, Formula, Linear, Quantifier, Role, Sort, Symbol, Symbols, Term, Var,
+};
 use crate::number::{Int, Rational};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -152,6 +154,34 @@ impl Elaborator {
     pub(crate) fn declare(&mut self, name: &str, sort: Sort) -> Var {
         self.has_integers |= sort == Sort::Int;
         self.introduce(name, sort, Role::Free, 0)
+    }
+
+    /// Takes over the variables of a problem, so that terms can be added to it. It must have none yet.
+    pub(crate) fn adopt(&mut self, symbols: &Symbols) {
+        self.symbols = symbols.clone();
+        for (var, symbol) in symbols.iter() {
+            self.has_integers |= symbol.sort == Sort::Int;
+            let mut usage = Usage::default();
+            if let Role::Quotient { dividend, divisor } = symbol.role.clone() {
+                usage.definition = Some(Definition::Quotient(dividend.clone(), divisor.clone()));
+                self.quotients.insert((dividend, divisor), var);
+            }
+            self.usage.push(usage);
+        }
+    }
+
+    /// A new free variable, and the formula that gives it a term's value.
+    pub(crate) fn name_term(&mut self, name: &str, term: Operand) -> Result<(Var, Formula), Fault> {
+        let sort = match &term.value {
+            Value::Number(number) if self.is_integral(number) => Sort::Int,
+            Value::Number(_) | Value::Partial(..) => Sort::Real,
+            _ => Sort::Bool,
+        };
+        let (var, span) = (self.declare(name, sort), term.span);
+        let value = self.variable(var);
+        let operands = vec![Operand { value, span }, term];
+        let equation = self.apply(Operator::Compare(Comparison::Equal), operands, span)?;
+        Ok((var, self.formula(equation)?))
     }
 
     /// A point to which [`retire`](Self::retire) can return.

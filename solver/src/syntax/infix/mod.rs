@@ -18,6 +18,7 @@ pub(super) use parser::Parser;
 
 use rustc_hash::FxHashSet;
 
+use super::elaborate::{Elaborator, Operand};
 use super::{Domain, Fault, Span, Warnings, title};
 use crate::Problem;
 use crate::formula::{Formula, Sort};
@@ -65,6 +66,25 @@ pub(super) fn read(
         )));
     }
     Ok(problem)
+}
+
+/// A term in the free variables of a problem, and an elaborator that has adopted those.
+pub(super) fn term(text: &str, problem: &Problem) -> Result<(Operand, Elaborator), Fault> {
+    let mut parser = Parser::new(Lexer::new(text, Dialect::Text), Sort::Real);
+    parser.elaborator.adopt(&problem.symbols);
+    for (var, symbol) in problem.symbols.free() {
+        let value = parser.elaborator.variable(var);
+        parser.define(&symbol.name, value);
+    }
+    let term = parser.term();
+    if let Some(Free { span, .. }) = parser.free.values().next() {
+        let name = parser.lexer.slice(*span);
+        return Err(span.fault(format!("`{name}` is not a free variable of the problem")));
+    }
+    match (term?, parser.lexer.peek()?.0) {
+        (term, Token::End) => Ok((term, parser.elaborator)),
+        _ => Err(advice::after_operand(&parser.lexer, "an operator")),
+    }
 }
 
 /// Formulas that `;` separates hold together. The last may end with `;` or `.`.

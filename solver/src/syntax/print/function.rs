@@ -1,11 +1,11 @@
-//! Piecewise quasi-polynomials in isl's notation.
+//! Piecewise functions in isl's notation.
 
 use std::sync::Arc;
 
-use super::equation::fraction;
+use super::equation::{fraction, sum};
 use super::{Item, Printer, infix};
 use crate::Problem;
-use crate::formula::{Comparison, Formula, Quotients, Role, Symbols, Term, Var};
+use crate::formula::{Comparison, Formula, Linear, Quotients, Role, Symbols, Term, Var};
 
 impl Problem {
     /// A function of the parameters, from each piece's condition and its term, or `None` for infinity.
@@ -40,6 +40,44 @@ impl Problem {
             texts.join(";\n  ")
         };
         format!("[{}] -> {{ {body} }}", parameters.join(", "))
+    }
+
+    /// A set with one point at most, from each piece's condition and its value of each coordinate.
+    pub(crate) fn graph_to_isl(
+        &self,
+        coordinates: &[Var],
+        pieces: &[(Formula, Vec<Linear>)],
+        quotients: &Quotients,
+    ) -> String {
+        let (parameters, tuple) = self.isl_space(&Printer::new(self, &infix::ISL));
+        let piece = |(condition, values): &(Formula, Vec<Linear>)| {
+            let mut printer = Printer::new(self, &infix::ISL);
+            let (mut text, mut closing) = (format!("{tuple} : "), String::new());
+            let vars = values.iter().flat_map(Linear::variables);
+            for var in vars.chain(condition.variables()) {
+                for (var, (dividend, divisor)) in quotients.behind(var, |it| printer.names.has(it))
+                {
+                    let floor = (printer.notation).quotient(&dividend, &divisor, &printer.names);
+                    printer.name_term(var, floor, &mut text, &mut closing);
+                }
+            }
+            let equations = coordinates.iter().zip(values).map(|(var, value)| {
+                let value = infix::ISL.sum(&sum(&value.into()), &printer.names);
+                format!("{} = {value}", &printer.names[*var])
+            });
+            let mut conjuncts: Vec<String> = equations.collect();
+            if *condition != Formula::TRUE || conjuncts.is_empty() {
+                let mut spelt = String::new();
+                let is_nested = condition.is_or() && !conjuncts.is_empty();
+                printer.run(vec![Item::Use(condition.clone(), is_nested)], &mut spelt);
+                conjuncts.push(spelt);
+            }
+            text + &conjuncts.join(" and ") + &closing
+        };
+        match Vec::from_iter(pieces.iter().map(piece)) {
+            texts if texts.is_empty() => format!("{parameters}{{ {tuple} : false }}"),
+            texts => format!("{parameters}{{ {} }}", texts.join(";\n  ")),
+        }
     }
 }
 

@@ -105,7 +105,7 @@ impl Problem {
             Format::SmtLib => &smtlib::SmtLib,
             Format::Qepcad => &infix::QEPCAD,
             Format::Isl => &infix::ISL,
-            Format::Infix | Format::Ine => &infix::TEXT,
+            Format::Infix | Format::Ine | Format::Latte | Format::LatteVertices => &infix::TEXT,
         };
         let mut printer = Printer::new(self, notation);
         let (mut text, closing) = printer.define_quotients(self);
@@ -116,6 +116,12 @@ impl Problem {
         if format != Format::Isl {
             return text;
         }
+        let (parameters, tuple) = self.isl_space(&printer);
+        format!("{parameters}{{ {tuple} : {text} }}")
+    }
+
+    /// What stands before the brace of an isl set, and its tuple.
+    fn isl_space(&self, printer: &Printer<'_>) -> (String, String) {
         let list = |parameters: bool| {
             let vars = self
                 .symbols
@@ -129,17 +135,9 @@ impl Problem {
         let parameters = Some(list(true))
             .filter(|list| !list.is_empty())
             .map(|list| format!("[{list}] -> "));
-        format!(
-            "{}{{ {}[{}] : {text} }}",
-            parameters.unwrap_or_default(),
-            (self
-                .symbols
-                .tuple
-                .as_deref()
-                .and_then(|name| notation.name(name)))
-            .unwrap_or_default(),
-            list(false)
-        )
+        let label = (self.symbols.tuple.as_deref()).and_then(|name| printer.notation.name(name));
+        let tuple = format!("{}[{}]", label.unwrap_or_default(), list(false));
+        (parameters.unwrap_or_default(), tuple)
     }
 
     /// A polynomial in the problem's free variables, as an SMT-LIB term of this sort.

@@ -1,10 +1,12 @@
 //! The reader of SMT-LIB 2.6.
 
+mod goal;
 mod script;
 mod sexpr;
 mod sorts;
 mod term;
 
+pub(crate) use goal::Target;
 pub(crate) use script::{Assertion, Script, command, unsupported};
 pub(crate) use sexpr::{Scanner, Sexpr, Token, Tree};
 

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::goal::Goal;
 use super::sexpr::{Sexpr, Tree};
 use super::sorts::Alias;
 use super::term::operator;
 use crate::Problem;
-use crate::formula::{Comparison, Formula, Sort, Symbols, Var};
-use crate::syntax::elaborate::{Allowance, ByZero, Elaborator, Operand, Operator, Value};
+use crate::formula::{Formula, Sort, Symbols, Var};
+use crate::syntax::elaborate::{Allowance, ByZero, Elaborator, Operand, Value};
 use crate::syntax::{Expr, Fault, Span, expr};
 
 pub(super) struct Function {
@@ -52,6 +53,8 @@ pub(crate) struct Assertion {
     pub(crate) doubt: Option<String>,
     /// The term as it was written, if it was.
     pub(crate) source: Option<Arc<str>>,
+    /// If it is no assertion, but an objective that lasts as long as one.
+    pub(crate) goal: Option<Arc<Goal>>,
 }
 
 impl Assertion {
@@ -61,6 +64,7 @@ impl Assertion {
             name,
             doubt: None,
             source: None,
+            goal: None,
         }
     }
 }
@@ -106,6 +110,7 @@ pub(crate) fn unsupported(root: Sexpr<'_>) -> Fault {
     let hint = match name.text() {
         text if text.contains(char::is_uppercase) => ": SMT-LIB is written in lower case",
         "declare-sort" => ": there are no uninterpreted sorts, only Bool, Int and Real",
+        "minimize" | "maximize" | "assert-soft" => ": only `samara smt` takes objectives",
         "define-fun-rec" | "define-funs-rec" => ": there are no recursive functions",
         _ => "",
     };
@@ -198,25 +203,9 @@ impl Script {
 
     /// A problem that says that a term equals a new variable called `name`.
     pub(crate) fn equation(&mut self, operand: Operand, name: &str) -> Result<Problem, Fault> {
-        let sort = match &operand.value {
-            Value::Number(number) if self.elaborator.is_integral(number) => Sort::Int,
-            Value::Number(_) => Sort::Real,
-            _ => Sort::Bool,
-        };
         let mark = self.elaborator.mark();
-        let (var, span) = (self.elaborator.declare(name, sort), operand.span);
-        let operands = vec![
-            Operand {
-                value: self.elaborator.variable(var),
-                span,
-            },
-            operand,
-        ];
-        let equation = self
-            .elaborator
-            .apply(Operator::Compare(Comparison::Equal), operands, span);
-        let equation = equation.and_then(|equation| self.elaborator.formula(equation));
-        let problem = equation.map(|equation| self.problem(equation));
+        let equation = self.elaborator.name_term(name, operand);
+        let problem = equation.map(|(_, equation)| self.problem(equation));
         self.elaborator.retire(mark);
         problem
     }
