@@ -187,7 +187,8 @@ impl Value {
     pub(crate) fn to_rational(&self) -> Option<Rational> {
         match self {
             Value::Int(integer) => Some(Int::from(integer.clone()).into()),
-            Value::Ratio(numer, denom) => {
+            // A caller may have made one with any denominator.
+            Value::Ratio(numer, denom) if *denom != BigInt::ZERO => {
                 Some(Rational::new(numer.clone().into(), denom.clone().into()))
             }
             _ => None,

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
-use crate::Problem;
-use crate::formula::{Evaluator, Formula, Linear, Quotients, Role, Values, Var};
+use crate::formula::{Evaluator, Formula, Linear, Quotients, Values, Var};
 use crate::number::Int;
+use crate::{Polynomial, Problem};
 
 /// The first or the last point of a set at some values of its parameters.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -64,14 +64,16 @@ impl LexOptimum {
         })
     }
 
-    /// Each piece as a set: an equation for each coordinate, and a condition on the parameters.
-    pub fn pieces(&self) -> impl Iterator<Item = Problem> {
-        self.pieces.iter().map(|(condition, terms)| {
-            let equations = self.coordinates.iter().zip(terms).map(|(var, term)| {
-                Formula::zero(Linear::from(*var).plus_multiple(&-Int::ONE, term))
-            });
-            let piece = Formula::and(equations.chain([condition.clone()]));
-            self.quotients.finish(&self.problem, &piece)
+    /// Conditions on the parameters, each with the coordinates of the optimum where it holds.
+    pub fn pieces(&self) -> impl Iterator<Item = (Problem, Vec<Polynomial>)> {
+        let space = self.problem.over_parameters();
+        self.pieces.iter().map(move |(condition, terms)| {
+            let coordinate = |term: &Linear| {
+                let (symbols, term) = self.quotients.finish_term(&space.symbols, &term.into());
+                Polynomial::new(&Arc::new(symbols), term)
+            };
+            let coordinates = terms.iter().map(coordinate).collect();
+            (self.quotients.finish(&space, condition), coordinates)
         })
     }
 
@@ -86,12 +88,7 @@ impl LexOptimum {
     }
 
     fn condition(&self, formula: &Formula) -> Problem {
-        let mut problem = self.problem.clone();
-        let symbols = Arc::make_mut(&mut problem.symbols);
-        for var in &self.coordinates {
-            symbols.get_mut(*var).role = Role::Bound;
-        }
-        self.quotients.finish(&problem, formula)
+        (self.quotients).finish(&self.problem.over_parameters(), formula)
     }
 }
 

@@ -10,7 +10,7 @@ use super::{Solver, unsuitable};
 use crate::formula::{Atom, Block, Comparison, Formula, Linear, Sort, Var};
 use crate::lattice::{combine, integer_hull};
 use crate::number::Int;
-use crate::polyhedra::{Row, Sense, Span, System};
+use crate::polyhedra::{Row, Span};
 use crate::support::Fallible;
 use crate::{Domain, Generators, Polyhedron, Problem, SolveError};
 
@@ -63,14 +63,9 @@ impl Solver {
         cx: &Context<'_>,
         polyhedron: &Polyhedron,
     ) -> Result<Generators, SolveError> {
-        let (Polyhedron { variables, rows }, mut all) = (polyhedron, Vec::new());
-        all.extend(rows.equations.iter().map(|row| (row.clone(), Sense::Equal)));
-        all.extend(rows.inequalities.iter().map(|row| (row, Sense::AtLeast)));
-        let width = variables.len() + 1;
-        all.iter_mut().for_each(|(row, _)| row.truncate(width));
-        let system = System { width, rows: all };
+        let system = polyhedron.system();
         Ok(Generators {
-            variables: variables.clone(),
+            variables: polyhedron.variables.clone(),
             span: cx.phase("double description", || system.generators(cx))?,
         })
     }

@@ -1,8 +1,8 @@
 use samara_solver::{
-    BigInt, Cardinality, Comparison, Domain, Expr, Format, Loop, Polyhedron, Polynomial, Problem,
-    Solver, Value,
+    BigInt, Cardinality, Comparison, Direction, Domain, Expr, Format, Generators, Loop, Polyhedron,
+    Polynomial, Problem, Solver, Value,
 };
-use samara_tests::{reals, seeds};
+use samara_tests::{agree, reals, seeds};
 
 use crate::fraction;
 
@@ -108,4 +108,46 @@ fn a_polyhedron_goes_in_as_rows_and_its_shadow_goes_in_again() {
 
     assert!(Polyhedron::new(["x", "x"]).is_err());
     assert!(simplex.with_equations([[1, 2]]).is_err());
+}
+
+#[test]
+fn generators_go_in_and_come_back() {
+    let half = || Value::ratio(1, 2).unwrap();
+    let corners = [[0.into(), half(), 0.into()], [2.into(), 0.into(), 0.into()]];
+    let empty = Generators::new(["x", "y", "z"]).unwrap();
+    let wedge = empty.clone().with_vertices(corners).unwrap();
+    let wedge = wedge.with_rays([[0, 3, 0], [0, 0, 0]]).unwrap();
+    let wedge = wedge.with_lines([[0, 0, 1]]).unwrap();
+    let facets = Solver::new().project(&wedge.to_problem(Domain::Real));
+    let (facets, expected) = (facets.unwrap(), reals("0 <= x <= 2 and x + 4y >= 2"));
+    assert!(agree(&facets.to_problem(Domain::Real), &expected));
+    let again = Solver::new().generators(&facets).unwrap();
+    assert!(agree(&again.to_problem(Domain::Real), &expected));
+    let integers = wedge.to_problem(Domain::Int);
+    let at = |y| integers.evaluate([("x", 1), ("y", y), ("z", -7)]);
+    assert_eq!([0, 1].map(at), [false, true].map(Ok));
+
+    let no_vertex = empty.clone().with_rays([[1, 0, 0]]).unwrap();
+    assert_eq!(no_vertex.to_problem(Domain::Real).as_bool(), Some(false));
+    for wrong in [true.into(), Value::Ratio(1.into(), 0.into())] {
+        assert!(
+            empty
+                .clone()
+                .with_vertices([[wrong, half(), half()]])
+                .is_err()
+        );
+    }
+}
+
+#[test]
+fn the_pieces_of_an_optimum_give_its_coordinates() {
+    let set = isl("[n] -> { [i, j] : 0 <= 3j <= i and 2i <= n and i <= 9 }");
+    let last = Solver::new().lexicographic(&set, Direction::Maximize);
+    let pieces = Vec::from_iter(last.unwrap().pieces());
+    for n in -2..25 {
+        let piece = pieces.iter().find(|it| it.0.evaluate([("n", n)]).unwrap());
+        let at = |it: &Polynomial| fraction(&it.evaluate([("n", n)]).unwrap()).0;
+        let (point, i) = (piece.map(|it| it.1.iter().map(at).collect()), 9.min(n / 2));
+        assert_eq!(point, (n >= 0).then(|| vec![i, i / 3]), "{n}");
+    }
 }

@@ -11,6 +11,7 @@ use crate::failure::Failure;
 use crate::input::Input;
 use crate::output::{self, Listing};
 use crate::run::Run;
+use crate::structure::Structure;
 
 /// The longest condition that a note spells out.
 const MAX_NOTE: usize = 400;
@@ -70,8 +71,17 @@ impl Optimize {
         })?;
         let (unbounded, infeasible) = (optimum.unbounded(), optimum.infeasible());
         if self.output == Listing::Json {
-            return output::print(output::json(json!({
+            let mut structure = Structure::default();
+            let pieces = Vec::from_iter(optimum.pieces().map(|(condition, point)| {
+                json!({
+                    "condition": structure.formula(condition.formula()),
+                    "point": structure.polynomials(&point),
+                })
+            }));
+            return output::print(structure.finish(json!({
                 "set": optimum.to_string(),
+                "variables": Vec::from_iter(optimum.variables()),
+                "pieces": pieces,
                 "unbounded": unbounded.to_string(),
                 "infeasible": infeasible.to_string(),
             })));
