@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::cad::stack::{Nullified, Stack};
 use super::input::matrix::{Matrix, Valuation};
 use super::input::prenex::{Binder, Prenex};
+use super::input::simplify::Atoms;
 use crate::algebra::{Algebraic, Point};
 use crate::formula::{Formula, Var};
 use crate::number::Rational;
@@ -62,8 +63,13 @@ impl Assignment {
     }
 
     /// The truth value of a formula of sign conditions.
-    pub(super) fn satisfies(&self, formula: &Formula, cx: &Context<'_>) -> Fallible<bool> {
-        let (matrix, valuation) = self.clone().evaluate(formula, None, cx)?;
+    pub(super) fn satisfies(
+        &self,
+        formula: &Formula,
+        atoms: &Atoms,
+        cx: &Context<'_>,
+    ) -> Fallible<bool> {
+        let (matrix, valuation) = self.clone().evaluate(formula, None, atoms, cx)?;
         Ok(valuation.gates[matrix.formula] == Some(true))
     }
 
@@ -75,7 +81,7 @@ impl Assignment {
         cx: &Context<'_>,
     ) -> Fallible<Option<Assignment>> {
         let mut this = self.restricted(|other| other != var);
-        let (matrix, valuation) = this.evaluate(formula, Some(var), cx)?;
+        let (matrix, valuation) = this.evaluate(formula, Some(var), &Atoms::default(), cx)?;
         let level = this.point.len();
         let (polys, relevant) = (
             &matrix.factors.levels[level],
@@ -105,6 +111,7 @@ impl Assignment {
         &mut self,
         formula: &Formula,
         unknown: Option<Var>,
+        atoms: &Atoms,
         cx: &Context<'_>,
     ) -> Fallible<(Matrix, Valuation)> {
         let mut missing = formula.variables();
@@ -123,7 +130,7 @@ impl Assignment {
             matrix: formula.clone(),
             assumption: Formula::TRUE,
         };
-        let matrix = Matrix::new(&prenex, cx)?;
+        let matrix = Matrix::new(&prenex, atoms, cx)?;
         let mut valuation = matrix.start();
         for (level, polys) in matrix.factors.levels[..self.point.len()].iter().enumerate() {
             if !polys.is_empty() {

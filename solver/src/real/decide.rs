@@ -9,8 +9,8 @@ use super::incomplete::{
     numerical,
 };
 use super::input::prenex::{Prenex, free_variables};
-use super::portfolio::{Engine, Preparation, Route, Solved, Strategy};
-use super::preprocess::{Case, Preprocessor, components, open_block};
+use super::portfolio::{Engine, Route, Solved, Strategy};
+use super::preprocess::{Case, Preparation, Preprocessor, components, open_block};
 use super::{Approach, Assignment, Cad, Step};
 use crate::formula::{Formula, Kind, Quantifier, Var};
 use crate::support::{Fallible, Halt, Solving, tuning};
@@ -55,6 +55,9 @@ impl Cad<'_> {
                 .into_iter()
                 .chain([Entrant::Numerical]);
             entrants.splice(2..2, incomplete.zip(tuning::INCOMPLETE_SHARES));
+        } else if self.approach == Approach::Race {
+            // Every entrant needs the atoms' factors, and each turn would start on them again.
+            self.commons.atoms.simplify(&body, &Formula::TRUE, cx)?;
         }
         let dual = body
             .has_quantifier()
@@ -63,9 +66,7 @@ impl Cad<'_> {
         let flattened = Shared::new();
         let flatten = |cx: &Context<'_>| {
             let flat = flattened.get(cx, |cx| match body.has_quantifier() {
-                true => self
-                    .preprocessor(Preparation::Virtual)
-                    .reduce(&body, &Formula::TRUE, cx),
+                true => self.reduce(Preparation::Virtual, &body, &Formula::TRUE, cx),
                 false => Ok(body.clone()),
             });
             Some(flat?)
@@ -79,6 +80,7 @@ impl Cad<'_> {
                     preprocessor: self.preprocessor(strategy.preparation),
                     engine: strategy.engine,
                 };
+                let body = search.preprocessor.precondition(&body, cx)?;
                 search.satisfy(&vars, &body, tuning::MAX_CASES.get(), false, cx)
             }
             Entrant::Numerical if round > tuning::DESCENT_ROUNDS => Err(Halt::Withdrawn),
@@ -100,7 +102,9 @@ impl Cad<'_> {
             .into_iter()
             .filter(|part| !part.has_quantifier());
         match solution {
-            Some(solution) if !solution.satisfies(&Formula::and(checkable), cx)? => {
+            Some(solution)
+                if !solution.satisfies(&Formula::and(checkable), &self.commons.atoms, cx)? =>
+            {
                 Err(Halt::Inconsistent)
             }
             solution => Ok(solution),

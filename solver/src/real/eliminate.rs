@@ -4,8 +4,8 @@ use samara_runtime::{Budget, Context, Race};
 
 use super::input::prenex::{Prenex, free_variables, with_parts};
 use super::input::prepare::{boolean_variables, restore_booleans};
-use super::portfolio::{Engine, Preparation, Route, Strategy};
-use super::preprocess::{components, junction};
+use super::portfolio::{Engine, Route, Strategy};
+use super::preprocess::{Preparation, components, junction};
 use super::solution::solution_formula;
 use super::{Approach, Cad, Step};
 use crate::formula::{Formula, Kind, Quantifier, Var, Visit};
@@ -28,12 +28,14 @@ impl Cad<'_> {
         if self.approach == Approach::Race && free_variables(&formula).is_empty() {
             return Ok(self.decide(&formula, cx)?.is_some().into());
         }
+        // Every entrant would begin with this, and each turn would start on it again.
+        let simplify = |cx: &Context<'_>| self.commons.atoms.simplify(&formula, &assumption, cx);
+        let (simplified, _) = cx.measure(simplify)?;
         let (strategies, reductions) = (self.strategies(true), Cache::default());
         let reduce = |preparation, cx: &Context<'_>| {
             let reduced = reductions.get(preparation, cx, |&preparation, cx| {
-                let preprocessor = self.preprocessor(preparation);
                 cx.phase("preprocessing", || {
-                    preprocessor.reduce(&formula, &assumption, cx)
+                    self.reduce(preparation, &simplified, &assumption, cx)
                 })
             });
             reduced.cloned()
@@ -44,6 +46,9 @@ impl Cad<'_> {
                 engine,
                 ..
             } = strategies[index];
+            if preparation == Preparation::Algebraic {
+                cx.charge(tuning::ALGEBRAIC_HANDICAP.get())?;
+            }
             let reduced = reduce(preparation, cx)?;
             let mut route = Route::from(engine);
             for rival in strategies[..index].iter().filter(|it| it.engine == engine) {
@@ -203,9 +208,7 @@ impl Cad<'_> {
                 .map(|(order, share)| (answer.clone(), covering(order), share)),
         );
         if original.has_quantifier() && !has_counting_quantifier(original) && answer.size() > 8 {
-            let reduced = self
-                .preprocessor(Preparation::Conservative)
-                .reduce(original, assumption, cx)?;
+            let reduced = self.reduce(Preparation::Conservative, original, assumption, cx)?;
             if is_one_piece(&reduced) {
                 // The problem has fewer and simpler polynomials than a long answer to it.
                 let rivals = [
@@ -225,10 +228,15 @@ impl Cad<'_> {
             self.piece(formula, assumption, Route::from(*engine), cx)
         })?;
         self.tally.step(Step::Simplification);
-        Ok(shorter
-            .map(|(_, shorter)| shorter)
-            .filter(|shorter| shorter.size() <= answer.size())
-            .unwrap_or(answer.clone()))
+        match shorter.filter(|(_, shorter)| shorter.size() <= answer.size()) {
+            Some((_, shorter)) => Ok(shorter),
+            None => self.prune(
+                answer,
+                assumption,
+                effort.min(tuning::REAL_PRUNING_WORK),
+                cx,
+            ),
+        }
     }
 }
 

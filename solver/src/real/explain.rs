@@ -7,8 +7,8 @@ use samara_runtime::Context;
 use super::cad::partial::Partial;
 use super::cad::stack::{Nullified, Stack};
 use super::input::prenex::Prenex;
-use super::portfolio::{Engine, Preparation};
-use super::preprocess::Preprocessor;
+use super::portfolio::Engine;
+use super::preprocess::Preparation;
 use super::{Approach, Cad, Step, Tally};
 use crate::algebra::Point;
 use crate::formula::{Formula, Kind, Var};
@@ -18,6 +18,8 @@ pub(crate) struct Explanation {
     pub(crate) separation: Separation,
     /// What the preprocessor leaves, unless that takes long.
     pub(crate) reduced: Option<Formula>,
+    /// What it leaves with Gröbner bases and root counting, if a race would use either.
+    pub(crate) algebraic: Option<Formula>,
     pub(crate) forecasts: Vec<Forecast>,
 }
 
@@ -80,20 +82,17 @@ impl Cad<'_> {
         cx: &Context<'_>,
     ) -> Fallible<Explanation> {
         let (formula, assumption) = (self.prepare(formula, cx)?, self.prepare(assumption, cx)?);
-        let separating = [
-            Step::Substitution,
-            Step::Skolemization,
-            Step::VirtualSubstitution,
-        ];
+        let separating = [Step::Substitution, Step::Skolemization, Step::Disequations];
         let steps = separating
             .into_iter()
             .fold(self.steps, |steps, step| steps.without(step));
         let tally = Tally::default();
-        let whole = Preprocessor::new(&Cad { tally, ..*self }, steps, false).reduce(
-            &formula,
-            &assumption,
-            cx,
-        )?;
+        let separator = Cad {
+            tally,
+            steps,
+            ..*self
+        };
+        let whole = separator.reduce(Preparation::Conservative, &formula, &assumption, cx)?;
         let parts = if whole.is_or() {
             whole.disjuncts()
         } else {
@@ -110,9 +109,22 @@ impl Cad<'_> {
             Approach::Covering => Preparation::Conservative,
         };
         let reduced = cx.attempt(tuning::EXPLAIN_WORK, |cx| {
-            self.preprocessor(preparation)
-                .reduce(&formula, &assumption, cx)
+            self.reduce(preparation, &formula, &assumption, cx)
         })?;
+        let mut algebraic = None;
+        if self.approach == Approach::Race && reduced.as_ref().is_none_or(Formula::has_quantifier) {
+            let tally = Tally::default();
+            let rival = Cad { tally, ..*self };
+            let reduced = cx.attempt(tuning::EXPLAIN_WORK, |cx| {
+                rival.reduce(Preparation::Algebraic, &formula, &assumption, cx)
+            })?;
+            let own = [Step::Groebner, Step::RootCounting];
+            if reduced.is_some() && own.iter().any(|&step| rival.tally.count(step) > 0) {
+                own.iter()
+                    .for_each(|&step| self.tally.add(step, rival.tally.count(step)));
+                algebraic = reduced;
+            }
+        }
         let mut quantified = Vec::new();
         reduced.as_ref().unwrap_or(&whole).walk(|part| {
             let is_piece = matches!(part.kind(), Kind::Quantified(..));
@@ -125,6 +137,7 @@ impl Cad<'_> {
             })?,
             separation: Separation { whole, pieces },
             reduced,
+            algebraic,
         })
     }
 

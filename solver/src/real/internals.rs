@@ -24,7 +24,9 @@ impl Levels {
     /// Factors the problem's polynomials.
     pub fn new(problem: &Problem, cx: &Context<'_>) -> Result<Levels> {
         let prenex = Prenex::new(&problem.formula, &problem.assumption);
-        Ok(Levels(Matrix::new(&prenex, cx)?.factors))
+        Ok(Levels(
+            Matrix::new(&prenex, &Default::default(), cx)?.factors,
+        ))
     }
 
     /// The closure under Lazard's projection.

@@ -16,6 +16,7 @@ mod input;
 pub mod internals;
 mod portfolio;
 mod preprocess;
+mod prune;
 mod region;
 mod solution;
 mod steps;

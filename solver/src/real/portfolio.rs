@@ -6,9 +6,10 @@ use super::cad::parallel_cad;
 use super::cad::partial::{Finding, Shortcuts};
 use super::covering::Covering;
 use super::input::prenex::{Binder, Prenex};
-use super::preprocess::Preprocessor;
+use super::preprocess::{Preparation, Preprocessor};
 use super::{Cad, Step};
 use crate::algebra::Poly;
+use crate::formula::Formula;
 use crate::support::{Fallible, Halt, Solving, tuning};
 
 /// What the user asks for.
@@ -18,14 +19,6 @@ pub(crate) enum Approach {
     Decomposition,
     VirtualSubstitution,
     Covering,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Preparation {
-    /// Only steps that raise no degree and split no case.
-    Conservative,
-    Eager,
-    Virtual,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -75,7 +68,7 @@ pub(super) struct Solved {
 impl Cad<'_> {
     /// With their shares for a race to eliminate, or else to decide.
     pub(super) fn strategies(&self, to_eliminate: bool) -> Vec<Strategy> {
-        use Preparation::{Conservative, Eager, Virtual};
+        use Preparation::{Algebraic, Conservative, Eager, Virtual};
         let covering = |order| Engine::Covering { order };
         let entrants: &[(Preparation, Engine)] = match self.approach {
             Approach::Decomposition => &[(Eager, Engine::Cad)],
@@ -92,6 +85,7 @@ impl Cad<'_> {
                 (Conservative, covering(3)),
                 (Conservative, covering(4)),
                 (Conservative, covering(5)),
+                (Algebraic, covering(0)),
             ],
         };
         let strategy = |(&(preparation, engine), shares): (_, (u32, u32))| Strategy {
@@ -107,11 +101,23 @@ impl Cad<'_> {
     }
 
     pub(super) fn preprocessor(&self, preparation: Preparation) -> Preprocessor<'_> {
-        let steps = match preparation {
-            Preparation::Virtual => self.steps,
-            _ => self.steps.without(Step::VirtualSubstitution),
-        };
-        Preprocessor::new(self, steps, preparation != Preparation::Conservative)
+        Preprocessor::new(self, preparation)
+    }
+
+    /// What a preparation leaves of a formula, wherever `known` holds.
+    pub(super) fn reduce(
+        &self,
+        preparation: Preparation,
+        formula: &Formula,
+        known: &Formula,
+        cx: &Context<'_>,
+    ) -> Fallible<Formula> {
+        let (preprocessor, mut formula) = (self.preprocessor(preparation), formula.clone());
+        if preprocessor.uses(Step::Groebner) {
+            let affine = self.reduce(Preparation::Conservative, &formula, known, cx)?;
+            formula = preprocessor.precondition(&affine, cx)?;
+        }
+        preprocessor.reduce(&formula, known, cx)
     }
 
     /// Solves a prenex formula by a covering in one of its candidate orders, or by decomposition.

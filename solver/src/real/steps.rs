@@ -25,10 +25,20 @@ pub enum Step {
     FullDimensional,
     /// Shorten the answer by decomposing it again.
     Simplification,
+    /// Replace a system of equations by a lexicographic Gröbner basis.
+    Groebner,
+    /// Eliminate a variable of one polynomial by counting its real roots.
+    RootCounting,
+    /// Drop a variable from the disequations of an open set.
+    Disequations,
+    /// Fix a variable if a translation or a scaling changes no sign.
+    Symmetry,
+    /// Drop the atoms of an answer that the others imply or refute.
+    Pruning,
 }
 
 impl Step {
-    pub(crate) const NAMES: [(Step, &str); 8] = [
+    pub(crate) const NAMES: [(Step, &str); 13] = [
         (Step::NormalForm, "normal-form"),
         (Step::Substitution, "substitution"),
         (Step::Skolemization, "skolemization"),
@@ -37,25 +47,30 @@ impl Step {
         (Step::EquationalConstraints, "equational-constraints"),
         (Step::FullDimensional, "full-dimensional"),
         (Step::Simplification, "simplification"),
+        (Step::Groebner, "groebner"),
+        (Step::RootCounting, "root-counting"),
+        (Step::Disequations, "disequations"),
+        (Step::Symmetry, "symmetry"),
+        (Step::Pruning, "pruning"),
     ];
 }
 
 /// A set of steps: by default, all.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Steps {
-    omitted: u8,
+    omitted: u16,
 }
 
 impl Steps {
-    pub(crate) const NONE: Steps = Steps { omitted: u8::MAX };
+    pub(crate) const NONE: Steps = Steps { omitted: u16::MAX };
 
     pub(crate) fn without(self, step: Step) -> Steps {
-        let omitted = self.omitted | 1 << step as u8;
+        let omitted = self.omitted | 1 << step as u16;
         Steps { omitted }
     }
 
     pub(crate) fn contains(self, step: Step) -> bool {
-        self.omitted >> step as u8 & 1 == 0
+        self.omitted >> step as u16 & 1 == 0
     }
 }
 
@@ -66,13 +81,20 @@ pub(crate) struct Tally {
 
 impl Tally {
     pub(crate) fn step(&self, step: Step) {
-        self.steps[step as usize].fetch_add(1, Ordering::Relaxed);
+        self.add(step, 1);
+    }
+
+    pub(crate) fn add(&self, step: Step, count: u64) {
+        self.steps[step as usize].fetch_add(count, Ordering::Relaxed);
+    }
+
+    pub(crate) fn count(&self, step: Step) -> u64 {
+        self.steps[step as usize].load(Ordering::Relaxed)
     }
 
     /// The steps that were taken, by name, with their counts.
     pub(crate) fn taken(&self) -> impl Iterator<Item = (&'static str, u64)> {
-        let counts = Step::NAMES
-            .map(|(step, name)| (name, self.steps[step as usize].load(Ordering::Relaxed)));
+        let counts = Step::NAMES.map(|(step, name)| (name, self.count(step)));
         counts.into_iter().filter(|(_, count)| *count > 0)
     }
 

@@ -217,7 +217,7 @@ pub(crate) const REAL_GROWTH: u32 = 3;
 /// Percentages of a round, to eliminate and to decide, for each of `auto`'s strategies in the order
 /// of `real/portfolio.rs`. They follow how often each wins on the public benchmarks. A variable order
 /// that the heuristics rank low seldom does, but then by orders of magnitude, so it needs little.
-pub(crate) const REAL_SHARES: [(u32, u32); 10] = [
+pub(crate) const REAL_SHARES: [(u32, u32); 11] = [
     (70, 100),
     (100, 100),
     (30, 100),
@@ -228,7 +228,22 @@ pub(crate) const REAL_SHARES: [(u32, u32); 10] = [
     (5, 15),
     (4, 8),
     (3, 8),
+    (60, 50),
 ];
+/// Work that the entrant with Gröbner bases and root counting is charged for nothing. A decomposition
+/// that is quick gives a shorter answer, and should win.
+pub(crate) const ALGEBRAIC_HANDICAP: Figure<u64> = Figure(40_000_000, 0);
+/// The degree of a polynomial whose roots are counted, and the number of its sequence's factors. The
+/// table of their signs has three times more rows for each.
+pub(crate) const MAX_COUNTED_DEGREE: usize = 10;
+/// Work for the linear algebra that finds a symmetry.
+pub(crate) const SYMMETRY_WORK: u64 = 5_000_000;
+/// Modular factors of which trying all subsets is always quicker than a lattice reduction.
+pub(crate) const MAX_FREELY_COMBINED: usize = 16;
+/// Work to prune a real answer, however long that is.
+pub(crate) const REAL_PRUNING_WORK: u64 = 300_000_000;
+/// Questions that may go undecided before that work is used up.
+pub(crate) const UNDECIDED_PRUNINGS: u64 = 16;
 /// Percentages for the three linearizations, and for the numerical search.
 pub(crate) const INCOMPLETE_SHARES: [u32; 4] = [100, 100, 60, 40];
 /// Work for the first round of a race to shorten, and its growth. The first entrant mostly wins, so

@@ -4,6 +4,7 @@ mod arithmetic;
 mod division;
 mod factor;
 mod gcd;
+mod groebner;
 mod hensel;
 mod modular;
 mod packing;
@@ -17,6 +18,7 @@ use std::fmt;
 use std::sync::Arc;
 
 pub(crate) use factor::Factors;
+pub(crate) use groebner::Ideal;
 pub(crate) use modular::{Field, Remainders};
 
 use serde::{Deserialize, Serialize};

@@ -1,6 +1,6 @@
 use super::modular::Interpolation;
 use super::resultant::ducos;
-use super::{Factors, Poly};
+use super::{Factors, Ideal, Poly};
 use crate::number::random::Random;
 use crate::number::{Int, Rational};
 use crate::support::{Solving, on_pool};
@@ -226,7 +226,50 @@ fn factors_polynomials_that_split_modulo_every_prime() {
     let power = |var, e| Poly::ONE.times_power(var, e);
     assert_eq!(degrees(power(0, 30) - &Poly::ONE), [1, 1, 2, 2, 4, 4, 8, 8]);
     assert_eq!(degrees(power(0, 12) - &power(1, 12)), [1, 1, 2, 2, 2, 4]);
-    // The minimal polynomial of the sum of the square roots of 2, 3 and 5.
-    let swinnerton_dyer = [576, 0, -960, 0, 352, 0, -40, 0, 1].map(Int::from);
-    assert_eq!(degrees(Poly::univariate(0, swinnerton_dyer)), [8]);
+    assert_eq!(degrees(swinnerton_dyer(&[2, 3, 5])), [8]);
+    // These have 32 and 36 factors modulo any prime, or more: too many to try their subsets.
+    assert_eq!(degrees(swinnerton_dyer(&[2, 3, 5, 7, 11, 13])), [64]);
+    let parts = [&[2, 3, 5, 7, 11][..], &[2, 3, 5, 7, 13], &[3, 5, 7]].map(swinnerton_dyer);
+    assert_eq!(degrees(&(&parts[0] * &parts[1]) * &parts[2]), [8, 32, 32]);
+}
+
+/// The minimal polynomial of the sum of the primes' square roots.
+fn swinnerton_dyer(primes: &[i32]) -> Poly {
+    let (x, y) = (Poly::variable(0), Poly::variable(1));
+    primes.iter().fold(x.clone(), |f, &prime| {
+        let horner = |sum: Poly, c: &Poly| &sum * &(x.clone() - &y) + c;
+        let shifted = f.coefficients().iter().rev().fold(Poly::ZERO, horner);
+        let square = &y * &y - &Poly::from(Int::from(prime));
+        on_pool(|m| shifted.subresultant(&square, 0, m))
+    })
+}
+
+#[test]
+fn a_groebner_basis_reduces_its_ideal_to_zero_and_keeps_a_planted_zero() {
+    let mut skipped = 0;
+    for (round, mut random) in Random::seeds(60) {
+        let vars = 2 + round % 2;
+        let mut poly = |degree| random_poly(&mut random, vars, degree, 3, 3);
+        // Each has the factor `x + 1` in one part, and `y - 2` in the other.
+        let at = [(0, -1), (1, 2)].map(|(var, to)| Poly::variable(var) - &Int::from(to).into());
+        let mut combine = |parts: &[Poly]| &poly(1) * &parts[0] + &(&poly(1) * &parts[1]);
+        let generators = [combine(&at), combine(&at)];
+        let member = combine(&generators);
+        on_pool(|m| {
+            let basis = m.attempt(100_000_000, |m| {
+                Ideal::new(&generators, (0..vars).collect(), m)
+            });
+            let Some(ideal) = basis? else {
+                return Ok(skipped += 1);
+            };
+            let planted = Ideal::new(&at, (0..vars).collect(), m)?;
+            assert!(ideal.reduce(&member, m)?.is_zero(), "{generators:?}");
+            for f in ideal.generators() {
+                assert!(planted.reduce(&f, m)?.is_zero(), "{generators:?}");
+            }
+            assert_eq!(ideal.reduce(&-&Poly::ONE, m)?, -&Poly::ONE);
+            Ok(())
+        });
+        assert!(skipped <= 3 + round / 10, "too many bases were too dear");
+    }
 }

@@ -86,7 +86,7 @@ impl Prenex {
             |candidate, cx| {
                 let mut levels = vec![None; self.variables.len()];
                 cx.attempt(trial, |cx| {
-                    let mut matrix = Matrix::new(candidate, cx)?;
+                    let mut matrix = Matrix::new(candidate, &commons.atoms, cx)?;
                     let constraints = matrix.constraints(candidate.free_count(), cx)?;
                     let mut basis = matrix.factors;
                     for level in (0..levels.len()).rev() {

@@ -39,7 +39,7 @@ impl Cad<'_> {
             order => prenex.ordered(order),
         };
 
-        let mut basis = Matrix::new(&prenex, cx)?.factors;
+        let mut basis = Matrix::new(&prenex, &self.commons.atoms, cx)?.factors;
         let (mut levels, mut known) = (Vec::new(), true);
         for (level, &var) in prenex.variables.iter().enumerate().rev() {
             let degrees = basis.levels[level].iter().map(|poly| poly.degree());

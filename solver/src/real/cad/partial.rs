@@ -59,7 +59,7 @@ impl<'a> Partial<'a> {
         commons: &Commons,
         cx: &Context<'_>,
     ) -> Fallible<Partial<'a>> {
-        let mut matrix = Matrix::new(prenex, cx)?;
+        let mut matrix = Matrix::new(prenex, &commons.atoms, cx)?;
         let dimension = prenex.variables.len();
         let constraints = match shortcuts.equational_constraints && operator != Projection::Collins
         {

@@ -60,7 +60,7 @@ impl<'a> Covering<'a> {
         if prenex.variables.len() > MAX_LEVELS {
             return Err(Halt::TooLarge);
         }
-        let matrix = Matrix::new(prenex, cx)?;
+        let matrix = Matrix::new(prenex, &commons.atoms, cx)?;
         let levels = matrix.factors.levels.iter();
         Ok(Covering {
             binders: &prenex.binders,

@@ -55,7 +55,9 @@ pub(crate) fn search(formula: &Formula, seed: u64, cx: &Context<'_>) -> Fallible
         };
         for bits in [2, 6, 12, 30] {
             match penalty.exact(&point, &pivots, bits, cx)? {
-                Some(solution) if solution.satisfies(formula, cx)? => return Ok(solution),
+                Some(solution) if solution.satisfies(formula, &Default::default(), cx)? => {
+                    return Ok(solution);
+                }
                 _ => {}
             }
         }

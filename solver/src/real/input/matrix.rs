@@ -6,9 +6,10 @@ use rustc_hash::FxHashMap;
 use samara_runtime::Context;
 
 use super::prenex::Prenex;
-use super::signs::{Signs, condition, polynomial};
+use super::signs::Signs;
+use super::simplify::Atoms;
 use crate::algebra::{Factors, Poly};
-use crate::formula::{Formula, Term, Visit};
+use crate::formula::{Formula, Var, Visit};
 use crate::real::cad::basis::Basis;
 use crate::support::{Fallible, Halt, Solving};
 
@@ -42,7 +43,7 @@ pub(crate) struct Valuation {
 }
 
 impl Matrix {
-    pub(crate) fn new(prenex: &Prenex, cx: &Context<'_>) -> Fallible<Matrix> {
+    pub(crate) fn new(prenex: &Prenex, atoms: &Atoms, cx: &Context<'_>) -> Fallible<Matrix> {
         let levels = prenex.levels();
         let mut literals = Vec::new();
         for formula in [&prenex.matrix, &prenex.assumption] {
@@ -52,12 +53,17 @@ impl Matrix {
             });
         }
         let factored = cx.siblings(&literals, 10_000, |literal, cx| {
-            let (term, signs): (&Term, Signs) = condition(literal).expect("a sign condition");
-            let poly = polynomial(term, |var| levels[&var])?;
-            Ok((
-                poly.factor(cx)?,
-                signs.times(poly.leading_integer().signum()),
-            ))
+            let (factored, signs) = atoms.of(literal, cx)?.expect("a sign condition");
+            cx.charge(100 * factored.poly.weight())?;
+            // The factors are the same in every order of the variables, but for their signs.
+            let (mut factors, mut sign) = (Vec::new(), factored.poly.leading_integer().signum());
+            for (factor, exponent) in &factored.factors {
+                let factor = factor.map_powers(|var, power| (levels[&Var(var as u32)], power));
+                sign *= factor.leading_integer().signum().pow(*exponent as u32);
+                factors.push((factor.normalized(), *exponent));
+            }
+            factors.sort_unstable();
+            Ok((factors, signs.times(sign)))
         })?;
         let factored: FxHashMap<&Formula, _> = literals.iter().zip(factored).collect();
         let matrix = RefCell::new(Matrix {

@@ -38,6 +38,14 @@ impl Case {
         }
     }
 
+    /// A case whose solutions need another value for `var` to satisfy `recovery`.
+    pub(super) fn without(var: Var, formula: Formula, recovery: &Formula) -> Case {
+        Case {
+            recovery: Some((var, recovery.clone())),
+            ..Case::plain(formula)
+        }
+    }
+
     pub(super) fn at(
         formula: &Formula,
         var: Var,

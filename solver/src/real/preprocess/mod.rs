@@ -1,13 +1,17 @@
 //! The PREPROCESSOR of the parallel CAD paper (sections 3.1, 3.3 and 4), in its sound form, with
-//! virtual substitution as one more of its steps.
+//! further steps that spare a decomposition some variables or all.
 //!
 //! Quantifiers are taken innermost first, and "for all" as the negation of "exists". What no step
 //! removes is left as small quantified pieces for a decomposition.
 
 mod case;
+mod disequation;
 mod equation;
+mod groebner;
+mod root_counting;
 mod rules;
 mod separation;
+mod symmetry;
 mod virtual_substitution;
 
 use std::hash::Hash;
@@ -22,33 +26,47 @@ pub(crate) use separation::{components, regroup};
 use super::input::prenex::free_variables;
 use super::input::signs::Signs;
 use super::input::simplify::{Atoms, Factored};
-use super::{Cad, Step, Steps};
+use super::{Cad, Step};
 use crate::algebra::Poly;
 use crate::formula::{Formula, Kind, Quantifier, Var, Visit};
 use crate::support::{Fallible, Solving, tuning};
 
 type Literals = Vec<(Arc<Factored>, Signs)>;
 
+/// How far a preprocessor goes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Preparation {
+    /// Only steps that raise no degree and split no case.
+    Conservative,
+    /// Those too, as in the paper.
+    Eager,
+    /// Eager, with virtual substitution.
+    Virtual,
+    /// Eager, with Gröbner bases and root counting.
+    Algebraic,
+}
+
 pub(crate) struct Preprocessor<'a> {
     pub(crate) atoms: &'a Atoms,
     cad: &'a Cad<'a>,
-    steps: Steps,
-    /// Whether to take steps that split cases or raise degrees.
-    eager: bool,
+    preparation: Preparation,
     /// Whether a step was taken that the next more cautious preprocessor would not take. Under a race
     /// this depends on the schedule.
     went_further: AtomicBool,
 }
 
 impl<'a> Preprocessor<'a> {
-    pub(crate) fn new(cad: &'a Cad<'a>, steps: Steps, eager: bool) -> Preprocessor<'a> {
+    pub(crate) fn new(cad: &'a Cad<'a>, preparation: Preparation) -> Preprocessor<'a> {
         Preprocessor {
             atoms: &cad.commons.atoms,
             cad,
-            steps,
-            eager,
-            went_further: AtomicBool::new(!eager),
+            preparation,
+            went_further: AtomicBool::new(preparation == Preparation::Conservative),
         }
+    }
+
+    fn go_further(&self, is_further: bool) {
+        self.went_further.fetch_or(is_further, Ordering::Relaxed);
     }
 
     pub(crate) fn has_gone_further(&self) -> bool {
@@ -56,7 +74,12 @@ impl<'a> Preprocessor<'a> {
     }
 
     pub(crate) fn uses(&self, step: Step) -> bool {
-        self.steps.contains(step)
+        self.cad.steps.contains(step)
+            && match step {
+                Step::VirtualSubstitution => self.preparation == Preparation::Virtual,
+                Step::Groebner | Step::RootCounting => self.preparation == Preparation::Algebraic,
+                _ => true,
+            }
     }
 
     /// A formula that is equivalent wherever `known` holds, with fewer or smaller quantifiers.

@@ -5,8 +5,9 @@ use std::collections::BTreeSet;
 use samara_runtime::Context;
 
 use super::equation::{Equation, solve, without};
+use super::symmetry::fix_variable;
 use super::virtual_substitution::elimination_set;
-use super::{Case, Literals, Preprocessor, rewrite_atoms};
+use super::{Case, Literals, Preparation, Preprocessor, rewrite_atoms};
 use crate::algebra::Poly;
 use crate::formula::{Formula, Var};
 use crate::real::Step;
@@ -29,14 +30,21 @@ impl Preprocessor<'_> {
         let conjuncts = body.conjuncts();
         let literals = self.literals(body, cx)?;
         let equations = self.equations(&conjuncts, known, cx)?;
+        let (eager, algebraic) = (
+            self.preparation != Preparation::Conservative,
+            self.preparation == Preparation::Algebraic,
+        );
         let found = |step, cases: Vec<Case>| {
             self.cad.tally.step(step);
-            let bold = match self.uses(Step::VirtualSubstitution) {
-                true => step == Step::VirtualSubstitution,
-                false => cases.len() > 1 || cases.iter().any(Case::is_nonlinear),
-            };
-            self.went_further
-                .fetch_or(bold, std::sync::atomic::Ordering::Relaxed);
+            self.go_further(match self.preparation {
+                Preparation::Algebraic => step == Step::RootCounting,
+                Preparation::Virtual => step == Step::VirtualSubstitution,
+                _ => {
+                    step == Step::Symmetry
+                        || cases.len() > 1
+                        || cases.iter().any(Case::is_nonlinear)
+                }
+            });
             Ok(Some(cases))
         };
         let bound = |degree: usize| {
@@ -65,37 +73,73 @@ impl Preprocessor<'_> {
             .min_by_key(growth)
             .filter(|_| self.uses(Step::Skolemization));
         if let Some(equation) =
-            definition.filter(|e| e.regular && (self.eager || e.poly.total_degree() == 1))
+            definition.filter(|e| e.regular && (eager || e.poly.total_degree() == 1))
         {
             return found(Step::Skolemization, solve(equation, &conjuncts));
         }
+        let is_flat = !body.has_quantifier();
+        // A search for one point steps round disequations by itself.
+        if is_flat
+            && self.uses(Step::Disequations)
+            && body.variables().len() > vars.len()
+            && let Some(cases) =
+                self.without_disequations(vars, body, algebraic && width > 1, cx)?
+        {
+            return found(Step::Disequations, cases);
+        }
         if self.uses(Step::Substitution) {
             for equation in &equations {
-                let may_split = self.eager && width > 1 && vars.contains(&equation.var);
+                let may_split = eager && width > 1 && vars.contains(&equation.var);
                 if let Some(cases) = self.reduce_by(equation, &conjuncts, may_split, cx)? {
                     return found(Step::Substitution, cases);
                 }
             }
         }
-        let virtually = self.uses(Step::VirtualSubstitution) && !body.has_quantifier();
+        let virtually = self.uses(Step::VirtualSubstitution) && is_flat;
         if virtually && let Some(case) = self.shift_degree(vars, body, &literals, cx)? {
             return found(Step::VirtualSubstitution, vec![case]);
         }
-        if let Some(equation) = definition.filter(|_| self.eager && (width > 1 || virtually)) {
+        if let Some(equation) = definition.filter(|_| eager && (width > 1 || virtually)) {
             return found(Step::Skolemization, solve(equation, &conjuncts));
         }
-        if self.eager
+        if eager
             && self.uses(Step::NormalForm)
             && let Some(cases) = self.distribute(vars, &conjuncts, width, cx)?
         {
             return found(Step::NormalForm, cases);
         }
-        if !virtually {
-            return Ok(None);
+        if virtually {
+            let quadratic = bound(2).min_by_key(growth);
+            let roots = quadratic.map(|equation| solve(equation, &conjuncts));
+            if let Some(cases) = self.test_points(vars, body, &literals, roots, cx)? {
+                return found(Step::VirtualSubstitution, cases);
+            }
         }
-        let mut best = bound(2)
-            .min_by_key(growth)
-            .map(|equation| solve(equation, &conjuncts));
+        if let [var] = *vars
+            && self.uses(Step::RootCounting)
+            && let Some(cases) = self.count_roots(var, body, cx)?
+        {
+            return found(Step::RootCounting, cases);
+        }
+        if eager
+            && is_flat
+            && self.uses(Step::Symmetry)
+            && let Some(cases) = fix_variable(vars, body, &literals, width > 1, cx)?
+        {
+            return found(Step::Symmetry, cases);
+        }
+        Ok(None)
+    }
+
+    /// The cheapest elimination set of any variable, unless `best` is cheaper.
+    fn test_points(
+        &self,
+        vars: &[Var],
+        body: &Formula,
+        literals: &Literals,
+        mut best: Option<Vec<Case>>,
+        cx: &Context<'_>,
+    ) -> Fallible<Option<Vec<Case>>> {
         let cost = |cases: &[Case]| -> u64 { cases.iter().map(Case::cost).sum() };
         for &var in vars.iter().rev() {
             let own: Literals = literals
@@ -123,7 +167,7 @@ impl Preprocessor<'_> {
                 }
             }
         }
-        best.map_or(Ok(None), |cases| found(Step::VirtualSubstitution, cases))
+        Ok(best)
     }
 
     fn literals(&self, formula: &Formula, cx: &Context<'_>) -> Fallible<Literals> {
@@ -184,9 +228,11 @@ impl Preprocessor<'_> {
                 Signs::ALL
             },
         );
-        let mut case = Case::plain(Formula::and([range, shifted]));
-        case.recovery = Some((var, body.clone()));
-        Ok(Some(case))
+        Ok(Some(Case::without(
+            var,
+            Formula::and([range, shifted]),
+            body,
+        )))
     }
 
     /// One step toward disjunctive normal form, which under "for all" is conjunctive: splits a

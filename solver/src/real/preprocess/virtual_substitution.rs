@@ -117,6 +117,15 @@ pub(super) fn elimination_set(
 }
 
 impl TestPoint {
+    /// A quotient by a positive constant.
+    pub(super) fn quotient(numerator: &Poly, denominator: Poly, nudge: i32) -> TestPoint {
+        TestPoint::Root {
+            coefficients: vec![-numerator, denominator],
+            slope: 1,
+            nudge,
+        }
+    }
+
     pub(super) fn is_affine(&self) -> bool {
         matches!(self, TestPoint::Root { coefficients, .. }
             if coefficients.len() == 2 && coefficients[0].total_degree() <= 1 && coefficients[1].is_constant())

@@ -13,6 +13,8 @@ mod table;
 
 use samara_runtime::Context;
 
+use table::{Row, Table};
+
 use super::cad::basis::Basis;
 use super::region::Region;
 use crate::algebra::Poly;
@@ -55,4 +57,24 @@ pub(crate) fn solution_formula(
             .unwrap_or(plain));
     }
     Ok(plain)
+}
+
+/// A short formula for a function of some polynomials' signs, which is `None` where they cannot occur.
+pub(crate) fn formula_of_signs(
+    columns: Vec<Poly>,
+    function: &dyn Fn(&[i8]) -> Option<bool>,
+    cx: &Context<'_>,
+) -> Fallible<Formula> {
+    let (width, mut rows) = (columns.len() as u32, Vec::new());
+    for index in 0..3usize.pow(width) {
+        cx.charge(300)?;
+        let signs = Vec::from_iter((0..width).map(|at| (index / 3usize.pow(at) % 3) as i8 - 1));
+        rows.extend(function(&signs).map(|value| Row { signs, value }));
+    }
+    if rows.iter().all(|row| row.value == rows[0].value) {
+        return Ok(rows.first().is_some_and(|row| row.value).into());
+    }
+    let last = columns.iter().filter_map(Poly::var).max().unwrap_or(0);
+    let variables = Vec::from_iter((0..=last as u32).map(Var));
+    cover::minimize(Table { columns, rows }, &variables, cx)
 }

@@ -6,14 +6,14 @@
 use rustc_hash::FxHashSet;
 use samara_runtime::Context;
 
-use super::generate::aimed_problem;
+use super::generate::{aimed_problem, structured_problem};
 use super::{cad, parse};
 use crate::formula::{Formula, Quantifier, Simplifier, Var};
 use crate::number::random::Random;
 use crate::real::input::prenex::{Prenex, free_variables};
 use crate::real::input::simplify::Atoms;
 use crate::real::portfolio::Engine;
-use crate::real::preprocess::{Preprocessor, open_block};
+use crate::real::preprocess::{Preparation, Preprocessor, open_block};
 use crate::real::solution::solution_formula;
 use crate::real::{Approach, Cad, Projection, Step, Steps};
 use crate::support::{Fallible, Solving, on_pool, tuning};
@@ -98,18 +98,33 @@ impl Trial<'_> {
         )?;
         let rules = Step::NAMES.map(|(step, name)| (only(step), name));
         for &(steps, name) in rules[..5].iter().chain(&[(Steps::default(), "all rules")]) {
-            let cad = cad(Approach::VirtualSubstitution, Projection::Lazard, steps);
-            for eager in [false, true] {
-                let preprocessor = Preprocessor::new(&cad, steps, eager);
-                self.check(name, Judge::Covering, |formula, known, m| {
-                    one_rule(&preprocessor, formula, known, m)
-                })?;
-                self.check(name, Judge::Covering, |formula, known, m| {
-                    preprocessor.reduce(formula, known, m)
-                })?;
-            }
+            let cad = cad(Approach::Race, Projection::Lazard, steps);
+            self.preprocess(name, &cad, Preparation::Conservative)?;
+            self.preprocess(name, &cad, Preparation::Virtual)?;
         }
         Ok(())
+    }
+
+    fn preprocess(&mut self, name: &str, cad: &Cad<'_>, preparation: Preparation) -> Fallible<()> {
+        self.check(name, Judge::Covering, |formula, known, m| {
+            one_rule(&cad.preprocessor(preparation), formula, known, m)
+        })?;
+        self.check(name, Judge::Covering, |formula, known, m| {
+            cad.reduce(preparation, formula, known, m)
+        })
+    }
+
+    /// Says whether the step was taken.
+    fn structured(&mut self, step: Step) -> Fallible<bool> {
+        let cad = cad(Approach::Race, Projection::Lazard, only(step));
+        let name = format!("{step:?}");
+        match step {
+            Step::Pruning => self.check(&name, Judge::Decomposition, |formula, known, m| {
+                cad.prune(formula, known, EFFORT / 2, m)
+            })?,
+            _ => self.preprocess(&name, &cad, Preparation::Algebraic)?,
+        }
+        Ok(cad.tally.count(step) > 0)
     }
 
     fn engines(&mut self, seed: usize) -> Fallible<()> {
@@ -188,10 +203,14 @@ fn by_engine(
     )
 }
 
-fn run_trials(count: u64, steps: impl Fn(&mut Trial<'_>, usize) -> Fallible<()> + Sync) {
+fn run_trials(
+    count: u64,
+    problem: impl Fn(&mut Random) -> (String, String),
+    mut steps: impl FnMut(&mut Trial<'_>, usize) -> Fallible<()> + Send,
+) {
     let (mut proved, mut skipped) = (0, 0);
     for (seed, mut random) in Random::seeds(count) {
-        let (text, assumed) = aimed_problem(&mut random);
+        let (text, assumed) = problem(&mut random);
         // Both must number the parameters alike.
         let read = |text: &str| parse(&format!("a = a and b = b and ({text})")).formula;
         on_pool(|cx| {
@@ -214,10 +233,24 @@ fn run_trials(count: u64, steps: impl Fn(&mut Trial<'_>, usize) -> Fallible<()> 
 
 #[test]
 fn each_rewrite_keeps_the_set() {
-    run_trials(400, |trial, _| trial.rewrites());
+    run_trials(400, aimed_problem, |trial, _| trial.rewrites());
 }
 
 #[test]
 fn each_engine_keeps_the_set() {
-    run_trials(120, |trial, seed| trial.engines(seed));
+    run_trials(120, aimed_problem, |trial, seed| trial.engines(seed));
+}
+
+#[test]
+fn each_step_for_special_structure_keeps_the_set() {
+    use Step::{Disequations, Groebner, Pruning, RootCounting, Symmetry};
+    for step in [Groebner, RootCounting, Disequations, Symmetry, Pruning] {
+        let (mut taken, mut tried) = (0, 0);
+        let problem = |random: &mut Random| structured_problem(random, step);
+        run_trials(60, problem, |trial, _| {
+            tried += 1;
+            Ok(taken += usize::from(trial.structured(step)?))
+        });
+        assert!(taken >= tried / 3, "{step:?}: {taken} of {tried}");
+    }
 }

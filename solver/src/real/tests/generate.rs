@@ -2,6 +2,7 @@
 //! are built to have such points.
 
 use crate::number::random::Random;
+use crate::real::Step;
 
 /// Sparse polynomials with small coefficients, whose leading coefficients vanish and whose roots
 /// coincide far more often than those of dense ones.
@@ -167,9 +168,71 @@ pub(super) fn aimed_problem(random: &mut Random) -> (String, String) {
         ),
         _ => format!("exists x. {body}"),
     };
-    let assumption = match random.below(4) {
+    (formula, assumption(random))
+}
+
+fn assumption(random: &mut Random) -> String {
+    match random.below(4) {
         0 => format!("{} {} 0", vanishing(random), relation(random)),
         _ => "0 = 0".to_owned(),
+    }
+}
+
+/// A combination of the monomials whose coefficients are mostly numbers.
+fn combination(random: &mut Random, monomials: &[&str]) -> String {
+    let factors = ["1", "1", "(-1)", "2", "(-3)", "0", "0", "a", "b"];
+    let term = |monomial| format!("{}*{monomial}", random.pick(&factors));
+    Vec::from_iter(monomials.iter().map(term)).join(" + ")
+}
+
+/// As [`aimed_problem`], in a shape that `step` is meant for.
+pub(super) fn structured_problem(random: &mut Random, step: Step) -> (String, String) {
+    let atom = |random: &mut Random, monomials: &[&str]| {
+        format!("{} {} 0", combination(random, monomials), relation(random))
     };
-    (formula, assumption)
+    let formula = match step {
+        Step::Groebner => format!(
+            "exists x, y. x*y + {} = 0 and y^2 + {} = 0 and {}",
+            combination(random, &["x", "1"]),
+            combination(random, &["x^2", "y"]),
+            atom(random, &["x*y^2", "y"])
+        ),
+        Step::RootCounting => {
+            let powers = ["x^4", "x^3", "x^2", "x", "1"];
+            let (lower, upper) = (random.pick(&["0", "1", "b"]), random.pick(&["0", "2", "a"]));
+            let (above, below) = (random.pick(&[">", ">="]), random.pick(&["<", "<="]));
+            let (lower, upper) = (format!("x {above} {lower}"), format!("2*x {below} {upper}"));
+            let (bounds, highest) = match random.below(4) {
+                0 => (lower, 1 + random.below(2)),
+                1 => (upper, 2),
+                2 => (format!("{lower} and {upper}"), 2),
+                _ => ("0 = 0".to_owned(), 0),
+            };
+            format!(
+                "exists x. {bounds} and {}",
+                atom(random, &powers[highest..])
+            )
+        }
+        Step::Disequations => {
+            let leading = vanishing(random);
+            let mut nonzero = || format!("{} != 0", degenerating(random, leading, "x", 1));
+            let clause = [nonzero(), format!("({} or {})", nonzero(), nonzero())];
+            format!(
+                "exists x. {} and {}",
+                clause[random.below(2)],
+                atom(random, &["x^4", "x^2", "x", "1"])
+            )
+        }
+        Step::Symmetry => {
+            let forms: [[&[&str]; 2]; 3] = [
+                [&["x^2", "x*y", "y^2"], &["x", "y"]],
+                [&["x^2", "y"], &["x^3", "x*y"]],
+                [&["(x - 2*y)^2", "1"], &["(x - 2*y)", "1"]],
+            ];
+            let [first, second] = random.pick(&forms).map(|form| atom(random, form));
+            format!("exists x, y. {first} and {second}")
+        }
+        _ => random_formula(random, &["a", "b"], 7),
+    };
+    (formula, assumption(random))
 }

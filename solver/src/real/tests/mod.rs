@@ -82,7 +82,11 @@ fn the_three_projections_and_all_methods_agree() {
                 "{text}"
             );
             assert!(
-                witness.is_none_or(|witness| on_pool(|m| witness.satisfies(&expected, m))),
+                witness.is_none_or(|witness| on_pool(|m| witness.satisfies(
+                    &expected,
+                    &Default::default(),
+                    m
+                ))),
                 "{text}"
             );
         }
@@ -140,7 +144,7 @@ fn answers_agree_with_the_input_at_random_points_and_on_sections() {
         let free: Vec<Var> = free_variables(&problem.formula).into_iter().collect();
         on_pool(|m| {
             for probe in probes(&mut random, &free, &answer, m)? {
-                let claimed = probe.satisfies(&answer, m)?;
+                let claimed = probe.satisfies(&answer, &Default::default(), m)?;
                 assert_eq!(
                     claimed,
                     probe.solve_for(bound[0], body, m)?.is_some(),
@@ -227,7 +231,10 @@ fn a_problem_that_is_not_well_oriented_gets_the_right_answer() {
                 p.with_rational(crate::number::Int::from(x).into())
             });
             let assignment = Assignment::new(&[Var(0), Var(1), Var(2)], point);
-            assert_eq!(on_pool(|m| assignment.satisfies(&answer, m)), expected);
+            assert_eq!(
+                on_pool(|m| assignment.satisfies(&answer, &Default::default(), m)),
+                expected
+            );
         }
     }
 }
@@ -373,7 +380,7 @@ fn the_circle_has_thirteen_cells() {
                 .count(),
             4
         );
-        assert_eq!(circle.to_svg().unwrap().matches("<title>").count(), 13);
+        assert_eq!(circle.to_svg().unwrap().matches("<title>cell").count(), 13);
     }
 }
 
@@ -435,7 +442,11 @@ fn the_incomplete_methods_agree_with_the_decomposition() {
                 answered[if satisfiable { method } else { 2 }] += 1;
                 assert_eq!(answer.is_some(), satisfiable, "{text}");
                 assert!(
-                    answer.map_or(Ok(true), |found| found.satisfies(&formula, m))?,
+                    answer.map_or(Ok(true), |found| found.satisfies(
+                        &formula,
+                        &Default::default(),
+                        m
+                    ))?,
                     "{text}"
                 );
             }

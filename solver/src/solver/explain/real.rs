@@ -39,6 +39,10 @@ impl Solver {
                 "\n\nPreprocessing takes longer than a look ahead may."
             ),
         };
+        if let Some(reduced) = &explanation.algebraic {
+            let reduced = brief(problem, reduced);
+            _ = write!(text, "\nWith Gröbner bases and root counting: {reduced}");
+        }
         let rows = explanation
             .forecasts
             .iter()
