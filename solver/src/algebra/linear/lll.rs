@@ -16,11 +16,13 @@ const MAX_PASSES: usize = 12;
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     // Several sums, so that the additions need not wait for each other.
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
     let mut sums = [0.0; 4];
-    for (a, b) in a.chunks(4).zip(b.chunks(4)) {
-        sums.iter_mut()
-            .zip(a.iter().zip(b))
-            .for_each(|(sum, (a, b))| *sum += a * b);
+    for (a, b) in a.iter().zip(b) {
+        sums = std::array::from_fn(|at| sums[at] + a[at] * b[at]);
+    }
+    for (at, (a, b)) in a_rest.iter().zip(b_rest).enumerate() {
+        sums[at] += a * b;
     }
     sums.iter().sum()
 }

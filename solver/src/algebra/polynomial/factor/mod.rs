@@ -1,5 +1,6 @@
 //! Factorization into irreducibles.
 
+mod knapsack;
 mod zassenhaus;
 
 use samara_runtime::Context;

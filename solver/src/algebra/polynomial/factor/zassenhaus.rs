@@ -4,8 +4,9 @@ use samara_runtime::Context;
 
 use super::super::modular::Field;
 use super::super::univariate::{self, bits, normalized, product, product_work};
+use super::knapsack;
 use crate::number::Int;
-use crate::support::{Fallible, Solving};
+use crate::support::{Fallible, Solving, tuning};
 
 /// Bits of the modulus beyond the bound on coefficients, which make the trace test sharp.
 const GUARD_BITS: u64 = 24;
@@ -31,8 +32,8 @@ pub(super) fn factor(f: Vec<Int>, cx: &Context<'_>) -> Fallible<Vec<Vec<Int>>> {
     };
     // Of two cofactors, one lacks the largest image. So that one is never lifted.
     images.sort_by_key(Vec::len);
-    let largest = images.pop().expect("two images").len();
-    let degree = (f.len() - largest) as u64;
+    let largest = images.pop().expect("two images");
+    let degree = (f.len() - largest.len()) as u64;
     // Mignotte's bound, on a factor that is scaled to the leading coefficient of `f`.
     let needed = bits(&f) + degree + u64::from(f.len().ilog2()) + 2 + GUARD_BITS;
     let mut exponents = vec![(needed as f64 / (field.prime as f64).log2()) as u32 + 2];
@@ -42,10 +43,28 @@ pub(super) fn factor(f: Vec<Int>, cx: &Context<'_>) -> Fallible<Vec<Vec<Int>>> {
     let prime = Int::from(field.prime);
     let moduli: Vec<Int> = exponents.iter().rev().map(|&e| prime.pow(e)).collect();
     let work = f.len() as u64 * product_work(needed, needed) * 4;
-    let lifted = cx.siblings(&images, work, |image, cx| {
+    let mut lifted = cx.siblings(&images, work, |image, cx| {
         lift(&f, image, field, &moduli, cx)
     })?;
-    recombine(f, lifted, &moduli[moduli.len() - 1], &degrees, cx)
+    let modulus = &moduli[moduli.len() - 1];
+    if lifted.len() > tuning::MAX_FREELY_COMBINED {
+        let subsets =
+            |cx: &Context<'_>| recombine(f.clone(), lifted.clone(), modulus, &degrees, cx);
+        if let Some(factors) = cx.attempt(work * f.len() as u64, subsets)? {
+            return Ok(factors);
+        }
+        lifted.push(lift(&f, &largest, field, &moduli, cx)?);
+        let mut classes = knapsack::classes(&f, &lifted, modulus, cx)?;
+        classes.retain(|class| !class.contains(&images.len()));
+        lifted = cx.siblings(&classes, work, |class, cx| {
+            class.iter().try_fold(vec![Int::ONE], |g, &at| {
+                cx.charge(work)?;
+                let whole = product(&g, &lifted[at]);
+                Ok(whole.iter().map(|c| c.rem_euclid(modulus)).collect())
+            })
+        })?;
+    }
+    recombine(f, lifted, modulus, &degrees, cx)
 }
 
 /// A prime with few factors, those factors, and which degrees a true factor may have. None if
@@ -81,7 +100,7 @@ fn modular_factors(f: &[Int], cx: &Context<'_>) -> Fallible<Survey> {
         }
         surveys.push((count, field, parts));
         let fewest = surveys.iter().map(|survey| survey.0).min().unwrap_or(0);
-        if (idle >= 2 && fewest < 12) || surveys.len() >= 5.max(fewest / 2) {
+        if (idle >= 2 && fewest < 12) || surveys.len() >= (fewest / 2).clamp(5, 10) {
             break;
         }
     }
@@ -95,7 +114,7 @@ fn modular_factors(f: &[Int], cx: &Context<'_>) -> Fallible<Survey> {
 }
 
 /// The quotient and the remainder by a monic polynomial, modulo an integer.
-fn divide_modulo(
+pub(super) fn divide_modulo(
     mut a: Vec<Int>,
     monic: &[Int],
     modulus: &Int,
