@@ -57,5 +57,21 @@ def flags(command: str) -> Iterator[str]:
                         yield f"samara {verb}: {flag[0].strip()}{values[0] if values else ''}"
 
 
+def accepted_lists(snapshot: list[str], current: set[str]) -> Iterator[str]:
+    """The snapshot's lists of a flag's values, which stay true when the flag gains more."""
+
+    def split(line: str) -> tuple[str, set[str]]:
+        flag, _, values = line.removesuffix("]").partition(" [possible values: ")
+        return flag, set(values.split(", "))
+
+    accepted = dict(map(split, current))
+    for line in snapshot:
+        flag, values = split(line)
+        if flag in accepted and values <= accepted[flag]:
+            yield line
+
+
 if __name__ == "__main__":
-    print("\n".join(sorted({*items(Path(sys.argv[1])), *flags(sys.argv[2])})))
+    options = set(flags(sys.argv[2]))
+    known = Path(__file__).with_suffix(".txt").read_text(encoding="utf-8").splitlines()
+    print("\n".join(sorted({*items(Path(sys.argv[1])), *options, *accepted_lists(known, options)})))
