@@ -33,7 +33,7 @@ pub use algebra::Irrational;
 pub use answer::{Cardinality, Count, Language, LoopNest, Points, Polyhedron};
 pub use answer::{Cell, Decision, Decomposition, SolveError, Value, Verification, Witness};
 pub use answer::{Extreme, Generators, Incumbent, LexOptimum, Optimum};
-pub use answer::{Loop, Polynomial, Shape, Subformula, Variable};
+pub use answer::{Instruction, Polynomial, Shape, Subformula, Variable};
 pub use formula::{Comparison, Problem};
 pub use num_bigint::BigInt;
 #[cfg(feature = "grid")]

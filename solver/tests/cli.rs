@@ -541,11 +541,8 @@ fn json_has_each_answer_as_data() {
     let count = ask("count", "[x] -> { [i] : 0 <= i < x }");
     assert_eq!(count["pieces"][0]["polynomial"], json!([x]));
     assert_eq!(count["infinite"], json!([{ "op": "false" }]));
-    let nest = ask("loops", "[x] -> { [i] : 0 <= 2i <= x }");
-    assert_eq!(
-        nest["loops"][0]["upper"],
-        json!([[power("1/2", json!([["x", 1]]))]])
-    );
+    let nest = ask("loops", "[x] -> { [i] : 0 <= i <= x }");
+    assert_eq!(nest["instructions"][1]["upper"], json!([[x]]));
     let cells = ask("cells", "x > 0");
     assert_eq!(
         (&cells["polynomials"], &cells["cells"][0]["signs"]),

@@ -4,11 +4,12 @@ use std::fmt;
 use std::sync::Arc;
 
 use num_bigint::BigInt;
+use samara_runtime::{Context, Pool};
 
-use crate::formula::{Evaluator, Values};
-use crate::formula::{Formula, Quotients};
+use crate::formula::{Block, Evaluator, Formula, Linear, Quotients, Values, Var};
 use crate::lattice::count::Piecewise;
 use crate::number::{Int, Rational};
+use crate::search::linear::{Oracle, Outcome};
 use crate::{Polynomial, Problem};
 
 /// A number of points.
@@ -38,7 +39,7 @@ impl fmt::Display for Cardinality {
 pub struct Count {
     pub(crate) problem: Problem,
     pub(crate) quotients: Arc<Quotients>,
-    /// Where the count is infinite. No piece applies there.
+    /// Where the count is infinite, whatever the pieces say. It may begin with an `exists`.
     pub(crate) infinite: Formula,
     pub(crate) finite: Arc<Piecewise>,
 }
@@ -59,6 +60,9 @@ impl Count {
             .zip(values)
             .map(|(var, value)| (*var, Int::from(value.clone()).into()))
             .collect();
+        if self.infinite.has_quantifier() && self.is_inhabited(&point) {
+            return Some(Cardinality::Infinite);
+        }
         let point = Evaluator::new(&self.quotients, &point);
         let holds = |condition: &Formula| point.truth(condition) == Some(true);
         if holds(&self.infinite) {
@@ -72,6 +76,18 @@ impl Count {
         Some(Cardinality::Finite(sum.floor().to_bigint()))
     }
 
+    /// Decides the `exists` that says where the count is infinite.
+    fn is_inhabited(&self, point: &Values) -> bool {
+        let pin = |(var, value): (&Var, &Rational)| Linear::from(*var).plus(&-value.floor());
+        let pins = point.iter().map(pin).map(Formula::zero);
+        let body = Formula::and(pins.chain([Block::open([], &self.infinite).body]));
+        let solve = |cx: &Context<'_>| Oracle::new(None, &body).assuming(&self.quotients, &[], cx);
+        matches!(
+            Pool::global().run(solve).expect("nothing limits it"),
+            Outcome::Sat(_)
+        )
+    }
+
     /// Conditions on the parameters, each with a quasi-polynomial. Where the count is finite, it is
     /// the sum of those whose conditions hold.
     pub fn pieces(&self) -> impl Iterator<Item = (Problem, Polynomial)> {
@@ -83,7 +99,8 @@ impl Count {
         })
     }
 
-    /// The values of the parameters at which there are infinitely many points.
+    /// The values of the parameters at which there are infinitely many points. If eliminating the
+    /// coordinates would take long, this has an `exists` for them.
     pub fn infinite(&self) -> Problem {
         (self.quotients).finish(&self.problem.over_parameters(), &self.infinite)
     }

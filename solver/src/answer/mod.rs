@@ -24,7 +24,7 @@ pub use decision::{Decision, Value, Verification, Witness};
 pub use error::SolveError;
 pub use generators::Generators;
 pub use lexicographic::{Extreme, LexOptimum};
-pub use loops::{Language, Loop, LoopNest};
+pub use loops::{Instruction, Language, LoopNest};
 pub use optimum::{Incumbent, Optimum};
 pub use points::Points;
 pub use polyhedron::Polyhedron;

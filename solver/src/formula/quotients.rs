@@ -213,7 +213,11 @@ impl Quotients {
     }
 
     /// The symbols with the new quotients that `vars` depend on, and the variable that each has got.
-    fn declare(&self, symbols: &Symbols, vars: BTreeSet<Var>) -> (Symbols, FxHashMap<Var, Linear>) {
+    pub(crate) fn declare(
+        &self,
+        symbols: &Symbols,
+        vars: BTreeSet<Var>,
+    ) -> (Symbols, FxHashMap<Var, Linear>) {
         let new = self.new.lock();
         let (mut symbols, mut renamed) = (symbols.clone(), FxHashMap::default());
         let mut pending: Vec<Var> = vars.into_iter().rev().collect();

@@ -99,6 +99,19 @@ impl Term {
         product
     }
 
+    /// The coefficient of each power of a variable, from the zeroth to the highest.
+    pub(crate) fn by_powers(&self, var: Var) -> Vec<Term> {
+        let mut parts = vec![Term::default()];
+        for (monomial, coefficient) in &self.0 {
+            let mut cofactor = monomial.clone();
+            let place = cofactor.iter().position(|(other, _)| *other == var);
+            let exponent = place.map_or(0, |place| cofactor.remove(place).1 as usize);
+            parts.resize_with(parts.len().max(exponent + 1), Term::default);
+            parts[exponent].0.insert(cofactor, coefficient.clone());
+        }
+        parts
+    }
+
     pub(crate) fn substitute(&self, var: Var, value: &Term) -> Term {
         let mut result = Term::default();
         for (monomial, coefficient) in &self.0 {

@@ -1,4 +1,4 @@
-//! A quantifier-free set as a disjoint union of polyhedra. Quotients are further coordinates, which
+//! A quantifier-free set as a union of polyhedra. Quotients are further coordinates, which
 //! the others determine, so a polyhedron has one integer point for each point of its piece.
 
 use rustc_hash::FxHashMap;
@@ -16,6 +16,13 @@ pub(crate) struct ConvexPart {
     pub(crate) columns: Vec<Var>,
 }
 
+/// Whether parts may have points in common. Then they are fewer and simpler.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Overlap {
+    None,
+    Allowed,
+}
+
 fn is_convex(conjunct: &Formula) -> bool {
     (conjunct.as_linear())
         .is_some_and(|(_, test)| !(conjunct.is_negated() && matches!(test, Test::Equals(_))))
@@ -27,6 +34,7 @@ pub(crate) fn convex_pieces(
     formula: &Formula,
     vars: &[Var],
     quotients: &Quotients,
+    overlap: Overlap,
     cx: &Context<'_>,
 ) -> Fallible<Vec<ConvexPart>> {
     let (mut pieces, mut pending) = (Vec::new(), vec![formula.clone()]);
@@ -46,6 +54,14 @@ pub(crate) fn convex_pieces(
             pieces.push(piece);
             continue;
         };
+        if overlap == Overlap::Allowed && atom.is_or() {
+            let others = formula.conjuncts().into_iter().filter(|it| *it != atom);
+            let others = Formula::and(others);
+            let cases =
+                Vec::from_iter(atom.operands().map(|it| Formula::and([others.clone(), it])));
+            pending.extend(cases.into_iter().rev());
+            continue;
+        }
         while let Some(first) = atom.clone().operands().next() {
             atom = first;
         }

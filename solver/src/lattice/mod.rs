@@ -5,13 +5,14 @@ pub(crate) mod count;
 mod decompose;
 mod hull;
 mod integral;
+pub(crate) mod loops;
 mod nest;
 pub(crate) mod optimize;
 pub(crate) mod parametric;
 mod region;
 mod terms;
 
-pub(crate) use convex::{ConvexPart, convex_pieces};
+pub(crate) use convex::{ConvexPart, Overlap, convex_pieces};
 pub(crate) use decompose::{Triangular, decompose};
 pub(crate) use hull::integer_hull;
 pub(crate) use integral::{Integral, tighten};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use samara_runtime::{Context, Pool};
+use samara_runtime::{Budget, Context, Pool};
 
 use super::lattice_points::Union;
 use super::{Method, SolveError, Solver};
@@ -12,7 +12,7 @@ use crate::lattice::count::{Counter, Piecewise, Tally};
 use crate::lattice::{Triangular, decompose, tighten};
 use crate::number::{Int, Rational};
 use crate::polyhedra::Row;
-use crate::support::Solving;
+use crate::support::{Solving, tuning};
 use crate::{Cardinality, Count, Problem};
 
 impl Solver {
@@ -57,11 +57,12 @@ impl Solver {
         let Union {
             vars,
             pieces,
-            problem,
+            mut problem,
             quotients,
         } = self.union(cx, problem)?;
-        let coordinates = &vars[problem.symbols.parameters.len()..];
+        let (parameters, coordinates) = vars.split_at(problem.symbols.parameters.len());
         let counter = Counter {
+            parameters,
             quotients: &quotients,
             eliminator,
             scan: self.method == Method::Auto,
@@ -78,21 +79,34 @@ impl Solver {
         let (mut functions, mut unbounded) = (Vec::new(), Vec::new());
         for (tally, piece) in tallies.into_iter().zip(pieces) {
             match tally {
-                Tally::Finite(function) => functions.push(function),
+                Tally::Finite(own) => functions.extend(own),
                 Tally::Unbounded => unbounded.push(piece.formula),
             }
         }
         let mut infinite = Formula::FALSE;
         if !unbounded.is_empty() {
-            let inhabited = problem
-                .with_formula(Formula::or(unbounded))
-                .quantify(coordinates.iter().copied().collect());
-            infinite = quotients.adopt(&Solver::new().eliminate_in(cx, &inhabited)?);
-            for (condition, _) in functions.iter_mut().flatten() {
-                *condition = Formula::and([condition.clone(), !infinite.clone()]);
+            let set = match functions.is_empty() {
+                true => problem.clone(),
+                false => problem.with_formula(Formula::or(unbounded)),
+            };
+            let inhabited = set.quantify(coordinates.iter().copied().collect());
+            let search = Solver::new().method(Method::Search);
+            let eliminate = |cx: &Context<'_>| search.eliminate_in(cx, &inhabited);
+            let answer = match parameters {
+                [] => Some(Solver::new().eliminate_in(cx, &inhabited)?),
+                _ => cx.within(Budget::Work(tuning::INFINITY_WORK), eliminate)?,
+            };
+            match answer {
+                None => (infinite, problem) = (inhabited.formula.clone(), inhabited),
+                Some(answer) => {
+                    infinite = quotients.adopt(&answer);
+                    for (condition, _) in functions.iter_mut().flatten() {
+                        *condition = Formula::and([condition.clone(), !infinite.clone()]);
+                    }
+                }
             }
         }
-        let mut finite = Piecewise::sum(functions, &quotients, cx)?;
+        let mut finite = Piecewise::sum(functions, counter, cx)?;
         finite
             .pieces
             .retain(|(condition, _)| *condition != Formula::FALSE);

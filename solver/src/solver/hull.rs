@@ -8,7 +8,7 @@ use samara_runtime::{Context, Pool};
 use super::lattice_points::{Existentials, Union};
 use super::{Solver, unsuitable};
 use crate::formula::{Atom, Block, Comparison, Formula, Linear, Sort, Var};
-use crate::lattice::{combine, integer_hull};
+use crate::lattice::{Overlap, combine, integer_hull};
 use crate::number::Int;
 use crate::polyhedra::{Row, Span};
 use crate::support::Fallible;
@@ -43,7 +43,7 @@ impl Solver {
         self.pruning(&[])?;
         let (set, _) = self.integer_set(cx, problem, Existentials::Keep)?;
         let vars = Vec::from_iter(set.symbols.free().map(|(var, _)| var));
-        let union = Union::of(set, vars.clone(), cx)?;
+        let union = Union::of(set, vars.clone(), Overlap::Allowed, cx)?;
         let nodes = self.statistics.progress().counter("nodes");
         let search = || integer_hull(&union.pieces, &vars, &nodes, cx);
         Ok(Polyhedron {

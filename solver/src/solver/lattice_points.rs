@@ -6,10 +6,10 @@ use super::hull::without_weights;
 use super::linear::Fragment;
 use super::{Method, SolveError, Solver, checked_witness, unsuitable};
 use crate::formula::{Block, Formula, Quotients, Sort, Var};
-use crate::lattice::{ConvexPart, convex_pieces};
-use crate::lattice::{Nest, Scan};
+use crate::lattice::loops::generate;
+use crate::lattice::{ConvexPart, Nest, Overlap, Scan, convex_pieces};
 use crate::polyhedra::Eliminator;
-use crate::support::Fallible;
+use crate::support::{Fallible, Solving};
 use crate::{Decision, LoopNest, Points, Problem, Redundancy};
 
 /// A set without quantifiers, as a union.
@@ -31,22 +31,47 @@ pub(super) enum Existentials {
 
 impl Union {
     /// Of a set whose only quantifiers are leading existential ones.
-    pub(super) fn of(problem: Problem, vars: Vec<Var>, cx: &Context<'_>) -> Fallible<Union> {
+    pub(super) fn of(
+        problem: Problem,
+        vars: Vec<Var>,
+        overlap: Overlap,
+        cx: &Context<'_>,
+    ) -> Fallible<Union> {
         let Block { vars: bound, body } = Block::open([], &problem.formula);
         let columns = Vec::from_iter(vars.iter().copied().chain(bound));
         let quotients = Quotients::new(&problem.symbols);
         Ok(Union {
-            pieces: convex_pieces(&body, &columns, &quotients, cx)?,
+            pieces: convex_pieces(&body, &columns, &quotients, overlap, cx)?,
             vars,
             problem,
             quotients,
         })
     }
+
+    /// The loops over a piece, its quotients included, and its columns in their order.
+    fn nest(
+        &self,
+        piece: &ConvexPart,
+        eliminator: Eliminator<'_>,
+        cx: &Context<'_>,
+    ) -> Fallible<(Nest, Vec<Var>)> {
+        let parameters = &self.problem.symbols.parameters;
+        // A quotient of parameters is computed by an outer loop.
+        let mut order: Vec<usize> = (0..piece.columns.len()).collect();
+        order.sort_by_key(|place| !parameters.contains(&piece.columns[*place]));
+        let mut system = piece.system.clone();
+        for (row, _) in &mut system.rows {
+            let columns = [0].into_iter().chain(order.iter().map(|place| place + 1));
+            *row = columns.map(|column| row[column].clone()).collect();
+        }
+        let nest = Nest::new(system, 1 + parameters.len(), eliminator, cx)?;
+        Ok((nest, order.iter().map(|it| piece.columns[*it]).collect()))
+    }
 }
 
 impl Solver {
-    /// Loops over the integer points of a convex set, for any values of its
-    /// [parameters](Problem::parameters). The set may have divisibilities and quotients.
+    /// Loops over the integer points of a set, for any values of its
+    /// [parameters](Problem::parameters). It may be a union, and have divisibilities and quotients.
     ///
     /// ```
     /// use samara_solver::{Format, Problem, Solver};
@@ -62,14 +87,20 @@ impl Solver {
 
     /// [`loops`](Self::loops), as part of a run.
     pub fn loops_in(&self, cx: &Context<'_>, problem: &Problem) -> Result<LoopNest, SolveError> {
-        let union = self.union(cx, problem)?;
-        match &union.pieces[..] {
-            [piece] => self.nest(cx, &union, piece),
-            pieces => Err(unsuitable(&format!(
-                "one loop nest takes a convex set, and this is a union of {}",
-                pieces.len()
-            ))),
-        }
+        let (problem, vars) = self.integer_set(cx, problem, Existentials::Eliminate)?;
+        let union = Union::of(problem, vars, Overlap::Allowed, cx)?;
+        let eliminator = self.pruning(&[Method::FourierMotzkin])?;
+        let nests = cx.siblings(&union.pieces, 200_000, |it, cx| {
+            union.nest(it, eliminator, cx)
+        })?;
+        let (symbols, quotients) = (&union.problem.symbols, &union.quotients);
+        let code = generate(
+            &nests,
+            &union.vars[symbols.parameters.len()..],
+            quotients,
+            cx,
+        )?;
+        Ok(LoopNest::new(symbols, union.vars, code, quotients))
     }
 
     /// The integer points of a finite set without parameters.
@@ -93,27 +124,20 @@ impl Solver {
             )));
         }
         let union = self.union(cx, problem)?;
+        let eliminator = self.pruning(&[Method::FourierMotzkin])?;
         let scans = cx.try_map(0..union.pieces.len(), |index, cx| {
-            let (piece, nest) = (
-                &union.pieces[index],
-                self.nest(cx, &union, &union.pieces[index])?,
-            );
-            match nest.unbounded() {
-                None => Ok(Some((
-                    Scan::new(nest.nest),
-                    (0..nest.names.len())
-                        .filter(|place| nest.names[*place].is_some())
-                        .collect(),
-                ))),
-                Some(_)
-                    if !Solver::new()
-                        .decide_in(cx, &union.problem.with_formula(piece.formula.clone()))?
-                        .is_sat() =>
-                {
-                    Ok(None)
-                }
-                Some(name) => Err(unsuitable(&format!(
-                    "`{name}` is unbounded, so there are infinitely many points"
+            let piece = &union.pieces[index];
+            let (nest, columns) = union.nest(piece, eliminator, cx)?;
+            let Some(place) = nest.unbounded() else {
+                let places = (0..columns.len()).filter(|it| union.vars.contains(&columns[*it]));
+                return Ok(Some((Scan::new(nest), places.collect())));
+            };
+            let part = union.problem.with_formula(piece.formula.clone());
+            match Solver::new().decide_in(cx, &part)?.is_sat() {
+                false => Ok(None),
+                true => Err(unsuitable(&format!(
+                    "`{}` is unbounded, so there are infinitely many points",
+                    part.symbols[columns[place]].name
                 ))),
             }
         })?;
@@ -145,7 +169,7 @@ impl Solver {
             && !sentence.body.has_quantifier();
         let integral = integral && super::linear::fragment(problem) == Some(Fragment::Integers);
         let pieces = integral
-            .then(|| convex_pieces(&sentence.body, &vars, &quotients, cx))
+            .then(|| convex_pieces(&sentence.body, &vars, &quotients, Overlap::None, cx))
             .transpose()?;
         let Some([piece]) = pieces.as_deref() else {
             return Err(unsuitable(
@@ -189,7 +213,7 @@ impl Solver {
 
     pub(super) fn union(&self, cx: &Context<'_>, problem: &Problem) -> Result<Union, SolveError> {
         let (problem, vars) = self.integer_set(cx, problem, Existentials::Eliminate)?;
-        Ok(Union::of(problem, vars, cx)?)
+        Ok(Union::of(problem, vars, Overlap::None, cx)?)
     }
 
     /// A problem as a linear set of integer points, with its parameters and then its coordinates.
@@ -239,39 +263,5 @@ impl Solver {
             return Err(unsuitable("the set is not linear in integers"));
         }
         Ok((problem, vars))
-    }
-
-    fn nest(
-        &self,
-        cx: &Context<'_>,
-        union: &Union,
-        piece: &ConvexPart,
-    ) -> Result<LoopNest, SolveError> {
-        let symbols = &union.problem.symbols;
-        // A quotient of parameters is computed by an outer loop.
-        let mut order: Vec<usize> = (0..piece.columns.len()).collect();
-        order.sort_by_key(|place| !symbols.parameters.contains(&piece.columns[*place]));
-        let columns: Vec<Var> = order.iter().map(|place| piece.columns[*place]).collect();
-        let mut system = piece.system.clone();
-        for (row, _) in &mut system.rows {
-            *row = [0]
-                .into_iter()
-                .chain(order.iter().map(|place| place + 1))
-                .map(|column| row[column].clone())
-                .collect();
-        }
-        let nest = Nest::new(
-            system,
-            1 + symbols.parameters.len(),
-            self.pruning(&[Method::FourierMotzkin])?,
-            cx,
-        )?;
-        let names = columns
-            .iter()
-            .map(|var| union.vars.contains(var).then(|| symbols[*var].name.clone()));
-        Ok(LoopNest {
-            names: names.collect(),
-            nest,
-        })
     }
 }

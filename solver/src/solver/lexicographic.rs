@@ -7,6 +7,7 @@ use samara_runtime::{Context, Pool};
 use super::lattice_points::{Existentials, Union};
 use super::{Solver, unsuitable};
 use crate::formula::{Formula, Linear, Quotients, Var};
+use crate::lattice::Overlap;
 use crate::lattice::parametric::{Solution, first_point};
 use crate::number::Int;
 use crate::search::linear::{Oracle, Outcome};
@@ -51,7 +52,7 @@ impl Solver {
             (Quotients::new(&problem.symbols), solution)
         } else {
             let vars = [&parameters[..], &coordinates].concat();
-            let union = Union::of(problem.clone(), vars, cx)?;
+            let union = Union::of(problem.clone(), vars, Overlap::Allowed, cx)?;
             let signed = Vec::from_iter(coordinates.iter().map(|var| (*var, direction.sign())));
             let (pieces, quotients) = (&union.pieces, &union.quotients);
             let solve = || first_point(pieces, &parameters, &signed, quotients, eliminator, cx);

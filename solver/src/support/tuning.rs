@@ -189,8 +189,33 @@ pub(crate) const SCAN_SHARE: u32 = 1600;
 pub(crate) const MAX_TRIED_INDEX: Figure<i64> = Figure(8192, 4);
 /// Points in a cone's box that are quicker to enumerate than the cone is to split.
 pub(crate) const MAX_BOX: Figure<u64> = Figure(16, 1);
-/// Random paths through a loop nest, from which its size is estimated.
-pub(crate) const SCAN_PROBES: u32 = 100;
+/// Random paths through a loop nest, from which its size is estimated: without linear programs, and with.
+pub(crate) const SCAN_PROBES: [u32; 2] = [100, 12];
+/// Pairs of bounds of a scan's loop beyond which the outer loops get theirs from linear programs.
+pub(crate) const MAX_SCAN_PAIRS: Figure<usize> = Figure(1000, 3);
+/// Work to eliminate the coordinates from the condition under which a count is infinite.
+pub(crate) const INFINITY_WORK: u64 = 40_000_000;
+/// Slices into which a polytope with parameters may be cut: in all, and along one form.
+pub(crate) const MAX_SLICES: usize = 32;
+pub(crate) const MAX_SLICES_OF_A_FORM: usize = 8;
+/// Work to count such a polytope whole, and the characters of a count, beyond which slices are tried.
+pub(crate) const WORK_BEFORE_SLICES: Figure<u64> = Figure(20_000_000, 300_000);
+pub(crate) const SHORT_COUNT: Figure<usize> = Figure(100, 0);
+/// Work of each step that shortens a term of a count, and more for each of its monomials.
+pub(crate) const COUNT_SHORTENING_WORK: u64 = 10_000_000;
+pub(crate) const MONOMIAL_SHORTENING_WORK: u64 = 40_000;
+/// Pieces of a count that are still shortened.
+pub(crate) const MAX_SHORTENED_PIECES: usize = 400;
+/// Points of a period at which periodic coefficients are evaluated.
+pub(crate) const MAX_PERIOD: Figure<usize> = Figure(1100, 12);
+/// Samples of a piece's parameters. If it has fewer points, its term need only fit those.
+pub(crate) const MAX_ENUMERATED_PARAMETERS: Figure<usize> = Figure(48, 3);
+/// Characters up to which a count keeps disjoint pieces, however much shorter overlapping ones are.
+pub(crate) const MAX_DISJOINT_LENGTH: usize = 2000;
+/// Work to show that a test or a bound of a loop is not needed.
+pub(crate) const IMPLICATION_WORK: u64 = 2_000_000;
+/// Bounds that are compared, when the parts of a union must be cut along one.
+pub(crate) const CUT_CANDIDATES: usize = 12;
 /// Work to make the overlapping pieces of a count disjoint. They are right without it.
 pub(crate) const DISJOINING_WORK: u64 = 50_000_000;
 /// Pieces of a count whose conditions are shortened. Nobody reads more, and it would take longest
@@ -324,6 +349,8 @@ pub(crate) const DEPTH_PER_VARIABLE: Figure<usize> = Figure(6, 1);
 pub(crate) const MAX_SAMPLES: Figure<usize> = Figure(24, 1);
 /// Nodes of plain branch and bound in such a region, before the complete method takes over.
 pub(crate) const REGION_BRANCHES: Figure<usize> = Figure(40, 1);
+/// Cuts, for each unknown, that are taken where the denominator is least.
+pub(crate) const SMALL_CUTS: Figure<usize> = Figure(2, 0);
 /// Work to shorten the conditions of a lexicographic optimum.
 pub(crate) const POLISHING_WORK: u64 = 4_000_000;
 

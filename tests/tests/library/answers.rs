@@ -1,6 +1,6 @@
 use samara_solver::{
-    BigInt, Cardinality, Comparison, Direction, Domain, Expr, Format, Generators, Loop, Polyhedron,
-    Polynomial, Problem, Solver, Value,
+    BigInt, Cardinality, Comparison, Direction, Domain, Expr, Format, Generators, Instruction,
+    Polyhedron, Polynomial, Problem, Solver, Value,
 };
 use samara_tests::{agree, reals, seeds};
 
@@ -36,33 +36,46 @@ fn the_pieces_of_a_count_add_up_to_it() {
     }
 }
 
-fn scan(loops: &[Loop], point: &mut Vec<(String, i64)>, found: &mut Vec<[i64; 2]>) {
-    let Some((outer, inner)) = loops.split_first() else {
-        let value = |name| point.iter().find(|it| it.0 == name).unwrap().1;
-        return found.push(["i", "j"].map(value));
+fn run(code: &[(usize, Instruction)], point: &[(String, i64)], found: &mut Vec<[i64; 2]>) {
+    let Some(((depth, instruction), rest)) = code.split_first() else {
+        return;
     };
-    let at = |bound: &Polynomial| fraction(&bound.evaluate(point.clone()).unwrap());
-    let first = (outer.lower.iter().map(at)).map(|(n, d)| -(-n).div_euclid(d));
-    let last = (outer.upper.iter().map(at)).map(|(n, d)| n.div_euclid(d));
-    for value in first.max().unwrap()..=last.min().unwrap() {
-        point.push((outer.variable.clone(), value));
-        scan(inner, point, found);
-        point.pop();
+    let (body, later) = rest.split_at(rest.iter().take_while(|it| it.0 > *depth).count());
+    let at = |term: &Polynomial| fraction(&term.evaluate(point.to_vec()).unwrap()).0;
+    let with = |name: &String, value| [point, &[(name.clone(), value)]].concat();
+    match instruction {
+        Instruction::If(cases) if cases.iter().any(|it| it.iter().all(|it| at(it) >= 0)) => {
+            run(body, point, found)
+        }
+        Instruction::For {
+            variable,
+            lower,
+            upper,
+            step,
+            ..
+        } => {
+            let values = lower.iter().map(at).max().unwrap()..=upper.iter().map(at).min().unwrap();
+            for value in values.step_by(step.try_into().unwrap()) {
+                run(body, &with(variable, value), found);
+            }
+        }
+        Instruction::Let(variable, value) => run(body, &with(variable, at(value)), found),
+        Instruction::Visit => found.push([point[1].1, point[2].1]),
+        _ => {}
     }
+    run(later, point, found);
 }
 
 #[test]
-fn the_bounds_of_a_nest_visit_its_points() {
-    let set = isl("[n] -> { [i, j] : n >= 3 and 0 <= 2i <= n and i - 4 <= 3j <= n - floor(i/2) }");
-    let nest = Solver::new().loops(&set).unwrap();
-    let coordinates = nest.loops().into_iter().filter(|it| it.is_coordinate);
-    assert!(coordinates.map(|it| it.variable).eq(["i", "j"]));
+fn the_instructions_of_a_nest_visit_its_points() {
+    let set = isl(
+        "[n] -> { [i, j] : n >= 3 and 0 <= 2i <= n and i - 4 <= 3j <= n - floor(i/2);
+            [i, j] : -5 <= i <= 5 and 2j = i + n }",
+    );
+    let code = Vec::from_iter(Solver::new().loops(&set).unwrap().instructions());
     for n in 0..12 {
-        let passes = |guard: &Polynomial| fraction(&guard.evaluate([("n", n)]).unwrap()).0 >= 0;
         let mut found = Vec::new();
-        if nest.guards().iter().all(passes) {
-            scan(&nest.loops(), &mut vec![("n".to_owned(), n)], &mut found);
-        }
+        run(&code, &[("n".to_owned(), n)], &mut found);
         let pairs = (-9..9).flat_map(|i| (-9..9).map(move |j| [i, j]));
         let is_inside = |&[i, j]: &[i64; 2]| set.evaluate([("n", n), ("i", i), ("j", j)]).unwrap();
         assert_eq!(found, Vec::from_iter(pairs.filter(is_inside)), "{n}");

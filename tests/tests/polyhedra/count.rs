@@ -4,6 +4,8 @@ use samara_tests::matrices::{feasible, problem};
 use samara_tests::presburger::{FREE, Formula};
 use samara_tests::{in_every_setting, ints, seeds};
 
+use crate::Set;
+
 fn finite(count: usize) -> Option<Cardinality> {
     Some(Cardinality::Finite(count.into()))
 }
@@ -155,6 +157,66 @@ fn unions_quotients_and_quantifiers_count_each_point_once() {
             assert_eq!(count.at(&[x.into()]), finite(expected), "{formula} at {x}");
         }
     }
+}
+
+/// Remainders, tiles and short ranges are what shortening works on.
+#[test]
+fn shortened_counts_equal_enumeration() {
+    for mut rng in seeds(30) {
+        let (set, side) = (
+            Set::random(&mut rng, &["m", "n", "i", "j"], 2),
+            rng.i64(2..5),
+        );
+        let (most, limit) = [("m", None), ("3", Some(3))][rng.usize(..2)];
+        let text = format!(
+            "[m, n] -> {{ [t, i, j] : 0 <= i <= {most} and 0 <= j <= n and 0 <= i + j - {side}t < {side} and 2t <= m and {set} }}"
+        );
+        let count = Solver::new().count(&isl(&text)).unwrap();
+        for (m, n) in (0..40).map(|it| (rng.i64(-1..2 + it), rng.i64(-1..2 + it))) {
+            let pairs = (0..=limit.unwrap_or(m)).flat_map(|i| (0..=n).map(move |j| (i, j)));
+            let inside =
+                pairs.filter(|&(i, j)| (i + j) / side * 2 <= m && set.holds(&[m, n, i, j]));
+            assert_eq!(
+                count.at(&[m.into(), n.into()]),
+                finite(inside.count()),
+                "{text}"
+            );
+        }
+    }
+}
+
+#[test]
+fn what_cancels_in_value_is_not_written() {
+    for (text, count) in [
+        (
+            "[x, y] : 0 <= x, y and 13x + 17y <= n <= 2",
+            "1 : n >= 0 and n <= 2",
+        ),
+        ("[t, i] : 0 <= i < n and 32t <= i < 32t + 32", "n : n >= 1"),
+        (
+            "[i, j] : 0 <= i < n and 0 <= j < 2n and (i + j) mod 2 = 0",
+            "n^2 : n >= 1",
+        ),
+        (
+            "[i] : 0 <= i <= n and n mod 4 = 3",
+            "n + 1 : n >= 3 and (n + 1) mod 4 = 0",
+        ),
+    ] {
+        let set = isl(&format!("[n] -> {{ {text} }}"));
+        let printed = Solver::new().count(&set).unwrap().to_string();
+        assert_eq!(printed, format!("[n] -> {{ {count} }}"));
+    }
+}
+
+#[test]
+fn a_condition_for_infinity_that_is_hard_to_eliminate_keeps_its_quantifier() {
+    let set = isl(
+        "[n] -> { [a, b, c, d, free] : 0 <= a, b, c, d and 10007a + 10009b + 10037c + 12007d = n }",
+    );
+    let count = Solver::new().count(&set).unwrap();
+    assert!(count.to_string().starts_with("[n] -> { infty : exists"));
+    assert_eq!(count.at(&[20016.into()]), Some(Cardinality::Infinite));
+    assert_eq!(count.at(&[20017.into()]), finite(0));
 }
 
 #[test]

@@ -9,8 +9,8 @@ fn isl(text: &str) -> Problem {
 
 #[test]
 fn optima_equal_brute_force_at_every_small_parameter() {
-    for mut rng in seeds(30) {
-        let size = rng.i64(1..=2);
+    for mut rng in seeds(50) {
+        let size = rng.i64(1..=3);
         let set = Set::random(&mut rng, &["m", "n", "i", "j", "e"], size);
         let text = format!(
             "[m, n] -> {{ [i, j] : exists (e : -4 <= i <= m and -n <= j <= 4 and -1 <= e <= 1 and {set}) }}"

@@ -5,6 +5,8 @@ use samara_solver::{Format, Language, Method, Problem, Solver};
 use samara_tests::presburger::{FREE, Formula};
 use samara_tests::{ints, seeds};
 
+use crate::{Set, cube};
+
 /// A bounded convex set in `i`, `j`, `k` and the parameter `n`, and its points at `n = 5`.
 fn random_set(rng: &mut Rng) -> (String, Vec<[i64; 3]>) {
     let rows: Vec<[i64; 5]> = (0..rng.usize(1..5))
@@ -48,6 +50,40 @@ fn random_set(rng: &mut Rng) -> (String, Vec<[i64; 3]>) {
     (text, grid.filter(holds).collect())
 }
 
+/// The same for a union.
+fn random_union(rng: &mut Rng) -> (String, Vec<[i64; 3]>) {
+    let set = Set::random(rng, &["n", "i", "j", "k"], 2);
+    let points = cube(3, 5).filter(|it| set.holds(&[5, it[0], it[1], it[2]]));
+    let text = format!("[n] -> {{ [i, j, k] : -n <= i, j, k <= n and {set} }}");
+    (text, points.map(|it| it.try_into().unwrap()).collect())
+}
+
+#[test]
+fn divisibilities_become_strides_and_parts_get_loops_of_their_own() {
+    for (set, expected) in [
+        (
+            "[n] -> { [i] : 0 <= i <= n and i mod 3 = 1 }",
+            "for i from 1 to n by 3",
+        ),
+        (
+            "{ [i, j] : 0 <= i <= 9 and 2j = i }",
+            "for i from 0 to 9 by 2",
+        ),
+        (
+            "{ [i, j] : 0 <= i, j <= 9 and (i + j) mod 2 = 0 }",
+            "for j from i mod 2 to 9 by 2",
+        ),
+        (
+            "{ [i] : 7 <= i <= 9 or 0 <= i <= 2 }",
+            "to 2\n  visit(i)\nfor i from 7",
+        ),
+    ] {
+        let set = Problem::parse(set, Format::Isl).unwrap();
+        let text = Solver::new().loops(&set).unwrap().to_string();
+        assert!(text.contains(expected) && !text.contains("  if"), "{text}");
+    }
+}
+
 #[test]
 fn generated_code_compiles_and_visits_the_points_that_brute_force_finds() {
     let (mut c, mut rust, mut expected) = (
@@ -56,8 +92,8 @@ fn generated_code_compiles_and_visits_the_points_that_brute_force_finds() {
         String::new(),
     );
     let (mut c_calls, mut rust_calls) = (String::new(), String::new());
-    for (number, mut rng) in seeds(40).enumerate() {
-        let (text, points) = random_set(&mut rng);
+    for (number, mut rng) in seeds(50).enumerate() {
+        let (text, points) = [random_set, random_union][number % 2](&mut rng);
         // A keyword of both languages must not get into the code.
         let set = Problem::parse(&text.replace('j', "while"), Format::Isl).unwrap();
         let nest = Solver::new().loops(&set).unwrap();

@@ -89,7 +89,11 @@ fn cube(dimension: usize, reach: i64) -> impl Iterator<Item = Vec<i64>> {
 #[test]
 fn with_shrunk_thresholds() {
     let modules = [
-        "count::",
+        "count::counts",
+        "count::parametric",
+        "count::pieces",
+        "count::shortened",
+        "count::unions",
         "hull::",
         "lexicographic::optima_of_unbounded",
         "optimize::integer",

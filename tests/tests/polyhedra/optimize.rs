@@ -172,10 +172,10 @@ fn a_run_that_is_stopped_leaves_a_point_and_a_bound() {
     let mut rng = fastrand::Rng::with_seed(1);
     let (mut text, mut total) = (String::new(), String::new());
     text.extend((0..70).map(|it| format!("0 <= x{it} <= 1 and ")));
-    for _ in 0..8 {
+    for slack in 0..8 {
         let load = String::from_iter((0..70).map(|it| format!(" + {}*x{it}", rng.u8(..100))));
-        text += &format!("0{load} <= 1700 and ");
-        total += &format!("1700 - (0{load}) + ");
+        text += &format!("s{slack}{load} = 1700 and s{slack} >= 0 and ");
+        total += &format!("s{slack} + ");
     }
     let goal = objective(
         &ints(&(text.clone() + "true")),

@@ -1,7 +1,7 @@
 //! `samara loops`.
 
 use clap::{Args, ValueEnum};
-use samara_solver::{Language, LoopNest};
+use samara_solver::{Instruction, Language, LoopNest};
 use serde_json::json;
 
 use crate::failure::Failure;
@@ -10,7 +10,7 @@ use crate::output;
 use crate::run::Run;
 use crate::structure::Structure;
 
-/// Print a loop nest over the integer points of a convex set
+/// Print loops over the integer points of a set
 #[derive(Args)]
 #[command(
     after_help = "Example: samara loops -e '[n] -> { [i, j] : 0 <= j <= i < n }' --order j,i --output c"
@@ -53,20 +53,37 @@ impl Loops {
 
 fn describe(nest: &LoopNest) -> serde_json::Value {
     let mut structure = Structure::default();
-    let loops = Vec::from_iter(nest.loops().into_iter().map(|it| {
-        json!({
-            "variable": it.variable,
-            "coordinate": it.is_coordinate,
-            "lower": structure.polynomials(&it.lower),
-            "upper": structure.polynomials(&it.upper),
-        })
+    let instructions = Vec::from_iter(nest.instructions().map(|(depth, instruction)| {
+        let mut object = match instruction {
+            Instruction::If(cases) => {
+                let cases = Vec::from_iter(cases.iter().map(|it| structure.polynomials(it)));
+                json!({ "op": "if", "cases": cases })
+            }
+            Instruction::For {
+                variable,
+                lower,
+                upper,
+                step,
+                ..
+            } => json!({
+                "op": "for",
+                "variable": variable,
+                "lower": structure.polynomials(&lower),
+                "upper": structure.polynomials(&upper),
+                "step": step.to_string(),
+            }),
+            Instruction::Let(variable, value) => {
+                json!({ "op": "let", "variable": variable, "value": structure.polynomial(&value) })
+            }
+            _ => json!({ "op": "visit" }),
+        };
+        object["depth"] = depth.into();
+        object
     }));
-    let guards = structure.polynomials(&nest.guards());
     structure.finish(json!({
         "text": nest.to_string(),
         "c": nest.to_text(Language::C).ok(),
         "rust": nest.to_text(Language::Rust).ok(),
-        "guards": guards,
-        "loops": loops,
+        "instructions": instructions,
     }))
 }

@@ -7,17 +7,18 @@ use rustc_hash::FxHashMap;
 use samara_runtime::Context;
 
 use super::cone::Cone;
+use super::short::{Periodic, allowance, length};
 use super::todd::{Exact, Todd, generic_function};
 use super::vertex::Vertex;
 use super::{Counter, Polytope};
 use crate::algebra::linear::dot;
 use crate::formula::{Evaluator, Values};
 use crate::formula::{Formula, Linear, Monomial, Quotients, Term};
-use crate::lattice::{ceiling, combine, tighten};
+use crate::lattice::{ceiling, combine, tighten, without_floors};
 use crate::number::{Int, Rational};
 use crate::polyhedra::{Row, Sense, Shadow, System, negated};
 use crate::search::linear::{Oracle, Outcome};
-use crate::support::{Fallible, Solving};
+use crate::support::{Fallible, Halt, Solving};
 
 /// `parameters` are 1 and the parameters, and `shadow` is where the polytope has a real point.
 pub(super) fn count(
@@ -32,7 +33,8 @@ pub(super) fn count(
     let condition = |rows: &[Row]| {
         Formula::and(
             rows.iter()
-                .map(|row| Formula::nonpositive(-combine(row, parameters))),
+                .map(|row| without_floors(combine(row, parameters), quotients))
+                .map(|term| Formula::nonpositive(-term)),
         )
     };
     let (mut oracle, mut point) = (Oracle::new(None, &condition(&domain)), Values::default());
@@ -126,13 +128,25 @@ pub(super) fn count(
             .try_for_each(|cone| expansion.add(cone, &mut sum, cx))
             .map(|()| sum)
     })?;
+    // Chambers share their vertices, so those get their remainders once for all.
+    let periodic = cx.siblings(&terms, 200_000, |term, cx| {
+        cx.attempt(allowance(term), |cx| Periodic::new(term, quotients, cx))
+    })?;
     cx.siblings(&chambers, 100_000, |(chamber, members), cx| {
         let mut sum = Term::default();
         for member in members {
             cx.charge(300 * terms[*member].monomial_count() as u64)?;
             sum.add_multiple(&Rational::ONE, &terms[*member]);
         }
-        Ok((chamber.clone(), sum))
+        let simplest = cx.attempt(allowance(&sum), |cx| {
+            let mut whole = Periodic::default();
+            for member in members {
+                whole.add(periodic[*member].as_ref().ok_or(Halt::TooLarge)?, cx)?;
+            }
+            whole.simplest(quotients, cx)
+        })?;
+        let shorter = simplest.filter(|it| length(it, quotients) < length(&sum, quotients));
+        Ok((chamber.clone(), shorter.unwrap_or(sum)))
     })
 }
 

@@ -2,18 +2,23 @@
 //!
 //! By Brion's theorem, the generating function of a polytope's points is the sum of those of its
 //! [vertices'](vertex) cones. Each is a signed sum over simple [cones](cone), and their value at 1
-//! comes from [Todd polynomials](todd). With parameters, that is done for each [chamber](chambers).
+//! comes from [Todd polynomials](todd). With parameters, that is done for each [chamber](chambers)
+//! of a [family], and the result is [shortened](short).
 
 mod chambers;
 mod cone;
+mod family;
 mod piecewise;
 mod scan;
+mod short;
 #[cfg(test)]
 mod tests;
 mod todd;
 mod tree;
 mod vertex;
 
+use family::Family;
+use piecewise::Function;
 pub(crate) use piecewise::Piecewise;
 use scan::Scanner;
 use tree::Summation;
@@ -25,13 +30,15 @@ use samara_runtime::{Budget, Context, Race};
 
 use super::ConvexPart;
 use super::Integral;
-use crate::formula::{Formula, Linear, Quotients, Term, Var, components};
+use crate::algebra::linear::echelon;
+use crate::formula::{Formula, Quotients, Var, components};
 use crate::number::{Int, Rational};
 use crate::polyhedra::{Eliminator, Row, Sense, System};
 use crate::support::{Fallible, Halt, Solving, tuning};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Counter<'a> {
+    pub(crate) parameters: &'a [Var],
     pub(crate) quotients: &'a Quotients,
     pub(crate) eliminator: Eliminator<'a>,
     /// Whether small sets may be scanned instead.
@@ -39,8 +46,8 @@ pub(crate) struct Counter<'a> {
 }
 
 pub(crate) enum Tally {
-    /// Disjoint conditions on the parameters, each with the count where it holds.
-    Finite(Vec<(Formula, Term)>),
+    /// The sum of these.
+    Finite(Vec<Function>),
     /// Infinite for all parameters at which there is a point.
     Unbounded,
 }
@@ -82,6 +89,11 @@ impl Polytope {
             rows: sums.chain(least).collect(),
         };
         Ok(system.solve(cx)?.ok().map(|factors| factors[1..].to_vec()))
+    }
+
+    fn is_bounded(&self, dimension: usize, cx: &Context<'_>) -> Fallible<bool> {
+        let rank = echelon(&mut self.normals.clone(), 0..self.dimension()).len();
+        Ok(rank == dimension && self.balance(cx)?.is_some())
     }
 
     /// The parts that share no variable.
@@ -127,65 +139,31 @@ impl Counter<'_> {
         outer: usize,
         cx: &Context<'_>,
     ) -> Fallible<Tally> {
-        let width = piece.system.width;
-        let mut integral = Integral::new(piece.system.clone(), (outer + 1..width).collect());
+        if outer > 0 {
+            return Ok(match Family::new(piece, outer).reduced(self, cx)? {
+                None => Tally::Finite(Vec::new()),
+                Some(family) if !family.is_bounded(cx)? => Tally::Unbounded,
+                Some(family) => Tally::Finite(family.count(self, tuning::MAX_SLICES, cx)?),
+            });
+        }
+        let mut integral = Integral::new(piece.system.clone(), (1..piece.system.width).collect());
         if !integral.normalize(self.eliminator, cx)? {
             return Ok(Tally::Finite(Vec::new()));
         }
-        let values = integral.values(&piece.columns[..outer], self.quotients);
-        let derived = integral.derived.iter().map(|(column, ..)| *column);
-        let columns: Vec<usize> = (0..=outer).chain(derived).collect();
-        let parameters: Vec<Linear> = columns.iter().map(|it| values[*it].clone()).collect();
-        let select = |row: &Row, columns: &[usize]| {
-            columns
-                .iter()
-                .map(|column| row[*column].clone())
-                .collect::<Row>()
+        let split = |(row, _): &(Row, Sense)| {
+            let normal = Row::from_iter(integral.free.iter().map(|it| row[*it].clone()));
+            (normal, vec![row[0].clone()])
         };
-        let rows = integral
-            .system
-            .rows
-            .iter()
-            .map(|(row, _)| (select(row, &integral.free), select(row, &columns)));
-        let (normals, offsets): (Vec<Row>, _) = rows
-            .filter(|(normal, _)| !normal.iter().all(Int::is_zero))
-            .unzip();
+        let (normals, offsets) = integral.system.rows.iter().map(split).unzip();
         let polytope = Polytope { normals, offsets };
-
-        let rank =
-            crate::algebra::linear::echelon(&mut polytope.normals.clone(), 0..polytope.dimension())
-                .len();
-        if rank < integral.free.len() || polytope.balance(cx)?.is_none() {
+        if !polytope.is_bounded(integral.free.len(), cx)? {
             return Ok(Tally::Unbounded);
         }
-        if outer == 0 {
-            let counts = cx.siblings(&polytope.factors(), u64::MAX, |factor, cx| {
-                self.count_polytope(factor, cx)
-            })?;
-            let count = counts
-                .into_iter()
-                .fold(Int::ONE, |product, count| product * count);
-            return Ok(Tally::Finite(vec![(
-                Formula::TRUE,
-                Rational::from(count).into(),
-            )]));
-        }
-        let order = [&columns[..], &integral.free].concat();
-        let rows = integral
-            .system
-            .rows
-            .iter()
-            .map(|(row, sense)| (select(row, &order), *sense))
-            .collect();
-        let shadow = self.eliminator.project(
-            System {
-                width: order.len(),
-                rows,
-            },
-            columns.len(),
-            cx,
-        )?;
-        chambers::count(self, &polytope, &parameters, &shadow, cx).map(Tally::Finite)
+        let counts = cx.siblings(&polytope.factors(), u64::MAX, |factor, cx| {
+            self.count_polytope(factor, cx)
+        })?;
+        let count = Rational::from(counts.into_iter().fold(Int::ONE, |a, b| a * b));
+        Ok(Tally::Finite(vec![vec![(Formula::TRUE, count.into())]]))
     }
 
     /// Alternates between Barvinok's algorithm and preparing a scan, which runs once it promises to
@@ -210,7 +188,7 @@ impl Counter<'_> {
             if scanner.is_none() {
                 let prepare =
                     |cx: &Context<'_>| Scanner::new(polytope, &widths, self.eliminator, cx);
-                *scanner = cx.within(Budget::Time(time / 32), prepare)?;
+                *scanner = cx.within(Budget::Time(time / 8), prepare)?;
             }
             // A scan starts again each time, so it passes unless it should end within this turn.
             let scanner = scanner

@@ -35,11 +35,22 @@ impl Nest {
         eliminator: Eliminator<'_>,
         cx: &Context<'_>,
     ) -> Fallible<Nest> {
+        Nest::innermost(system, outer, usize::MAX, eliminator, cx)
+    }
+
+    /// The same, but the variables count as parameters outside a loop with too many pairs of bounds.
+    pub(crate) fn innermost(
+        system: System,
+        outer: usize,
+        most_pairs: usize,
+        eliminator: Eliminator<'_>,
+        cx: &Context<'_>,
+    ) -> Fallible<Nest> {
         let halves = system
             .rows
             .into_iter()
             .flat_map(|(row, sense)| [(sense == Sense::Equal).then(|| negated(&row)), Some(row)]);
-        let (mut rows, mut loops): (Vec<Row>, _) = (halves.flatten().collect(), Vec::new());
+        let (mut rows, mut loops): (Vec<Row>, Vec<_>) = (halves.flatten().collect(), Vec::new());
         for kept in (outer..=system.width).rev() {
             rows.iter_mut().for_each(tighten);
             let width = system.width.min(kept + 1);
@@ -57,10 +68,16 @@ impl Nest {
                 .map(|row| row[..kept].to_vec())
                 .collect();
             if kept > outer {
-                loops.push([1, -1].map(|sign| {
+                let [lower, upper] = [1, -1].map(|sign| {
                     let own = rows.iter().filter(|row| row[kept - 1].signum() == sign);
-                    own.map(|row| Bound::new(row, sign)).collect()
-                }));
+                    Vec::from_iter(own.map(|row| Bound::new(row, sign)))
+                });
+                let pairs = lower.len() * upper.len();
+                loops.push([lower, upper]);
+                if pairs > most_pairs {
+                    rows.retain_mut(|row| row.pop().is_some_and(|it| it.is_zero()));
+                    break;
+                }
             }
         }
         loops.reverse();
@@ -77,10 +94,9 @@ impl Nest {
             .any(|row| row[0].is_negative() && row[1..].iter().all(Int::is_zero))
     }
 
-    /// The first and the last value of the loop after those in `point`, which starts with 1, if it
-    /// has any.
-    pub(crate) fn range(&self, point: &[Int]) -> Option<(Int, Int)> {
-        let [lower, upper] = &self.loops[point.len() - 1];
+    /// The first and the last value of a loop, if it has any. `point` holds 1 and the outer values.
+    pub(crate) fn range(&self, depth: usize, point: &[Int]) -> Option<(Int, Int)> {
+        let [lower, upper] = &self.loops[depth];
         let first = lower
             .iter()
             .map(|Bound { row, divisor }| dot(row, point).div_ceil(divisor))

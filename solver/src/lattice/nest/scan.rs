@@ -37,7 +37,7 @@ impl Scan {
                     self.spent = true;
                     return Ok(Some(&self.point[1..]));
                 }
-                match self.nest.range(&self.point) {
+                match self.nest.range(depth, &self.point) {
                     Some((first, last)) => {
                         self.point.push(first);
                         self.ends.push(last);

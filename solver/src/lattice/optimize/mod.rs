@@ -11,6 +11,7 @@ mod disjunctive;
 mod model;
 mod presolve;
 mod reduced;
+mod rounding;
 mod tree;
 
 pub(crate) use disjunctive::minimize_formula;
@@ -89,7 +90,7 @@ impl Model {
             return Ok(self.any_point(nodes, cx)?.map(|point| (point, None)));
         }
         let best = Best(Mutex::new((limit.clone(), None)));
-        let mut direct = Tree::new(self, root, Branching::PseudoCosts);
+        let mut direct = Tree::new(self, root.clone(), Branching::PseudoCosts);
         let (mut reduced, mut told, mut has_cuts) = (None::<Reduced<'_>>, limit, false);
         let (share, start) = (self.reduced_share(), self.reduction_work());
         loop {
@@ -97,6 +98,10 @@ impl Model {
             let is_open = if direct.work.saturating_mul(share) / 100 <= spent {
                 if !has_cuts && direct.work > tuning::WORK_BEFORE_CUTS.get() {
                     has_cuts = true;
+                    if best.limit().is_none() {
+                        let first = rounding::dive(self, root.clone(), cx)?;
+                        first.into_iter().for_each(|point| best.offer(self, point));
+                    }
                     direct.restart(covers::strengthen(self, cx)?);
                 }
                 direct.advance(&best, &|point| best.offer(self, point), nodes, cx)?

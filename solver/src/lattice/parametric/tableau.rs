@@ -4,14 +4,14 @@
 //! that is zero for now, and raising it raises the steps. That holds whatever the parameters are, and
 //! so does every cut. So where the steps' values are integers and feasible, they are the optimum.
 
-use std::cmp::{Ordering, Reverse};
+use std::cmp::Ordering;
 
 use samara_runtime::Context;
 
 use crate::formula::{Linear, Quotients};
 use crate::lattice::{Region, ceiling};
 use crate::number::Int;
-use crate::support::{Fallible, Solving};
+use crate::support::{Fallible, Solving, tuning};
 
 /// `(constant + entries . columns) / denominator`.
 #[derive(Clone)]
@@ -31,6 +31,7 @@ pub(super) struct Tableau {
     steps: Vec<Row>,
     rows: Vec<(Slack, Row)>,
     columns: Vec<Slack>,
+    cuts: usize,
 }
 
 pub(super) enum Progress {
@@ -50,14 +51,18 @@ impl Row {
         }
     }
 
+    /// Whether no column can raise it.
+    fn is_stuck(&self) -> bool {
+        !self.entries.iter().any(Int::is_positive)
+    }
+
     /// Replaces a column's unknown by its value, in which that column stands for the new unknown.
     fn substitute(&mut self, column: usize, value: &Row) {
         let factor = std::mem::take(&mut self.entries[column]);
         if factor.is_zero() {
             return;
         }
-        // The dual method only raises the unknown.
-        self.holds &= factor.is_positive();
+        self.holds &= factor.is_positive() && value.holds;
         for (entry, other) in self.entries.iter_mut().zip(&value.entries) {
             *entry = &*entry * &value.denominator + other * &factor;
         }
@@ -108,6 +113,7 @@ impl Tableau {
             ),
             rows: (0..).map(Some).zip(rows).collect(),
             columns: vec![None; dimension],
+            cuts: 0,
         };
         for column in 0..dimension {
             let rows = tableau.rows.iter().map(|(_, row)| row).enumerate();
@@ -117,7 +123,7 @@ impl Tableau {
                 (length, row.entries[column].is_negative())
             });
             let (row, _) = simplest.expect("the rank is full");
-            tableau.pivot(row, column, cx)?;
+            tableau.pivot(row, column, false, cx)?;
         }
         // The primal method on the recession cone, by Bland's rule.
         loop {
@@ -136,19 +142,26 @@ impl Tableau {
             let Some(row) = blocking.min_by_key(|it| tableau.rows[*it].0) else {
                 return Ok(None);
             };
-            tableau.pivot(row, column, cx)?;
+            tableau.pivot(row, column, false, cx)?;
         }
     }
 
-    /// Exchanges a row's slack with a column's. A cut that is no longer tight goes.
-    fn pivot(&mut self, index: usize, column: usize, cx: &Context<'_>) -> Fallible<()> {
+    /// Exchanges a row's slack with a column's. A cut that is no longer tight goes. `is_rise` says
+    /// that the column's slack does not become negative anywhere in the region.
+    fn pivot(
+        &mut self,
+        index: usize,
+        column: usize,
+        is_rise: bool,
+        cx: &Context<'_>,
+    ) -> Fallible<()> {
         let (slack, mut row) = self.rows.remove(index);
         let sign = Int::from(-row.entries[column].signum());
         std::mem::swap(&mut row.entries[column], &mut row.denominator);
         row.entries[column] = -&row.entries[column];
         row.entries.iter_mut().for_each(|entry| *entry *= &sign);
         (row.constant, row.denominator) = (row.constant.times(&sign), row.denominator.abs());
-        row.holds = false;
+        row.holds = is_rise;
         let width = row.entries.len() + row.constant.terms().len() + 4;
         for other in (self.steps.iter_mut()).chain(self.rows.iter_mut().map(|(_, row)| row)) {
             cx.charge(20 * width as u64)?;
@@ -171,7 +184,7 @@ impl Tableau {
         };
         let columns = (0..entries.len()).filter(|column| entries[*column].is_positive());
         let column = columns.min_by(compare).expect("it has a positive entry");
-        self.pivot(index, column, cx)
+        self.pivot(index, column, true, cx)
     }
 
     /// Goes on for as long as all points of the region take the same way. There must be some.
@@ -182,13 +195,12 @@ impl Tableau {
         cx: &Context<'_>,
     ) -> Fallible<Progress> {
         'pivots: loop {
-            let is_stuck = |row: &Row| !row.entries.iter().any(Int::is_positive);
             let mut open =
                 Vec::from_iter((0..self.rows.len()).filter(|it| !self.rows[*it].1.holds));
             // First what can only shrink the region, and then what may need no split.
             open.sort_by_cached_key(|index| {
                 let row = &self.rows[*index].1;
-                (!is_stuck(row), region.signs(&row.constant).max())
+                (!row.is_stuck(), region.signs(&row.constant).max())
             });
             let mut mixed = Vec::new();
             for index in open {
@@ -196,7 +208,7 @@ impl Tableau {
                 let constant = row.constant.clone();
                 if region.implies(&constant, cx)? {
                     row.holds = true;
-                } else if is_stuck(row) {
+                } else if row.is_stuck() {
                     return Ok(match region.admits(std::slice::from_ref(&constant), cx)? {
                         true => Progress::Split(constant),
                         false => Progress::Empty,
@@ -208,16 +220,20 @@ impl Tableau {
                     mixed.push(constant);
                 }
             }
-            // The row that fails most often is the likeliest to imply the others.
-            let failures = |term: &Linear| region.signs(term).filter(|sign| *sign < 0).count();
-            let failures: Vec<usize> = mixed.iter().map(failures).collect();
-            if let Some(place) = (0..mixed.len()).min_by_key(|it| Reverse(failures[*it])) {
-                return Ok(Progress::Split(mixed.swap_remove(place)));
+            // Short terms make regions in which many other signs are settled too.
+            if let Some(term) = mixed.into_iter().min_by_key(|it| it.terms().len()) {
+                return Ok(Progress::Split(term));
             }
             let values: Vec<Linear> = self.steps.iter().map_while(Row::whole).collect();
-            let Some(step) = self.steps.get(values.len()) else {
+            let Some(mut step) = self.steps.get(values.len()) else {
                 return Ok(Progress::Solved(values));
             };
+            // Small denominators give simple floors, but only cuts of the first step are sure to end.
+            if self.cuts < tuning::SMALL_CUTS.get() * self.steps.len() {
+                let rows = self.steps.iter().filter(|it| it.whole().is_none());
+                step = rows.min_by_key(|it| &it.denominator).unwrap_or(step);
+            }
+            self.cuts += 1;
             // All slacks are integer terms, so a fractional constant comes with a fractional entry.
             let unit = &step.denominator;
             let above = ceiling(&step.constant, unit, quotients);

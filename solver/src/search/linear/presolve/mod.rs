@@ -3,8 +3,9 @@
 //!
 //! [Equations](equations) that define a variable are substituted. [Definitions that a condition
 //! switches](switches) get a form that the relaxation can use. A variable that has only a few
-//! [bounds](shadows) is eliminated.
+//! [bounds](shadows) is eliminated, and so is one that can outgrow its [disequations].
 
+mod disequations;
 mod equations;
 mod shadows;
 mod switches;
@@ -59,6 +60,7 @@ impl<'a> Presolver<'a> {
         let formula = self.substitute(formula)?;
         let formula = self.relax_switches(formula)?;
         let formula = self.narrow_single_variables(&formula);
+        let formula = self.orient_disequations(&formula)?;
         self.eliminate_bounded(&formula, true)
     }
 

@@ -11,7 +11,7 @@ use crate::support::Fallible;
 use crate::support::{Solving, tuning};
 
 /// What a literal says, if it is an inequality. Among integers it is not strict.
-fn inequality(literal: &Formula) -> Option<Constraint> {
+pub(super) fn inequality(literal: &Formula) -> Option<Constraint> {
     let Constraint { term, relation } = Constraint::of(literal.atom()?)?;
     Some(match (relation, literal.is_negated()) {
         (relation @ (Relation::AtMost | Relation::Less), false) => Constraint { term, relation },

@@ -84,3 +84,33 @@ fn the_shadow_on_a_frozen_variable_is_kept() {
         }
     }
 }
+
+/// Nothing bounds these, so the search on the formula as it was takes the place of brute force.
+#[test]
+fn disequations_on_unbounded_variables_keep_a_solution() {
+    for (seed, mut random) in Random::seeds(300) {
+        let literal = |_| {
+            let comparison = random.pick(&[Comparison::Unequal, Comparison::AtMost]);
+            let mut term = Linear::from(Int::from(random.between(-1, 1)));
+            for _ in 0..2 {
+                let var = Var(random.below(3) as u32).into();
+                term = term.plus_multiple(&random.between(-1, 1).into(), &var);
+            }
+            Formula::compare_int(term, comparison)
+        };
+        let formula = Formula::and((0..9).map(literal));
+        let (mut quotients, mut point) = (Quotients::new(&random::symbols()), Values::default());
+        let is_sat = |formula: &Formula, quotients: &Quotients, point: &mut Values| {
+            on_pool(|cx| Oracle::new(None, formula).refute(quotients, &[], point, cx)).is_none()
+        };
+        let expected = is_sat(&formula, &quotients, &mut Values::default());
+        let found = on_pool(|cx| {
+            let mut presolver = Presolver::new(&mut quotients, [], cx);
+            let rest = presolver.for_deciding(&formula)?;
+            let found = is_sat(&rest, presolver.quotients(), &mut point);
+            presolver.complete(&mut point).map(|()| found)
+        });
+        let holds = Evaluator::new(&quotients, &point).truth(&formula) == Some(true);
+        assert_eq!((found, holds), (expected, expected), "seed {seed}");
+    }
+}
