@@ -320,7 +320,9 @@ impl Sat {
                 return Err(self.clauses[clause].to_vec());
             }
         }
-        debug_assert!(!tuning::is_shrunk() || self.watches_are_sound());
+        // The check reads every clause, so it is made only now and then.
+        let is_due = || tuning::is_shrunk() && self.trail.len().is_multiple_of(16);
+        debug_assert!(!is_due() || self.watches_are_sound());
         Ok(())
     }
 
