@@ -29,6 +29,11 @@ fn earlier_round_beats_an_entrant_that_ran_on() {
 }
 
 #[test]
+fn entrant_that_ran_on_gets_the_first_round_that_covers_its_work() {
+    model(|| assert_eq!(winner([1, 2]), Some((0, 0))));
+}
+
+#[test]
 fn work_of_a_needless_sibling_is_not_counted() {
     model(|| {
         let test = |index, cx: &Context<'_>| cx.spend([1, 5][index]).map(|()| true);
