@@ -438,6 +438,7 @@ fn an_interrupt_ends_the_run() {
 }
 
 /// Whether the lines are those expected, where `...` stands for any number of them.
+#[cfg(unix)]
 fn matches(expected: &[&str], lines: &[&str]) -> bool {
     match expected.split_first() {
         None => lines.is_empty(),

@@ -14,10 +14,12 @@
 
 mod error;
 mod farm;
+#[cfg_attr(not(unix), allow(dead_code))] // There may be no transport.
 mod frame;
 mod launcher;
 #[cfg(unix)]
 mod local;
+#[cfg_attr(not(unix), allow(dead_code))]
 mod mailbox;
 #[cfg(feature = "mpi")]
 mod mpi;

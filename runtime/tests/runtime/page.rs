@@ -1,7 +1,5 @@
 //! The page of a sweep. It is well-formed XML too, so an independent parser can read it.
 
-use std::process::Command;
-
 use roxmltree::{Document, Node, ParsingOptions};
 use samara_runtime::{Cancelled, Sweep, SweepReport, Threshold};
 
@@ -116,7 +114,7 @@ fn chromium_finds_the_same_figures_and_no_script() {
     std::fs::write(format!("{folder}/sweep.html"), html()).unwrap();
     // SAFETY: it only reads a number.
     let is_root = unsafe { libc::geteuid() } == 0;
-    let output = Command::new("chromium")
+    let output = std::process::Command::new("chromium")
         .args([
             "--headless",
             "--disable-gpu",

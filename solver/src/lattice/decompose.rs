@@ -101,9 +101,8 @@ impl<'a> Task for Part<'a> {
             let (a, b) = (near[column].abs(), far[column].abs());
             let mut shadow: Row = near.iter().zip(far).map(|(x, y)| x * &b + y * &a).collect();
             shadow[0] -= &((&a - Int::ONE) * (&b - Int::ONE));
-            if let count = splinter_count(&a, &b)
-                && count.is_positive()
-            {
+            let count = splinter_count(&a, &b);
+            if count.is_positive() {
                 let mut outside = negated(&shadow);
                 outside[0] -= &Int::ONE;
                 families.push((dark.with(outside, Sense::AtLeast), near.clone(), count));
