@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use samara_runtime::{Context, Pool};
 
 use super::lattice_points::{Existentials, Union};
-use super::{Solver, unsuitable};
+use super::{Method, Solver, unsuitable};
 use crate::formula::{Atom, Block, Comparison, Formula, Linear, Sort, Var};
 use crate::lattice::{Overlap, combine, integer_hull};
 use crate::number::Int;
@@ -38,7 +38,12 @@ impl Solver {
                 "the hull depends on the parameter `{name}`"
             )));
         } else if problem.domain() != Some(Domain::Int) {
-            return self.project_in(cx, problem);
+            return self.project_in(cx, problem).map_err(|error| match error {
+                SolveError::Unsuitable(_) if self.method == Method::Auto => unsuitable(
+                    "a hull takes a set of integer points, or a conjunction of linear `=`, `<=` and `>=` on reals",
+                ),
+                error => error,
+            });
         }
         self.pruning(&[])?;
         let (set, _) = self.integer_set(cx, problem, Existentials::Keep)?;

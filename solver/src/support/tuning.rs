@@ -133,6 +133,8 @@ pub(crate) const MAX_LINK_CREDIT: i64 = 200_000;
 pub(crate) const MAX_LEAVING_CANDIDATES: Figure<usize> = Figure(100, 2);
 /// Entries of a row from which its columns are moved between their bounds without pivots.
 pub(crate) const MIN_FLIPPING_ROW: Figure<usize> = Figure(32, 2);
+/// Pairs of bounds on a real that the complete method may combine, for each branch that it may take.
+pub(crate) const PAIRS_PER_BRANCH: u64 = 4;
 /// Conflicts between restarts, times the terms of Luby's sequence, as in MiniSat.
 pub(crate) const RESTART_UNIT: Figure<u64> = Figure(100, 1);
 /// Implications followed to see whether the rest of a learned clause implies a literal. It bounds

@@ -62,6 +62,24 @@ fn bounds_are_written_as_z3_writes_them_and_go_with_their_level() {
     assert_eq!(replies(script), expected);
 }
 
+/// Eliminating these reals without pruning makes millions of rows.
+#[test]
+fn integers_beside_many_reals_are_decided() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut script =
+        String::from("(declare-const k Int) (declare-const half Real) (assert (= k (* 2 half)))");
+    script.extend((0..6).map(|it| format!("(declare-const r{it} Real)")));
+    for _ in 0..30 {
+        let terms = (0..6).map(|it| format!(" (* {} r{it})", numeral(rng.i64(-9..=9))));
+        script += &format!(
+            "(assert (or (< k 0) (<= (+ half{}) 7.25)))",
+            String::from_iter(terms)
+        );
+    }
+    script += "(maximize half) (check-sat) (get-objectives)";
+    assert_eq!(replies(&script), ["sat", "(objectives (half 7) )"]);
+}
+
 #[test]
 fn checks_walk_the_pareto_front_once() {
     let script = format!(

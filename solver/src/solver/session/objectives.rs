@@ -99,11 +99,14 @@ impl Session<'_> {
                 return Ok(Verdict::Whole(Decision::new(None), Default::default()));
             };
             texts.push(describe(&optimum, direction));
-            if priority != Some("box") {
+            // Where no value is the best, there is none to keep.
+            if priority == Some("pareto")
+                || priority != Some("box") && matches!(optimum, Optimum::Attained(..))
+            {
                 let kept = value_of(target, &problem, witness).pin(var, &problem.symbols);
                 problem.formula = Formula::and([problem.formula.clone(), kept]);
-                model = None;
             }
+            model.take_if(|_| priority != Some("box"));
             model.get_or_insert_with(|| witness.clone());
         }
         let mut witness = model.expect("there is an objective");

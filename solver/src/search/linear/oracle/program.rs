@@ -11,7 +11,7 @@ use crate::algebra::linear::{Column, End, Feasibility, IntegerProgram};
 use crate::formula::{Linear, Quotients, Var};
 use crate::number::{Int, Rational};
 use crate::search::sat::Lit;
-use crate::support::{Fallible, Solving};
+use crate::support::{Fallible, Solving, tuning};
 
 /// `term <= 0`, or `term < 0`, in variables that are numbered as their columns.
 #[derive(Clone)]
@@ -21,6 +21,9 @@ struct Row {
     /// The bounds that it follows from.
     reasons: Vec<Lit>,
 }
+
+/// A real variable, with the rows that bounded it.
+type Eliminated = (Var, Vec<Row>);
 
 impl Oracle {
     /// Solves each group of connected bounds that has a fractional variable.
@@ -48,8 +51,9 @@ impl Oracle {
             } else if !self.integrality.admits(variables.len()) {
                 return Ok(Ok(None));
             }
-            let eliminated = reals.iter().map(|var| eliminate_real(&mut rows, *var, cx));
-            let eliminated = eliminated.collect::<Fallible<Vec<_>>>()?;
+            let Some(eliminated) = eliminate_reals(&mut rows, reals, branches, cx)? else {
+                return Ok(Ok(None));
+            };
             let (program, reasons) = program(&integers, &rows);
             match program.solve(branches, cx)? {
                 Feasibility::Unknown => return Ok(Ok(None)),
@@ -66,8 +70,8 @@ impl Oracle {
                         .iter()
                         .zip(point)
                         .for_each(|(var, value)| values[var.index()] = value.into());
-                    for (var, bounds) in reals.iter().zip(eliminated).rev() {
-                        values[var.index()] = value_between(*var, bounds, &values);
+                    for (var, bounds) in eliminated.into_iter().rev() {
+                        values[var.index()] = value_between(var, bounds, &values);
                     }
                 }
             }
@@ -132,8 +136,41 @@ fn connected(rows: Vec<Row>) -> Vec<Vec<Row>> {
         .collect()
 }
 
-/// A step of Fourier and Motzkin's method. Returns the rows that bounded the variable.
-fn eliminate_real(rows: &mut Vec<Row>, var: Var, cx: &Context<'_>) -> Fallible<Vec<Row>> {
+/// Fourier and Motzkin's method. `None` if a step would cost more than so many branches.
+fn eliminate_reals(
+    rows: &mut Vec<Row>,
+    mut reals: Vec<Var>,
+    branches: u64,
+    cx: &Context<'_>,
+) -> Fallible<Option<Vec<Eliminated>>> {
+    let mut eliminated = Vec::new();
+    loop {
+        let mut counts = FxHashMap::<Var, [u64; 2]>::default();
+        for (var, c) in rows.iter().flat_map(|row| row.term.terms()) {
+            counts.entry(*var).or_default()[usize::from(c.is_positive())] += 1;
+        }
+        cx.charge(100 * rows.len() as u64)?;
+        let pairs = reals
+            .iter()
+            .map(|var| counts.get(var).map_or(0, |[a, b]| a * b));
+        let Some((pairs, place)) = pairs.zip(0..).min() else {
+            return Ok(Some(eliminated));
+        };
+        if pairs > branches.saturating_mul(tuning::PAIRS_PER_BRANCH) {
+            return Ok(None);
+        }
+        let var = reals.swap_remove(place);
+        eliminated.push((var, eliminate_real(rows, var, eliminated.len() + 2, cx)?));
+    }
+}
+
+/// One step. By Chernikov's rule, a row with more than `most` reasons follows from the others.
+fn eliminate_real(
+    rows: &mut Vec<Row>,
+    var: Var,
+    most: usize,
+    cx: &Context<'_>,
+) -> Fallible<Vec<Row>> {
     let bounds: Vec<Row> = rows
         .extract_if(.., |row| row.term.coefficient(var).is_some())
         .collect();
@@ -148,10 +185,16 @@ fn eliminate_real(rows: &mut Vec<Row>, var: Var, cx: &Context<'_>) -> Fallible<V
     for (lower, a) in signed(-1) {
         for (upper, b) in signed(1) {
             cx.charge(500)?;
+            let mut reasons = [&lower.reasons[..], &upper.reasons].concat();
+            reasons.sort_unstable();
+            reasons.dedup();
+            if reasons.len() > most {
+                continue;
+            }
             rows.push(Row {
                 term: lower.term.clone().times(b).plus_multiple(&-a, &upper.term),
                 strict: lower.strict || upper.strict,
-                reasons: [&lower.reasons[..], &upper.reasons].concat(),
+                reasons,
             });
         }
     }
