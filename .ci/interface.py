@@ -17,6 +17,9 @@ DECLARATION = re.compile(
 UNSTABLE = re.compile(r"\b(Freeze|UnsafeUnpin|StructuralPartialEq)\b| !\w+ for ")
 # Re-exported from another crate, which answers for its methods.
 FOREIGN = {"samara_solver::BigInt"}
+OPEN = ("[possible values: ", "#[non_exhaustive]", "/* private fields */")
+MEMBERS = re.compile(r"(.*?)(?: \[possible values: (.*)\]| \{ (.*) \}|\((/\* private fields \*/)\);)")
+MEMBER = re.compile(r"(?:\{.*?\}|\(.*?\)|<.*?>|[^,])+")
 
 
 def plain(markup: str) -> str:
@@ -57,21 +60,24 @@ def flags(command: str) -> Iterator[str]:
                         yield f"samara {verb}: {flag[0].strip()}{values[0] if values else ''}"
 
 
-def accepted_lists(snapshot: list[str], current: set[str]) -> Iterator[str]:
-    """The snapshot's lists of a flag's values, which stay true when the flag gains more."""
+def open_list(line: str) -> tuple[str, set[str]] | None:
+    """The head and the members of a flag or a type that may gain more without breaking anybody."""
+    parts = MEMBERS.fullmatch(line)
+    if not parts or not any(mark in line for mark in OPEN):
+        return None
+    members = MEMBER.findall(parts[2] or parts[3] or parts[4])
+    return parts[1], {member.strip() for member in members}
 
-    def split(line: str) -> tuple[str, set[str]]:
-        flag, _, values = line.removesuffix("]").partition(" [possible values: ")
-        return flag, set(values.split(", "))
 
-    accepted = dict(map(split, current))
+def still_true(snapshot: list[str], current: set[str]) -> Iterator[str]:
+    """The snapshot's open lists of which every member is still there."""
+    now = dict(filter(None, map(open_list, current)))
     for line in snapshot:
-        flag, values = split(line)
-        if flag in accepted and values <= accepted[flag]:
+        if (then := open_list(line)) and then[1] <= now.get(then[0], set()):
             yield line
 
 
 if __name__ == "__main__":
-    options = set(flags(sys.argv[2]))
+    facts = {*items(Path(sys.argv[1])), *flags(sys.argv[2])}
     known = Path(__file__).with_suffix(".txt").read_text(encoding="utf-8").splitlines()
-    print("\n".join(sorted({*items(Path(sys.argv[1])), *options, *accepted_lists(known, options)})))
+    print("\n".join(sorted({*facts, *still_true(known, facts)})))
