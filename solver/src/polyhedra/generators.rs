@@ -6,7 +6,7 @@ use super::double_description::Cone;
 use super::{Row, Rows, Sense, Shadow, System, negated, unit};
 use crate::algebra::linear::{cancel, echelon, make_primitive};
 use crate::number::Int;
-use crate::support::{Fallible, Solving};
+use crate::support::Fallible;
 
 /// All combinations of `lines`, plus those of `rays` that have no negative factor.
 #[derive(Clone, Debug, Default)]
@@ -31,8 +31,7 @@ impl Span {
         let halves = self.lines.iter().flat_map(|it| [it.clone(), negated(it)]);
         let mut cone = Cone::whole(width);
         for row in halves.chain(self.rays) {
-            cx.charge(20 * ((cone.ray_count() + width) * width) as u64)?;
-            cone.cut(&row);
+            cone.cut(&row, cx)?;
         }
         Ok(Span::of(&cone))
     }

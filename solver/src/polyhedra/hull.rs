@@ -4,6 +4,8 @@
 //! on the whole polyhedron, or is violated at a new extreme point. The work depends on the result
 //! alone, and not on what lies between.
 
+use std::collections::VecDeque;
+
 use samara_runtime::Context;
 
 use super::double_description::Cone;
@@ -18,6 +20,8 @@ use crate::support::{Fallible, Solving, tuning};
 pub(crate) struct Envelope {
     /// The rows that hold at the points found. Its rays are their hull's facets.
     valid: Cone,
+    /// The points that it does not hold yet.
+    waiting: VecDeque<Row>,
     /// Its lines that are zero on the whole set.
     equations: Vec<Row>,
     /// The rays before this one have been cut off, or hold on the whole set.
@@ -30,10 +34,9 @@ type Oracle<'a> = dyn Fn(&[Int], &Context<'_>) -> Fallible<Option<Row>> + Sync +
 
 impl Envelope {
     pub(crate) fn new(width: usize, generators: &[Row]) -> Envelope {
-        let mut valid = Cone::whole(width);
-        generators.iter().for_each(|row| valid.cut(row));
         Envelope {
-            valid,
+            valid: Cone::whole(width),
+            waiting: generators.iter().cloned().collect(),
             equations: Vec::new(),
             next: 0,
             points: 0,
@@ -48,6 +51,10 @@ impl Envelope {
         cx: &Context<'_>,
     ) -> Fallible<()> {
         loop {
+            while let Some(point) = self.waiting.front() {
+                self.valid.cut(point, cx)?;
+                self.waiting.pop_front();
+            }
             let mut lines = self.valid.lines.iter();
             let line = lines.find(|it| !self.equations.contains(it)).cloned();
             let (end, batch): (usize, Vec<Row>) = match &line {
@@ -68,11 +75,8 @@ impl Envelope {
             points.sort();
             points.dedup();
             self.equations.extend(line.filter(|_| points.is_empty()));
-            for point in points {
-                cx.charge(20 * self.valid.ray_count() as u64)?;
-                self.valid.cut(&point);
-                self.points += 1;
-            }
+            self.points += points.len();
+            self.waiting.extend(points);
             self.next = end;
         }
     }
