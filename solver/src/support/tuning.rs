@@ -265,6 +265,8 @@ pub(crate) const ALGEBRAIC_HANDICAP: Figure<u64> = Figure(40_000_000, 0);
 pub(crate) const MAX_COUNTED_DEGREE: usize = 10;
 /// Work for the linear algebra that finds a symmetry.
 pub(crate) const SYMMETRY_WORK: u64 = 5_000_000;
+/// Absent variables below its last one, from which a polynomial is renumbered to be factored.
+pub(crate) const MAX_VARIABLE_GAPS: Figure<usize> = Figure(64, 0);
 /// Modular factors of which trying all subsets is always quicker than a lattice reduction.
 pub(crate) const MAX_FREELY_COMBINED: usize = 16;
 /// Work to prune a real answer, however long that is.

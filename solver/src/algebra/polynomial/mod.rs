@@ -248,8 +248,23 @@ impl Poly {
 
     /// The variables that occur, in increasing order.
     pub(crate) fn variables(&self) -> Vec<usize> {
-        let degrees = self.degrees();
-        (0..degrees.len()).filter(|&var| degrees[var] > 0).collect()
+        self.highest_powers().into_iter().map(|it| it.0).collect()
+    }
+
+    /// Each variable that occurs, in order, with its degree. Unlike [`degrees`](Self::degrees), this
+    /// costs nothing for the others, of which a large problem has thousands.
+    fn highest_powers(&self) -> Vec<(usize, usize)> {
+        fn raise(poly: &Poly, powers: &mut Vec<(usize, usize)>) {
+            let Some(var) = poly.var() else { return };
+            poly.coefficients().iter().for_each(|c| raise(c, powers));
+            match powers.binary_search_by_key(&var, |it| it.0) {
+                Ok(at) => powers[at].1 = powers[at].1.max(poly.degree()),
+                Err(at) => powers.insert(at, (var, poly.degree())),
+            }
+        }
+        let mut powers = Vec::new();
+        raise(self, &mut powers);
+        powers
     }
 
     /// Applies `map` to each coefficient in the main variable. It must add no greater variable.

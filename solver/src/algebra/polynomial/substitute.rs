@@ -84,16 +84,11 @@ impl Poly {
     /// Replaces each variable that has a value, and multiplies by a positive integer that clears
     /// the denominators.
     pub(crate) fn specialize<'a>(&self, value: &impl Fn(usize) -> Option<&'a Rational>) -> Poly {
-        let mut degrees = self.degrees();
-        let mut fixed = (0..degrees.len()).filter(|&var| degrees[var] > 0 && value(var).is_some());
-        let Some(least) = fixed.next() else {
+        let mut degrees = self.highest_powers();
+        let Some(&(least, _)) = degrees.iter().find(|it| value(it.0).is_some()) else {
             return self.clone();
         };
-        for (var, degree) in degrees.iter_mut().enumerate() {
-            if value(var).is_none_or(Rational::is_integer) {
-                *degree = 0;
-            }
-        }
+        degrees.retain(|it| value(it.0).is_some_and(|value| !value.is_integer()));
         self.homogenized(value, &degrees, least)
     }
 
@@ -101,7 +96,7 @@ impl Poly {
     fn homogenized<'a>(
         &self,
         value: &impl Fn(usize) -> Option<&'a Rational>,
-        degrees: &[usize],
+        degrees: &[(usize, usize)],
         least: usize,
     ) -> Poly {
         if self.is_zero() {
@@ -109,8 +104,9 @@ impl Poly {
         }
         let main = self.var().filter(|&var| var >= least);
         let mut scale = Int::ONE;
-        for (var, &degree) in degrees.iter().enumerate().skip(main.unwrap_or(least)) {
-            if let Some(value) = value(var).filter(|_| degree > 0) {
+        let (lower, own) = degrees.split_at(degrees.partition_point(|it| Some(it.0) < main));
+        for &(var, degree) in own {
+            if let Some(value) = value(var) {
                 let used = if main == Some(var) { self.degree() } else { 0 };
                 scale *= value.denom().pow((degree - used) as u32);
             }
@@ -118,7 +114,7 @@ impl Poly {
         let Some(var) = main else {
             return self.scaled(&scale);
         };
-        let inner = |c: &Poly| c.homogenized(value, &degrees[..var], least);
+        let inner = |c: &Poly| c.homogenized(value, lower, least);
         let Some(value) = value(var) else {
             return self.map_coefficients(inner).scaled(&scale);
         };

@@ -7,7 +7,7 @@ use samara_runtime::Context;
 
 use super::gcd::{gcd_of_all, primitive_gcd};
 use super::{Poly, hensel, univariate};
-use crate::support::{Fallible, Solving};
+use crate::support::{Fallible, Solving, tuning};
 
 /// Distinct [normalized](Poly::normalized) polynomials with their multiplicities.
 pub(crate) type Factors = Vec<(Poly, usize)>;
@@ -19,7 +19,14 @@ impl Poly {
         let mut factors = Vec::new();
         if self.total_degree() == 1 {
             factors.push((self.normalized(), 1));
-        } else if !self.is_constant() {
+        } else if let Some(last) = self.var() {
+            // Evaluation points have an entry for each variable up to the last, so gaps are closed.
+            let names = self.variables();
+            if last >= names.len() + tuning::MAX_VARIABLE_GAPS.get() {
+                let dense = self.map_powers(|var, e| (names.partition_point(|it| *it < var), e));
+                let named = |(f, power): (Poly, _)| (f.map_powers(|at, e| (names[at], e)), power);
+                return Ok(dense.factor(cx)?.into_iter().map(named).collect());
+            }
             split(
                 without_monomial(self, &mut factors).normalized_within(cx)?,
                 &mut factors,
