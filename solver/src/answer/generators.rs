@@ -5,7 +5,7 @@ use std::fmt;
 use num_bigint::BigInt;
 
 use super::polyhedron::{distinct, table};
-use crate::formula::{Comparison, Formula, Role, Sort, Symbol, Symbols, Term};
+use crate::formula::{Symbols, Term};
 use crate::number::{Int, Rational};
 use crate::polyhedra::{Row, Span};
 use crate::{Domain, InputError, Problem, Value};
@@ -97,22 +97,12 @@ impl Generators {
         // The point, with a 1 before it, is a weighted sum of the rows.
         let mut sums = vec![Term::from(Rational::ONE)];
         sums.extend(symbols.iter().map(|(var, _)| Term::from(var)));
-        let (mut weights, mut atoms) = (Vec::new(), Vec::new());
-        let rays = self.span.rays.iter().map(|row| (row, true));
-        for (row, has_sign) in rays.chain(self.span.lines.iter().map(|row| (row, false))) {
-            let weight = symbols.push(Symbol {
-                name: String::new(),
-                sort: Sort::Real,
-                role: Role::Bound,
-            });
-            for (sum, entry) in sums.iter_mut().zip(row) {
-                sum.add_monomial(vec![(weight, 1)], (-entry).into());
-            }
-            atoms.extend(has_sign.then(|| symbols.compare(weight.into(), Comparison::AtLeast)));
-            weights.push(weight);
-        }
-        atoms.extend((sums.into_iter()).map(|sum| symbols.compare(sum, Comparison::Equal)));
-        Problem::new(symbols, Formula::exists(weights, Formula::and(atoms)))
+        let rays = self.span.rays.iter().map(|row| (row, false));
+        let rows = rays.chain(self.span.lines.iter().map(|row| (row, true)));
+        let rows =
+            rows.map(|(row, is_line)| (row.iter().cloned().map(Rational::from).collect(), is_line));
+        let formula = symbols.weighted_sum(sums, rows);
+        Problem::new(symbols, formula)
     }
 
     /// The names of the coordinates.

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{Comparison, Formula, Linear, Term};
-use crate::number::Int;
+use crate::number::{Int, Rational};
 
 /// An index into [`Symbols`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -182,6 +182,30 @@ impl Symbols {
             }
         }
         Formula::compare_real(term, comparison)
+    }
+
+    /// That a vector is a weighted sum of some rows. The weights are new variables without names, and
+    /// only that of a row which is marked as a line may be negative.
+    pub(crate) fn weighted_sum(
+        &mut self,
+        mut vector: Vec<Term>,
+        rows: impl IntoIterator<Item = (Vec<Rational>, bool)>,
+    ) -> Formula {
+        let (mut weights, mut atoms) = (Vec::new(), Vec::new());
+        for (row, is_line) in rows {
+            let weight = self.push(Symbol {
+                name: String::new(),
+                sort: Sort::Real,
+                role: Role::Bound,
+            });
+            for (sum, entry) in vector.iter_mut().zip(row) {
+                sum.add_monomial(vec![(weight, 1)], -entry);
+            }
+            atoms.extend((!is_line).then(|| self.compare(weight.into(), Comparison::AtLeast)));
+            weights.push(weight);
+        }
+        atoms.extend((vector.into_iter()).map(|sum| self.compare(sum, Comparison::Equal)));
+        Formula::exists(weights, Formula::and(atoms))
     }
 
     /// `quotient = floor(dividend / divisor)` for a positive divisor.

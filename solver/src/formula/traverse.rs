@@ -44,6 +44,25 @@ impl Formula {
         }
     }
 
+    /// The operands, or a quantifier's body.
+    pub(crate) fn parts(&self) -> Vec<Formula> {
+        match self.kind() {
+            Kind::Quantified(_, _, body) => vec![body.clone()],
+            _ => self.operands().collect(),
+        }
+    }
+
+    /// The same connective or quantifier on other [parts](Formula::parts).
+    pub(crate) fn with_parts(&self, mut parts: Vec<Formula>) -> Formula {
+        match self.kind() {
+            Kind::Quantified(quantifier, bound, _) => {
+                Formula::quantified(*quantifier, bound.clone(), parts.remove(0))
+                    .negate_if(self.is_negated())
+            }
+            _ => self.with_operands(parts),
+        }
+    }
+
     /// The operands of nested conjunctions from left to right; any other formula is its own.
     pub(crate) fn conjuncts(&self) -> Vec<Formula> {
         let mut conjuncts = Vec::new();

@@ -2,7 +2,7 @@
 
 use samara_runtime::{Budget, Context, Race};
 
-use super::input::prenex::{Prenex, free_variables, with_parts};
+use super::input::prenex::{Prenex, free_variables};
 use super::input::prepare::{boolean_variables, restore_booleans};
 use super::portfolio::{Engine, Route, Strategy};
 use super::preprocess::{Preparation, components, junction};
@@ -160,10 +160,7 @@ impl Cad<'_> {
         cx: &Context<'_>,
     ) -> Fallible<Formula> {
         if let Kind::Quantified(_, _, body) = formula.kind() {
-            return Ok(with_parts(
-                formula,
-                vec![self.without_inner_counting(body, engine, cx)?],
-            ));
+            return Ok(formula.with_parts(vec![self.without_inner_counting(body, engine, cx)?]));
         }
         formula.try_fold(
             |part| match part.kind() {
@@ -176,7 +173,7 @@ impl Cad<'_> {
                     .map(Visit::Leaf),
                 _ => Ok(Visit::Below(part.operands().collect())),
             },
-            |part, operands| Ok(with_parts(part, operands)),
+            |part, operands| Ok(part.with_parts(operands)),
         )
     }
 

@@ -1,17 +1,10 @@
 //! The facade's side of convex hulls and generators.
 
-use std::borrow::Cow;
-use std::collections::BTreeMap;
-
 use samara_runtime::{Context, Pool};
 
 use super::lattice_points::{Existentials, Union};
 use super::{Method, Solver, unsuitable};
-use crate::formula::{Atom, Block, Comparison, Formula, Linear, Sort, Var};
-use crate::lattice::{Overlap, combine, integer_hull};
-use crate::number::Int;
-use crate::polyhedra::{Row, Span};
-use crate::support::Fallible;
+use crate::lattice::{Overlap, integer_hull};
 use crate::{Domain, Generators, Polyhedron, Problem, SolveError};
 
 impl Solver {
@@ -74,71 +67,4 @@ impl Solver {
             span: cx.phase("double description", || system.generators(cx))?,
         })
     }
-}
-
-/// A list of generators is read as weights: reals without a name, which occur only in equations and
-/// in their own signs. This puts the facets of their cone in their place.
-pub(super) fn without_weights<'a>(
-    problem: &'a Problem,
-    cx: &Context<'_>,
-) -> Fallible<Cow<'a, Problem>> {
-    let symbols = &problem.symbols;
-    let is_weight = |var: &Var| symbols[*var].name.is_empty() && symbols[*var].sort == Sort::Real;
-    if !problem.formula.binders().any(|var| is_weight(&var)) {
-        return Ok(Cow::Borrowed(problem));
-    }
-    let Block { vars, body } = Block::open([], &problem.formula);
-    let (weights, others): (Vec<Var>, Vec<Var>) = vars.into_iter().partition(is_weight);
-    // Each weight's coefficients by equation, and whether it has a sign.
-    let mut columns = BTreeMap::from_iter(weights.into_iter().map(|it| (it, (Vec::new(), false))));
-    let (mut sums, mut rest) = (Vec::<Linear>::new(), Vec::new());
-    for conjunct in body.conjuncts() {
-        let Some(weight) = (conjunct.variables().into_iter()).find(|it| columns.contains_key(it))
-        else {
-            rest.push(conjunct);
-            continue;
-        };
-        let equation = match conjunct.atom() {
-            Some(Atom::Sign(term, sign)) if sign.is_eq() && !conjunct.is_negated() => {
-                term.to_linear()
-            }
-            _ => None,
-        };
-        if let Some(equation) = equation {
-            let mut known = Vec::new();
-            for (var, c) in equation.terms() {
-                match columns.get_mut(var) {
-                    Some((entries, _)) => entries.push((sums.len(), c.clone())),
-                    None => known.push((*var, c.clone())),
-                }
-            }
-            sums.push(-Linear::new(known, equation.constant));
-        } else if conjunct == symbols.compare(weight.into(), Comparison::AtLeast) {
-            columns.entry(weight).and_modify(|column| column.1 = true);
-        } else {
-            return Ok(Cow::Borrowed(problem));
-        }
-    }
-    if columns.is_empty() {
-        return Ok(Cow::Borrowed(problem));
-    }
-    let mut span = Span::default();
-    for (entries, has_sign) in columns.into_values() {
-        let mut vector: Row = vec![Int::ZERO; sums.len()];
-        entries.into_iter().for_each(|(row, c)| vector[row] = c);
-        [&mut span.lines, &mut span.rays][usize::from(has_sign)].push(vector);
-    }
-    let dual = cx.phase("double description", || span.dual(sums.len(), cx))?;
-    let sides = [
-        (dual.lines, Comparison::Equal),
-        (dual.rays, Comparison::AtLeast),
-    ];
-    for (rows, comparison) in sides {
-        let terms = rows.iter().map(|row| combine(row, &sums));
-        rest.extend(terms.map(|term| symbols.compare((&term).into(), comparison)));
-    }
-    Ok(Cow::Owned(Problem {
-        formula: Formula::exists(others, Formula::and(rest)),
-        ..problem.clone()
-    }))
 }

@@ -2,8 +2,8 @@
 
 use samara_runtime::{Context, Pool};
 
-use super::hull::without_weights;
 use super::linear::Fragment;
+use super::weights::without_weights;
 use super::{Method, SolveError, Solver, checked_witness, unsuitable};
 use crate::formula::{Block, Formula, Quotients, Sort, Var};
 use crate::lattice::loops::generate;

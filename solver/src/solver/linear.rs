@@ -4,6 +4,7 @@ use parking_lot::Mutex;
 use rustc_hash::{FxHashMap, FxHashSet};
 use samara_runtime::{Budget, Context, Race, Turn};
 
+use super::shadows::Shadows;
 use crate::formula::{
     Atom, Block, Definition, Formula, Kind, Model, Quantifier, Quotients, Values, Var,
 };
@@ -76,6 +77,8 @@ pub(super) struct LinearSolver<'a> {
     pub(super) problem: &'a Problem,
     /// `Auto` only where Cooper's algorithm applies too.
     pub(super) method: Method,
+    /// Whether projections of polyhedra may race the search.
+    pub(super) projects: bool,
     pub(super) statistics: &'a Statistics,
 }
 
@@ -143,18 +146,31 @@ impl LinearSolver<'_> {
         let (is_quantified, size) = (sentence.body.has_quantifier(), sentence.body.size());
         let is_auto = self.method == Method::Auto;
         let threads = if cx.is_serial() { 1 } else { cx.threads() };
-        let width = threads - usize::from(is_auto && is_quantified);
+        let shadows = (self.projects && !is_auto && is_quantified)
+            .then(|| Shadows::of(&sentence.body, &self.problem.symbols))
+            .flatten();
+        let has_rival = is_auto && is_quantified || shadows.is_some();
+        let width = threads - usize::from(has_rival);
         let projections = self.statistics.progress().counter("projections");
         let teams = Mutex::new(Teams::new(quotients, sentence, projections));
-        let entrant = |turn: Turn, cx: &Context<'_>| match turn.entrant {
-            0 => cx
+        let entrant = |turn: Turn, cx: &Context<'_>| match (turn.entrant, &shadows) {
+            (0, _) => cx
                 .phase("search", || teams.lock().solve(width, cx))
                 .map(Some),
-            _ => eager(cx).map(Some),
+            (_, None) => eager(cx).map(Some),
+            (_, Some(shadows)) => {
+                let body = cx.phase("projection", || shadows.cast(self.statistics, cx))?;
+                let vars = sentence.vars.clone();
+                let plain = LinearSolver {
+                    projects: false,
+                    ..*self
+                };
+                plain.race(quotients, &Block { vars, body }, cx).map(Some)
+            }
         };
         let first = Budget::Time(tuning::LINEAR_FIRST_TURN.get());
         let mut races = Vec::new();
-        if is_auto && is_quantified {
+        if has_rival {
             races.push(Race::new(first, [100, 100]));
         } else if is_auto
             && size < tuning::MAX_EAGER_ATOMS

@@ -16,9 +16,11 @@ mod optimize;
 mod polyhedra;
 mod real;
 mod session;
+mod shadows;
 #[cfg(test)]
 mod tests;
 mod verify;
+mod weights;
 
 use rustc_hash::FxHashSet;
 use samara_runtime::{Context, Pool};
@@ -191,7 +193,7 @@ impl Solver {
                 Ok(problem.with_formula(self.decide_in(cx, problem)?.is_sat().into()))
             }
             _ => {
-                let problem = &self.presolved(cx, &*hull::without_weights(problem, cx)?)?;
+                let problem = &self.presolved(cx, &*weights::without_weights(problem, cx)?)?;
                 if let Some(answer) = self.eliminate_convex(cx, problem)? {
                     return Ok(answer);
                 }
@@ -224,6 +226,7 @@ impl Solver {
         Ok(LinearSolver {
             problem,
             method,
+            projects: self.method == Method::Auto,
             statistics: &self.statistics,
         })
     }

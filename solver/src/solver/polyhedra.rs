@@ -2,7 +2,7 @@
 
 use samara_runtime::{Context, Pool};
 
-use super::hull::without_weights;
+use super::weights::{facets_of_list, without_weights};
 use super::{Method, SolveError, Solver, checked_witness, unsuitable};
 use crate::formula::{Block, Formula, Linear, Quotients, Sort, Var};
 use crate::number::Rational;
@@ -75,11 +75,13 @@ impl Solver {
         cx: &Context<'_>,
         problem: &Problem,
     ) -> Result<Polyhedron, SolveError> {
-        let problem = self.specified(cx, problem)?;
+        let (problem, eliminator) = (self.specified(cx, problem)?, self.eliminator()?);
+        if let Some(rows) = facets_of_list(&problem, cx)? {
+            let variables = problem.free_variables().map(str::to_owned).collect();
+            return Ok(Polyhedron { variables, rows });
+        }
         let (system, variables) = closed_system(&*without_weights(&problem, cx)?)?;
-        let rows = self
-            .eliminator()?
-            .project(system, variables.len() + 1, cx)?;
+        let rows = eliminator.project(system, variables.len() + 1, cx)?;
         Ok(Polyhedron { variables, rows })
     }
 

@@ -115,6 +115,10 @@ pub(crate) const MAX_LATE_EAGER_ATOMS: u64 = 1000;
 pub(crate) const MAX_EAGER_ATOMS: u64 = 20_000;
 /// The same for its variables. Each step copies the formula, and there is a step for each.
 pub(crate) const MAX_EAGER_VARIABLES: usize = 500;
+/// Atoms of a polyhedron under a quantifier with which its projection races the search. A smaller one
+/// has few faces, and the rows of a larger one are too long to write out.
+pub(crate) const MIN_PROJECTED_ATOMS: Figure<u64> = Figure(16, 2);
+pub(crate) const MAX_PROJECTED_ATOMS: u64 = 5000;
 /// Work for each side in the first round of a race to eliminate. Most end within it.
 pub(crate) const LINEAR_FIRST_ALLOWANCE: Figure<u64> = Figure(5_000_000, 20_000);
 /// The growth of that from round to round. Both sides start again each time.

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::characters::{MINUS_SIGNS, is_blank};
 use super::{Domain, Fault, Span, Warnings, numeral};
 use crate::Problem;
-use crate::formula::{Comparison, Formula, Role, Sort, Symbol, Symbols, Term, Var};
+use crate::formula::{Comparison, Formula, Role, Symbol, Symbols, Term, Var};
 use crate::number::Rational;
 
 /// The most columns of a matrix. Each is a variable, even if no row follows.
@@ -184,7 +184,7 @@ fn problem(
         .collect();
     let columns = [Term::from(Rational::ONE)].into_iter();
     let mut columns = Vec::from_iter(columns.chain(vars.iter().map(|var| Term::from(*var))));
-    let (mut atoms, mut weights, mut has_point) = (Vec::new(), Vec::new(), false);
+    let (mut atoms, mut generators) = (Vec::new(), Vec::new());
     for (index, row) in entries.chunks(width).enumerate() {
         let numbers: Result<Vec<Rational>, Fault> = row.iter().map(|it| it.number()).collect();
         let (numbers, is_linearity) = (numbers?, options.equations.contains(&(index + 1)));
@@ -198,31 +198,20 @@ fn problem(
         } else if numbers[0].signum() < 0 {
             return Err(row[0].span.fault("expected 1 for a vertex, or 0 for a ray"));
         }
-        // The point, with a 1 before it, is a weighted sum of the rows.
-        let weight = symbols.push(Symbol {
-            name: String::new(),
-            sort: Sort::Real,
-            role: Role::Bound,
-        });
-        has_point |= !numbers[0].is_zero();
-        for (column, number) in columns.iter_mut().zip(numbers) {
-            column.add_monomial(vec![(weight, 1)], -number);
-        }
-        atoms.extend((!is_linearity).then(|| symbols.compare(weight.into(), Comparison::AtLeast)));
-        weights.push(weight);
+        generators.push((numbers, is_linearity));
     }
     if options.has_vertices {
-        // Rays alone start at the origin.
-        let sums = columns
-            .into_iter()
-            .skip(usize::from(!has_point && !weights.is_empty()));
-        atoms.extend(sums.map(|sum| symbols.compare(sum, Comparison::Equal)));
+        // The point, with a 1 before it, is a weighted sum of the rows. Rays alone start at the origin.
+        if !generators.is_empty() && generators.iter().all(|it| it.0[0].is_zero()) {
+            columns[0] = Term::default();
+        }
+        atoms.push(symbols.weighted_sum(columns, generators));
     }
     let signs = options.signs.iter().map(|column| vars[column - 1]);
     atoms.extend(signs.map(|var| symbols.compare(var.into(), Comparison::AtLeast)));
     Ok(Problem {
         symbols: Arc::new(symbols),
-        formula: Formula::exists(weights, Formula::and(atoms)),
+        formula: Formula::and(atoms),
         assumption: Formula::TRUE,
     })
 }

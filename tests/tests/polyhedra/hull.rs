@@ -1,6 +1,6 @@
 use samara_solver::{BigInt, Domain, Format, Polyhedron, Problem, Solver};
 use samara_tests::matrices::{feasible, problem};
-use samara_tests::{in_every_setting, ints, seeds};
+use samara_tests::{in_every_setting, ints, reals, seeds};
 
 use crate::{Set, cube};
 
@@ -109,6 +109,74 @@ fn generators_read_back_as_the_same_polyhedron() {
             let [a, b] = sets.map(|set| Solver::new().count(&set).unwrap().to_string());
             assert_eq!(a, b, "{text}");
         }
+    }
+}
+
+/// With names, the weights are eliminated by Fourier-Motzkin, and each row is checked by an LP.
+#[test]
+fn a_list_with_needless_generators_has_the_facets_of_its_weighted_sums() {
+    for mut rng in seeds(300) {
+        let (dimension, count, size) = (rng.usize(1..=3), rng.usize(1..9), rng.i64(1..4));
+        let has_line = rng.usize(..4) == 0;
+        let mut row = |_| {
+            let first = rng.i64(0..4).min(1);
+            [
+                vec![first],
+                Vec::from_iter((0..dimension).map(|_| rng.i64(-1..size))),
+            ]
+            .concat()
+        };
+        let rows = Vec::from_iter((0..count).map(&mut row));
+        let line =
+            |row: &Vec<i64>| row.iter().map(|it| format!("{it} ")).collect::<String>() + "\n";
+        let text = format!(
+            "V-representation\n{}begin\n{count} {} integer\n{}end",
+            if has_line { "linearity 1 1\n" } else { "" },
+            dimension + 1,
+            rows.iter().map(line).collect::<String>()
+        );
+        let listed = Problem::parse_over(&text, Format::Ine, Domain::Real).unwrap();
+
+        let weights = Vec::from_iter((0..count).map(|it| format!("w{it}")));
+        let has_point = rows.iter().any(|row| row[0] == 1);
+        let sides = [["0", "1"][usize::from(has_point)]]
+            .into_iter()
+            .chain(NAMES);
+        let equation = |(column, side): (usize, &str)| {
+            let terms = rows
+                .iter()
+                .zip(&weights)
+                .map(|(row, w)| format!(" + {}*{w}", row[column]));
+            format!("{side} = 0{}", terms.collect::<String>())
+        };
+        let signs = weights[usize::from(has_line)..]
+            .iter()
+            .map(|w| format!("{w} >= 0"));
+        let parts = Vec::from_iter((0..=dimension).zip(sides).map(equation).chain(signs));
+        let named = reals(&format!(
+            "exists {}. {}",
+            weights.join(", "),
+            parts.join(" and ")
+        ));
+        let [ours, theirs] = [listed, named].map(|it| Solver::new().hull(&it).unwrap().to_string());
+        assert_eq!(ours, theirs, "{text}");
+    }
+}
+
+#[test]
+fn a_cyclic_polytope_has_as_many_facets_as_the_upper_bound_theorem_says() {
+    let point = |t: i64| {
+        (0..=6)
+            .map(|k| format!("{} ", t.pow(k)))
+            .collect::<String>()
+            + "\n"
+    };
+    let points: String = (-10..10).map(point).collect();
+    let text = format!("V-representation\nbegin\n20 7 integer\n{points}end");
+    let cyclic = Problem::parse_over(&text, Format::Ine, Domain::Real).unwrap();
+    for hull in in_every_setting(|cx| Solver::new().hull_in(cx, &cyclic)) {
+        // 20 / 17 times 17 choose 3.
+        assert_eq!(hull.inequalities().count(), 800);
     }
 }
 

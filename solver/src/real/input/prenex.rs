@@ -193,17 +193,6 @@ fn rename(formula: &Formula, old: Var, new: Var) -> Formula {
             }
             _ => Visit::Leaf(part.clone()),
         },
-        with_parts,
+        Formula::with_parts,
     )
-}
-
-/// The same connective or quantifier on other parts.
-pub(crate) fn with_parts(formula: &Formula, mut parts: Vec<Formula>) -> Formula {
-    match formula.kind() {
-        Kind::Quantified(quantifier, bound, _) => {
-            Formula::quantified(*quantifier, bound.clone(), parts.remove(0))
-                .negate_if(formula.is_negated())
-        }
-        _ => formula.with_operands(parts),
-    }
 }

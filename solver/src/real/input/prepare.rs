@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 use samara_runtime::Context;
 
 use super::indexed_root;
-use super::prenex::with_parts;
 use super::signs::{Signs, condition, polynomial};
 use super::simplify::atom;
 use crate::algebra::Poly;
@@ -50,7 +49,7 @@ impl Cad<'_> {
                 };
                 Ok(Visit::Leaf(positive.negate_if(part.is_negated())))
             },
-            |part, operands| Ok(with_parts(part, operands)),
+            |part, operands| Ok(part.with_parts(operands)),
         )
     }
 }

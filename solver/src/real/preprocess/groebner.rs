@@ -12,7 +12,6 @@ use super::Preprocessor;
 use crate::algebra::{Ideal, Poly};
 use crate::formula::{Formula, Kind, Var, Visit};
 use crate::real::Step;
-use crate::real::input::prenex::with_parts;
 use crate::real::input::signs::Signs;
 use crate::real::input::simplify::atom;
 use crate::support::{Fallible, Solving};
@@ -35,7 +34,7 @@ impl Preprocessor<'_> {
                     },
                 })
             },
-            |part, operands| Ok(with_parts(part, operands)),
+            |part, operands| Ok(part.with_parts(operands)),
         )
     }
 

@@ -280,6 +280,6 @@ fn rewrite_atoms(
                 },
             })
         },
-        |part, operands| Ok(super::input::prenex::with_parts(part, operands)),
+        |part, operands| Ok(part.with_parts(operands)),
     )
 }
