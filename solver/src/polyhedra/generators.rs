@@ -4,7 +4,7 @@ use samara_runtime::Context;
 
 use super::double_description::Cone;
 use super::{Row, Rows, Sense, Shadow, System, negated, unit};
-use crate::algebra::linear::{cancel, echelon, make_primitive};
+use crate::algebra::linear::{echelon, make_primitive, reduce};
 use crate::number::Int;
 use crate::support::Fallible;
 
@@ -40,10 +40,7 @@ impl Span {
     fn reduced(mut self, width: usize) -> Span {
         let solved = echelon(&mut self.lines, (1..width).rev());
         for ray in &mut self.rays {
-            for (column, line) in &solved {
-                let value = ray[*column].clone();
-                cancel(ray, &value, line, &line[*column]);
-            }
+            reduce(ray, &solved);
             make_primitive(ray);
         }
         self.lines = solved.into_iter().rev().map(|(_, row)| row).collect();

@@ -9,7 +9,7 @@ use super::hull::Hull;
 use super::system::shorten;
 use super::{Row, Rows, Sense, System, negated, unit};
 use crate::Statistics;
-use crate::algebra::linear::{cancel, echelon, make_primitive};
+use crate::algebra::linear::{echelon, make_primitive, reduce};
 use crate::number::Int;
 use crate::support::{Fallible, Halt, Solving, tuning};
 
@@ -84,10 +84,7 @@ impl Eliminator<'_> {
         }
         for row in &mut rows {
             cx.charge(50 * (solved.len() * width) as u64)?;
-            for (column, equation) in &solved {
-                let value = row[*column].clone();
-                cancel(row, &value, equation, &equation[*column]);
-            }
+            reduce(row, &solved);
         }
         let equations = solved
             .into_iter()

@@ -5,10 +5,10 @@ use std::cmp::Ordering;
 use samara_runtime::Context;
 
 use super::Row;
-use crate::algebra::linear::{Blame, Delta, End, Simplex, dot, make_primitive};
+use crate::algebra::linear::{Blame, Delta, End, Simplex, dot, echelon, make_primitive, reduce};
 use crate::formula::{Atom, Comparison, Formula, Linear, Symbols, Test, Var};
 use crate::number::{Int, Rational};
-use crate::support::{Fallible, Solving};
+use crate::support::{Fallible, Solving, tuning};
 
 /// How a row's value compares with zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -156,7 +156,31 @@ impl System {
                     .iter()
                     .for_each(|(index, _)| self.rows[*index].1 = Sense::Equal),
             }
+            if self.is_tall() {
+                self.spread_equations(cx)?;
+            }
         }
+    }
+
+    pub(crate) fn is_tall(&self) -> bool {
+        self.rows.len() >= tuning::MANY_ROWS_PER_COLUMN.get() * self.width
+    }
+
+    /// Turns the weak inequalities that are sums of equations into equations. A certificate names only a
+    /// few at a time.
+    fn spread_equations(&mut self, cx: &Context<'_>) -> Fallible<()> {
+        let equations = self.rows.iter().filter(|it| it.1 == Sense::Equal);
+        let mut equations = Vec::from_iter(equations.map(|it| it.0.clone()));
+        let solved = echelon(&mut equations, 1..self.width);
+        for (row, sense) in self.rows.iter_mut().filter(|it| it.1 == Sense::AtLeast) {
+            cx.charge(50 * (solved.len() * self.width) as u64)?;
+            let mut rest = row.clone();
+            reduce(&mut rest, &solved);
+            if rest.iter().all(Int::is_zero) {
+                *sense = Sense::Equal;
+            }
+        }
+        Ok(())
     }
 }
 

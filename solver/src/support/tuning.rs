@@ -172,6 +172,8 @@ pub(crate) const MAX_REDUCED_DIMENSION: usize = 150;
 
 /// Columns of a system from which its independent groups of rows are projected apart.
 pub(crate) const MIN_FACTORED_WIDTH: Figure<usize> = Figure(24, 1);
+/// Rows for each column from which a system is *tall*, and steps that spare a pass over them pay.
+pub(crate) const MANY_ROWS_PER_COLUMN: Figure<usize> = Figure(4, 0);
 /// Variables of a conjunction that `auto` treats as a polyhedron, whose rows are dense.
 pub(crate) const MAX_DENSE_VARIABLES: usize = 500;
 /// How long Fourier-Motzkin runs alone, since it is the faster on most inputs.
@@ -353,6 +355,10 @@ pub(crate) const REDUCTION_WORK: Figure<u64> = Figure(200, 0);
 pub(crate) const REDUCED_SHRINKAGE: i64 = 4;
 /// Branches for each variable after which a node gets a reduced basis of its own.
 pub(crate) const DEPTH_PER_VARIABLE: Figure<usize> = Figure(6, 1);
+/// Work to find the vertices of a tall system before its integer hull, for each row.
+pub(crate) const CORNER_WORK_PER_ROW: u64 = 400_000;
+/// Vertices beyond a facet of that hull, up to which its program gets only the rows that they lie on.
+pub(crate) const MAX_CORNERS_BELOW: usize = 64;
 /// Integer points that a region of parameters keeps, to answer questions without a search.
 pub(crate) const MAX_SAMPLES: Figure<usize> = Figure(24, 1);
 /// Nodes of plain branch and bound in such a region, before the complete method takes over.

@@ -64,6 +64,14 @@ pub(crate) fn echelon(
     done
 }
 
+/// Clears the pivots' columns of an [`echelon`] form from a positive multiple of `row`.
+pub(crate) fn reduce(row: &mut [Int], solved: &[(usize, Vec<Int>)]) {
+    for (column, pivot) in solved {
+        let value = row[*column].clone();
+        cancel(row, &value, pivot, &pivot[*column]);
+    }
+}
+
 /// A nonzero vector that is orthogonal to all the rows, if there is one. Of the columns that
 /// depend on earlier ones, it is nonzero in the last alone, and there it is positive.
 pub(crate) fn null_vector(mut rows: Vec<Vec<Int>>, width: usize) -> Option<Vec<Int>> {

@@ -11,7 +11,7 @@ mod simplex;
 
 pub(crate) use delta::Delta;
 pub(crate) use dictionary::{Dictionary, Interval};
-pub(crate) use echelon::{cancel, dot, echelon, make_primitive, null_vector};
+pub(crate) use echelon::{cancel, dot, echelon, make_primitive, null_vector, reduce};
 pub(crate) use estimate::{Estimate, approximate, approximate_int};
 pub(crate) use integer::{Feasibility, IntegerProgram};
 pub(crate) use lattice::Lattice;
