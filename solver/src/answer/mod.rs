@@ -27,6 +27,7 @@ pub use lexicographic::{Extreme, LexOptimum};
 pub use loops::{Instruction, Language, LoopNest};
 pub use optimum::{Incumbent, Optimum};
 pub use points::Points;
+pub(crate) use points::Source;
 pub use polyhedron::Polyhedron;
 pub use polynomial::{Polynomial, Variable};
 pub use subformula::{Shape, Subformula};

@@ -7,21 +7,29 @@ use num_bigint::BigInt;
 use samara_runtime::{Cancelled, Context};
 
 use crate::lattice::Scan;
+use crate::lattice::stages::Walk;
 use crate::number::Int;
+
+/// What lists a part of a set.
+#[derive(Clone, Debug)]
+pub(crate) enum Source {
+    Scan(Scan),
+    Walk(Walk),
+}
 
 /// Integer points in lexicographic order, made as they are needed.
 #[derive(Clone, Debug)]
 pub struct Points {
     variables: Vec<String>,
     /// Each with the loops that are coordinates.
-    scans: Vec<(Scan, Vec<usize>)>,
+    scans: Vec<(Source, Vec<usize>)>,
     /// The next point of each scan, apart from those that are `due` to find one.
     heads: BinaryHeap<Reverse<(Vec<Int>, usize)>>,
     due: Vec<usize>,
 }
 
 impl Points {
-    pub(crate) fn new(variables: Vec<String>, scans: Vec<(Scan, Vec<usize>)>) -> Points {
+    pub(crate) fn new(variables: Vec<String>, scans: Vec<(Source, Vec<usize>)>) -> Points {
         Points {
             variables,
             due: (0..scans.len()).collect(),
@@ -46,7 +54,11 @@ impl Points {
     ) -> Result<Option<Vec<BigInt>>, E> {
         while let Some(&index) = self.due.last() {
             let (scan, loops) = &mut self.scans[index];
-            if let Some(values) = scan.advance(&proceed)? {
+            let next = match scan {
+                Source::Scan(scan) => scan.advance(&proceed)?,
+                Source::Walk(walk) => walk.advance(&proceed)?,
+            };
+            if let Some(values) = next {
                 self.heads.push(Reverse((
                     loops.iter().map(|place| values[*place].clone()).collect(),
                     index,

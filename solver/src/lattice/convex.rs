@@ -107,46 +107,7 @@ impl ConvexPart {
                 _ => literal,
             });
         let mut conjuncts: Vec<Formula> = literals.collect();
-
-        // A column's place: after which of `vars` it comes, and how many quotients deep it is.
-        let mut places: FxHashMap<Var, (usize, usize)> = vars
-            .iter()
-            .zip(0..)
-            .map(|(var, index)| (*var, (index, 0)))
-            .collect();
-        let mut pending: Vec<Var> = Formula::and(conjuncts.clone())
-            .variables()
-            .into_iter()
-            .collect();
-        while let Some(var) = pending.pop() {
-            let Some((dividend, divisor)) = quotients
-                .definition(var)
-                .filter(|_| !places.contains_key(&var))
-            else {
-                continue;
-            };
-            if let Some(inner) = dividend
-                .variables()
-                .find(|inner| !places.contains_key(inner))
-            {
-                pending.extend([var, inner]);
-                continue;
-            }
-            let (index, depth) = dividend
-                .variables()
-                .map(|inner| places[&inner])
-                .max()
-                .unwrap_or_default();
-            places.insert(var, (index, depth + 1));
-            let remainder = dividend.plus_multiple(&-&divisor, &var.into());
-            conjuncts.push(Formula::compare_int(remainder.clone(), Comparison::AtLeast));
-            conjuncts.push(Formula::compare_int(
-                remainder.plus(&-divisor),
-                Comparison::Less,
-            ));
-        }
-        let mut columns: Vec<Var> = places.keys().copied().collect();
-        columns.sort_by_key(|var| (places[var], *var));
+        let columns = columns_with_quotients(&mut conjuncts, vars, quotients);
         let system =
             System::of(&Formula::and(conjuncts), &columns).expect("the literals are convex");
         ConvexPart {
@@ -155,4 +116,53 @@ impl ConvexPart {
             columns,
         }
     }
+}
+
+/// The variables, with each quotient right after the last that it depends on. The conjuncts gain the
+/// quotients' definitions.
+pub(super) fn columns_with_quotients(
+    conjuncts: &mut Vec<Formula>,
+    vars: &[Var],
+    quotients: &Quotients,
+) -> Vec<Var> {
+    // A column's place: after which of `vars` it comes, and how many quotients deep it is.
+    let mut places: FxHashMap<Var, (usize, usize)> = vars
+        .iter()
+        .zip(0..)
+        .map(|(var, index)| (*var, (index, 0)))
+        .collect();
+    let mut pending: Vec<Var> = Formula::and(conjuncts.clone())
+        .variables()
+        .into_iter()
+        .collect();
+    while let Some(var) = pending.pop() {
+        let Some((dividend, divisor)) = quotients
+            .definition(var)
+            .filter(|_| !places.contains_key(&var))
+        else {
+            continue;
+        };
+        if let Some(inner) = dividend
+            .variables()
+            .find(|inner| !places.contains_key(inner))
+        {
+            pending.extend([var, inner]);
+            continue;
+        }
+        let (index, depth) = dividend
+            .variables()
+            .map(|inner| places[&inner])
+            .max()
+            .unwrap_or_default();
+        places.insert(var, (index, depth + 1));
+        let remainder = dividend.plus_multiple(&-&divisor, &var.into());
+        conjuncts.push(Formula::compare_int(remainder.clone(), Comparison::AtLeast));
+        conjuncts.push(Formula::compare_int(
+            remainder.plus(&-divisor),
+            Comparison::Less,
+        ));
+    }
+    let mut columns: Vec<Var> = places.keys().copied().collect();
+    columns.sort_by_key(|var| (places[var], *var));
+    columns
 }

@@ -10,6 +10,7 @@ mod nest;
 pub(crate) mod optimize;
 pub(crate) mod parametric;
 mod region;
+pub(crate) mod stages;
 mod terms;
 
 pub(crate) use convex::{ConvexPart, Overlap, convex_pieces};

@@ -2,17 +2,18 @@
 
 use std::sync::Arc;
 
-use samara_runtime::{Budget, Context, Pool};
+use parking_lot::Mutex;
+use samara_runtime::{Budget, Context, Pool, Race, Turn};
 
-use super::lattice_points::Union;
+use super::lattice_points::{Existentials, Union};
 use super::{Method, SolveError, Solver};
 use crate::formula::{Comparison, Formula, Linear, Quantifier, Quotients, Role, Sort, Symbol, Var};
-use crate::lattice::ConvexPart;
 use crate::lattice::count::{Counter, Piecewise, Tally};
-use crate::lattice::{Triangular, decompose, tighten};
+use crate::lattice::stages::{Census, Stages, has_many_cases, has_many_dimensions};
+use crate::lattice::{ConvexPart, Overlap, Triangular, decompose, tighten};
 use crate::number::{Int, Rational};
 use crate::polyhedra::Row;
-use crate::support::{Solving, tuning};
+use crate::support::{Halt, Solving, tuning};
 use crate::{Cardinality, Count, Problem};
 
 impl Solver {
@@ -34,32 +35,67 @@ impl Solver {
     /// [`count`](Self::count), as part of a run.
     pub fn count_in(&self, cx: &Context<'_>, problem: &Problem) -> Result<Count, SolveError> {
         self.pruning(&[Method::Barvinok])?;
-        let (is_infinite, count) = match self.count_apart(cx, problem)? {
-            None => return self.count_whole(cx, problem),
-            Some(Cardinality::Infinite) => (true, Int::ZERO),
-            Some(Cardinality::Finite(count)) => (false, count.into()),
-        };
-        let pieces = vec![(Formula::TRUE, Rational::from(count).into())];
-        Ok(Count {
-            problem: problem.clone(),
-            quotients: Arc::new(Quotients::new(&problem.symbols)),
-            infinite: is_infinite.into(),
-            finite: Arc::new(Piecewise { pieces }),
-        })
+        match self.count_apart(cx, problem)? {
+            None => self.count_whole(cx, problem),
+            Some(count) => Ok(constant(problem, count)),
+        }
     }
 
+    /// Races dynamic programming against the polyhedra, where those may be slow.
     pub(super) fn count_whole(
         &self,
         cx: &Context<'_>,
         problem: &Problem,
     ) -> Result<Count, SolveError> {
+        let (set, vars) = self.integer_set(cx, problem, Existentials::Eliminate)?;
+        let by_polyhedra = |cx: &Context<'_>| {
+            self.count_union(cx, Union::of(set.clone(), vars.clone(), Overlap::None, cx)?)
+        };
+        let mut stages = None;
+        if self.method == Method::Auto
+            && set.symbols.parameters.is_empty()
+            && (has_many_cases(&set.formula) || has_many_dimensions(&set.formula, vars.len()))
+        {
+            stages = Stages::new(&set.formula, &vars, &Quotients::new(&set.symbols), cx)?;
+        }
+        let Some(census) = stages.map(|it| Mutex::new(Census::new(it))) else {
+            return by_polyhedra(cx);
+        };
+        let entrant = |turn: Turn, cx: &Context<'_>| {
+            if turn.entrant == 1 {
+                return by_polyhedra(cx).map(Some);
+            }
+            match cx.phase("dynamic programming", || census.lock().resume(cx)) {
+                Err(Halt::TooLarge) => Ok(None),
+                count => Ok(Some(constant(
+                    &set,
+                    Cardinality::Finite(count?.to_bigint()),
+                ))),
+            }
+        };
+        // Most counts end within one turn with all the threads.
+        let (first, growth) = (tuning::CENSUS_FIRST_TURN.get(), tuning::CENSUS_GROWTH);
+        let opening = Race::new(Budget::Time(first), [tuning::CENSUS_OPENING_SHARE, 100]);
+        let races = [
+            opening.one_at_a_time().last(Budget::Time(first)),
+            Race::new(Budget::Time(first * growth), [100, 100]).growth(growth),
+        ];
+        for race in races {
+            if let Some((_, count)) = race.run(cx, entrant)? {
+                return Ok(count);
+            }
+        }
+        Err(Halt::TooLarge.into())
+    }
+
+    fn count_union(&self, cx: &Context<'_>, union: Union) -> Result<Count, SolveError> {
         let eliminator = self.pruning(&[Method::Barvinok])?;
         let Union {
             vars,
             pieces,
             mut problem,
             quotients,
-        } = self.union(cx, problem)?;
+        } = union;
         let (parameters, coordinates) = vars.split_at(problem.symbols.parameters.len());
         let counter = Counter {
             parameters,
@@ -149,6 +185,21 @@ impl Solver {
                 .collect::<Vec<_>>())
         })?;
         Ok(parts.concat())
+    }
+}
+
+/// A count that depends on no parameter.
+fn constant(problem: &Problem, count: Cardinality) -> Count {
+    let (is_infinite, count) = match count {
+        Cardinality::Infinite => (true, Int::ZERO),
+        Cardinality::Finite(count) => (false, count.into()),
+    };
+    let pieces = vec![(Formula::TRUE, Rational::from(count).into())];
+    Count {
+        problem: problem.clone(),
+        quotients: Arc::new(Quotients::new(&problem.symbols)),
+        infinite: is_infinite.into(),
+        finite: Arc::new(Piecewise { pieces }),
     }
 }
 

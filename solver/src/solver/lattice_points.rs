@@ -5,11 +5,13 @@ use samara_runtime::{Context, Pool};
 use super::linear::Fragment;
 use super::weights::without_weights;
 use super::{Method, SolveError, Solver, checked_witness, unsuitable};
+use crate::answer::Source;
 use crate::formula::{Block, Formula, Quotients, Sort, Var};
 use crate::lattice::loops::generate;
+use crate::lattice::stages::{Stages, Walk, has_many_cases};
 use crate::lattice::{ConvexPart, Nest, Overlap, Scan, convex_pieces};
 use crate::polyhedra::Eliminator;
-use crate::support::{Fallible, Solving};
+use crate::support::{Fallible, Solving, tuning};
 use crate::{Decision, LoopNest, Points, Problem, Redundancy};
 
 /// A set without quantifiers, as a union.
@@ -123,14 +125,33 @@ impl Solver {
                 "the points depend on the parameter `{name}`"
             )));
         }
-        let union = self.union(cx, problem)?;
+        let (set, vars) = self.integer_set(cx, problem, Existentials::Eliminate)?;
         let eliminator = self.pruning(&[Method::FourierMotzkin])?;
+        let names = Vec::from_iter(vars.iter().map(|var| problem.symbols[*var].name.clone()));
+        let places = |columns: &[Var]| {
+            Vec::from_iter((0..columns.len()).filter(|it| vars.contains(&columns[*it])))
+        };
+        let cut = |cx: &Context<'_>| Union::of(set.clone(), vars.clone(), Overlap::None, cx);
+        let mut union = None;
+        if self.method == Method::Auto && has_many_cases(&set.formula) {
+            union = cx.attempt(tuning::WORK_BEFORE_BACKTRACKING.get(), cut)?;
+            let quotients = Quotients::new(&set.symbols);
+            if union.is_none()
+                && let Some(stages) = Stages::new(&set.formula, &vars, &quotients, cx)?
+            {
+                let places = places(&stages.columns);
+                return Ok(Points::new(
+                    names,
+                    vec![(Source::Walk(Walk::new(stages)), places)],
+                ));
+            }
+        }
+        let union = union.map_or_else(|| cut(cx), Ok)?;
         let scans = cx.try_map(0..union.pieces.len(), |index, cx| {
             let piece = &union.pieces[index];
             let (nest, columns) = union.nest(piece, eliminator, cx)?;
             let Some(place) = nest.unbounded() else {
-                let places = (0..columns.len()).filter(|it| union.vars.contains(&columns[*it]));
-                return Ok(Some((Scan::new(nest), places.collect())));
+                return Ok(Some((Source::Scan(Scan::new(nest)), places(&columns))));
             };
             let part = union.problem.with_formula(piece.formula.clone());
             match Solver::new().decide_in(cx, &part)?.is_sat() {
@@ -141,14 +162,7 @@ impl Solver {
                 ))),
             }
         })?;
-        let names = union
-            .vars
-            .iter()
-            .map(|var| problem.symbols[*var].name.clone());
-        Ok(Points::new(
-            names.collect(),
-            scans.into_iter().flatten().collect(),
-        ))
+        Ok(Points::new(names, scans.into_iter().flatten().collect()))
     }
 
     /// Keßler's test for an integer solution: run the loops until one is found. If they are

@@ -201,6 +201,25 @@ pub(crate) const MAX_BOX: Figure<u64> = Figure(16, 1);
 pub(crate) const SCAN_PROBES: [u32; 2] = [100, 12];
 /// Pairs of bounds of a scan's loop beyond which the outer loops get theirs from linear programs.
 pub(crate) const MAX_SCAN_PAIRS: Figure<usize> = Figure(1000, 3);
+/// Dimensions, and conjuncts that are not convex, from which dynamic programming races the other ways
+/// to count. They take time exponential in either.
+pub(crate) const MANY_DIMENSIONS: Figure<usize> = Figure(14, 2);
+pub(crate) const MANY_CASES: Figure<usize> = Figure(6, 1);
+/// Their first turn, and its percentage of that. They start again each time, so turns grow fast.
+pub(crate) const CENSUS_FIRST_TURN: Figure<Duration> =
+    Figure(Duration::from_millis(80), Duration::from_millis(1));
+pub(crate) const CENSUS_OPENING_SHARE: u32 = 8;
+pub(crate) const CENSUS_GROWTH: u32 = 4;
+/// Work of one of its tasks, and of one stage beyond which it gives up.
+pub(crate) const CENSUS_RUN_WORK: Figure<u64> = Figure(2_000_000, 100);
+pub(crate) const MAX_STAGE_WORK: u64 = 10_000_000_000;
+/// Words in the states of one stage, and in one state.
+pub(crate) const MAX_CENSUS_WORDS: usize = 16_000_000;
+pub(crate) const MAX_OPEN_SUMS: usize = 2000;
+/// Passes that carry bounds from variable to variable. They can creep for ever.
+pub(crate) const RANGE_PASSES: usize = 12;
+/// Work to cut a set into polyhedra, beyond which its points are listed by backtracking.
+pub(crate) const WORK_BEFORE_BACKTRACKING: Figure<u64> = Figure(5_000_000, 5000);
 /// Work to eliminate the coordinates from the condition under which a count is infinite.
 pub(crate) const INFINITY_WORK: u64 = 40_000_000;
 /// Slices into which a polytope with parameters may be cut: in all, and along one form.
@@ -384,6 +403,7 @@ fn with_shrunk_thresholds() {
         "formula::",
         "search::",
         "count::",
+        "stages::",
         "polynomial::",
         "schedule",
         "incomplete",

@@ -14,6 +14,26 @@ fn isl(text: &str) -> Problem {
     Problem::parse(text, Format::Isl).unwrap()
 }
 
+#[test]
+fn puzzles_with_many_variables_or_many_cases_are_counted() {
+    let names = |count| Vec::from_iter((0..count).map(|it| format!("x{it}")));
+    let (all, sum) = (names(30).join(", "), names(30).join(" + "));
+    let coins = isl(&format!("{{ [{all}] : 0 <= {all} <= 1 and {sum} = 15 }}"));
+    for count in in_every_setting(|cx| Solver::new().count_in(cx, &coins)) {
+        // 30 choose 15.
+        assert_eq!(count.at(&[]), finite(155_117_520));
+    }
+    let pairs = (0..8).flat_map(|j| (0..j).map(move |i| (i, j, j - i)));
+    let apart =
+        |(i, j, d)| format!(" and x{i} != x{j} and x{i} != x{j} + {d} and x{j} != x{i} + {d}");
+    let (all, apart) = (names(8).join(", "), pairs.map(apart).collect::<String>());
+    let queens = isl(&format!("{{ [{all}] : 1 <= {all} <= 8{apart} }}"));
+    assert_eq!(Solver::new().count(&queens).unwrap().at(&[]), finite(92));
+    let points = Vec::from_iter(Solver::new().points(&queens).unwrap());
+    assert!(points.len() == 92 && points.is_sorted());
+    assert_eq!(points[0], [1, 5, 8, 6, 3, 7, 2, 4].map(BigInt::from));
+}
+
 /// A polytope inside the box from -3 to 3, with the number of its points by brute force.
 fn random_polytope(rng: &mut Rng) -> (Problem, usize) {
     let (dimension, rows, size) = (

@@ -92,6 +92,7 @@ fn with_shrunk_thresholds() {
         "count::counts",
         "count::parametric",
         "count::pieces",
+        "count::puzzles",
         "count::shortened",
         "count::unions",
         "hull::",
