@@ -125,6 +125,8 @@ pub(crate) const LINEAR_FIRST_ALLOWANCE: Figure<u64> = Figure(5_000_000, 20_000)
 pub(crate) const LINEAR_GROWTH: u32 = 4;
 /// Games into which a sentence's independent parts are grouped, since each has a fixed cost.
 pub(crate) const MAX_GAMES: Figure<usize> = Figure(16, 2);
+/// Reals of a projection from which all the easy ones go in one pass.
+pub(crate) const MANY_PROJECTED_REALS: Figure<usize> = Figure(100, 2);
 /// Atoms of a formula from which it is tried as difference logic. A smaller one gains nothing.
 pub(crate) const MIN_DIFFERENCE_ATOMS: Figure<u64> = Figure(32, 0);
 /// Links that propagation in difference logic may look at for each new edge, and each success.
@@ -345,8 +347,10 @@ pub(crate) const PRODUCT_POLL_WORK: u64 = 20_000_000;
 
 /// Pivots for each quantity after which a dictionary goes over to Bland's rule.
 pub(crate) const PIVOTS_BEFORE_BLAND: Figure<usize> = Figure(3, 0);
-/// Variables times rows of a dense program. A larger one goes to elimination.
+/// Variables times rows of a dense program. A larger one goes to bisection, or to elimination.
 pub(crate) const MAX_DICTIONARY_ENTRIES: usize = 8_000_000;
+/// Bits of a step of that bisection, at which the objective is suspected to be unbounded.
+pub(crate) const MAX_STRIDE_BITS: u64 = 80;
 /// Constraints from which a program is split into parts that share no variable.
 pub(crate) const MIN_SEPARATED_CONSTRAINTS: Figure<usize> = Figure(500, 1);
 /// Work of the first dives of branch and bound, and of later ones.

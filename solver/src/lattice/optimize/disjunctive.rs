@@ -16,7 +16,7 @@ use crate::formula::{
 use crate::number::{Int, Rational};
 use crate::polyhedra::Sense;
 use crate::search::linear::{Oracle, Outcome};
-use crate::support::{Fallible, Halt, Solving};
+use crate::support::{Fallible, Halt, Solving, tuning};
 
 /// Whether a conjunct's solutions, with their quotients, are those of a program.
 fn is_convex(conjunct: &Formula) -> bool {
@@ -117,16 +117,20 @@ pub(crate) fn minimize_formula(
     };
 
     let (conjuncts, mut point) = (formula.conjuncts(), Values::default());
+    let is_integral = objective.variables().all(is_integer);
     let is_arithmetic = |it: &Formula| !matches!(it.atom(), Some(Atom::Bool(_)));
     if conjuncts
         .iter()
         .all(|it| is_convex(it) && is_arithmetic(it))
     {
-        return minimize(&conjuncts, &point, None, tell);
+        match minimize(&conjuncts, &point, None, tell) {
+            Err(Halt::TooLarge) if is_integral => {}
+            minimum => return minimum,
+        }
     }
     let compare = |value: &Rational, comparison| {
         let difference = objective.clone().times(value.denom()).plus(&-value.numer());
-        match objective.variables().all(is_integer) {
+        match is_integral {
             true => Formula::compare_int(difference, comparison),
             false => Formula::compare_real((&difference).into(), comparison),
         }
@@ -156,7 +160,22 @@ pub(crate) fn minimize_formula(
                     News::Point(_) => tell(news),
                     News::Bound(_) => {}
                 };
-                let minimum = minimize(&cube, &point, limit.clone(), &mut points)?;
+                let minimum = match minimize(&cube, &point, limit.clone(), &mut points) {
+                    // The solution itself is a gain, and among integers the probes do the rest.
+                    Err(Halt::TooLarge)
+                        if is_integral && stride.bits() < tuning::MAX_STRIDE_BITS =>
+                    {
+                        let value = Evaluator::new(quotients, &point).term(objective);
+                        Some((
+                            point.clone(),
+                            Some(Infimum {
+                                value,
+                                is_open: false,
+                            }),
+                        ))
+                    }
+                    minimum => minimum?,
+                };
                 let (values, infimum) = minimum.ok_or(Halt::Inconsistent)?;
                 let Some(infimum) = infimum else {
                     return Ok(Some((values, None)));

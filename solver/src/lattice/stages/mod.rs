@@ -14,7 +14,7 @@ mod walk;
 use std::ops::RangeInclusive;
 
 pub(crate) use count::Census;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use samara_runtime::Context;
 pub(crate) use walk::Walk;
 
@@ -78,8 +78,15 @@ fn is_limit(conjunct: &Formula) -> bool {
 
 /// Whether a set may fall into very many polyhedra.
 pub(crate) fn has_many_cases(formula: &Formula) -> bool {
-    let conjuncts = formula.conjuncts();
-    conjuncts.iter().filter(|it| !is_limit(it)).count() >= tuning::MANY_CASES.get()
+    let (mut forms, mut others) = (FxHashSet::default(), 0);
+    for conjunct in formula.conjuncts().iter().filter(|it| !is_limit(it)) {
+        match conjunct.as_linear() {
+            // The holes of one form add pieces, and do not multiply them.
+            Some((form, Test::Equals(_))) => _ = forms.insert(form.clone()),
+            _ => others += 1,
+        }
+    }
+    forms.len() + others >= tuning::MANY_CASES.get()
 }
 
 /// Whether its polyhedra may have very many vertices.

@@ -1,7 +1,8 @@
 //! Eliminating a real variable at a model.
 
 use super::{Constraint, ModelProjection, Relation, pairs_are_few};
-use crate::support::Fallible;
+use crate::formula::Var;
+use crate::support::{Fallible, Solving, tuning};
 
 impl ModelProjection<'_> {
     /// Tells whether there was a real variable to eliminate.
@@ -28,13 +29,30 @@ impl ModelProjection<'_> {
             return Ok(true);
         }
 
-        let census = self.census(|var| self.is_real(var)).into_iter();
-        let Some((var, counts, _)) =
-            census.min_by_key(|(_, counts, _)| (counts[0].min(counts[1]), counts[0] * counts[1]))
-        else {
+        let census = self.census(|var| self.is_real(var));
+        let cost = |(_, counts, _): &&(_, [usize; 2], _)| {
+            (counts[0].min(counts[1]), counts[0] * counts[1])
+        };
+        let Some(&(cheapest, ..)) = census.iter().min_by_key(cost) else {
             return Ok(false);
         };
+        self.resolve(cheapest);
+        // Among very many, a census for each would be most of the work.
+        if census.len() >= tuning::MANY_PROJECTED_REALS.get() {
+            for (var, counts, units) in census {
+                if pairs_are_few(counts) && units == [true; 2] {
+                    self.cx.charge(30 * self.constraints.len() as u64)?;
+                    self.resolve(var);
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    /// Eliminates a real that is in no equation.
+    fn resolve(&mut self, var: Var) {
         let mut bounds = self.take_bounds(var);
+        let counts = bounds.each_ref().map(Vec::len);
         bounds.sort_by_key(Vec::len);
         let [mut near, far] = bounds;
         if !pairs_are_few(counts) {
@@ -51,6 +69,5 @@ impl ModelProjection<'_> {
             });
             self.constraints.extend(pairs);
         }
-        Ok(true)
     }
 }
