@@ -48,6 +48,52 @@ fn many_small_integer_programs_are_solved_in_one_go() {
 }
 
 #[test]
+fn a_third_of_many_booleans_can_hold_with_no_two_adjacent() {
+    let count = SIZE / 10;
+    let declared = joined(count, "", |i| format!("(declare-const b{i} Bool)"));
+    let apart = joined(count - 1, "", |i| {
+        format!("(assert (not (and b{i} b{})))", i + 1)
+    });
+    let sum = joined(count, " ", |i| format!("(ite b{i} 1 0)"));
+    for (wanted, expected) in [(count / 3, "sat"), (count / 2 + 1, "unsat")] {
+        let script = format!("{declared}{apart}(assert (= {wanted} (+ {sum})))(check-sat)");
+        assert_eq!(replies(&script), [expected]);
+    }
+}
+
+#[test]
+fn a_long_schedule_is_optimized() {
+    let declared = joined(SIZE + 2, "", |i| format!("(declare-const x{i} Int)"));
+    let gaps = |i| {
+        format!(
+            "(assert (and (<= (+ x{i} 2) x{}) (<= (+ x{i} 5) x{})))",
+            i + 1,
+            i + 2
+        )
+    };
+    let gaps = joined(SIZE, "", gaps);
+    let script =
+        format!("{declared}{gaps}(assert (>= x0 0))(minimize x{SIZE})(check-sat)(eval x{SIZE})");
+    assert_eq!(
+        replies(&script),
+        ["sat".to_owned(), (5 * SIZE / 2).to_string()]
+    );
+}
+
+#[test]
+fn a_wide_universal_block_is_decided() {
+    let (count, name) = (SIZE / 10, |i| format!("y{i}"));
+    let (names, sum) = (joined(count, ", ", name), joined(count, " + ", name));
+    let units = all(count, |i| format!("0 <= y{i} <= 1"));
+    let bounded = |relation| {
+        reals(&format!(
+            "c {relation} {count} and (forall {names}. {units} => {sum} <= c)"
+        ))
+    };
+    assert!(is_sat(&bounded("<=")) && !is_sat(&bounded("<")));
+}
+
+#[test]
 fn an_unrolled_program_is_run() {
     let steps = all(SIZE, |i| {
         format!("x{} = ite(x{i} > 10, x{i} - 3, x{i} + 2)", i + 1)

@@ -8,6 +8,7 @@
 //! - A form with a constant for each case lies between the least and the greatest.
 //! - If those constants are a linear function of the conditions, it equals that function of new
 //!   variables between 0 and 1, one for each condition.
+//! - A clause of such conditions is an inequality in those variables.
 
 use std::collections::BTreeMap;
 
@@ -79,6 +80,20 @@ fn cases(conjuncts: &[Formula]) -> Vec<Case> {
 fn pair(formula: &Formula) -> Option<[Formula; 2]> {
     let mut operands = Some(formula.operands()).filter(|it| formula.is_and() && it.len() == 2)?;
     Some([operands.next()?, operands.next()?])
+}
+
+/// One less the number of a clause's literals that hold, if each has an indicator.
+fn shortfall(clause: &Formula, indicators: &FxHashMap<(Formula, Sort), Var>) -> Option<Linear> {
+    let mut sum = clause.is_or().then(|| Linear::from(Int::ONE))?;
+    for literal in clause.operands() {
+        let of = |sort| indicators.get(&(literal.positive(), sort));
+        let value = Linear::from(*of(Sort::Int).or_else(|| of(Sort::Real))?);
+        sum = match literal.is_negated() {
+            false => sum.plus_multiple(&-Int::ONE, &value),
+            true => sum.plus_multiple(&Int::ONE, &value).plus(&-Int::ONE),
+        };
+    }
+    Some(sum)
 }
 
 /// The constants of a form under some guards.
@@ -275,6 +290,13 @@ impl Presolver<'_> {
         if conjuncts.len() == known {
             return Ok(formula.clone());
         }
+        let rows = conjuncts[..known]
+            .iter()
+            .filter_map(|it| shortfall(it, &indicators));
+        let rows = Vec::from_iter(
+            rows.map(|it| Constraint::at_most(it, false).into_formula(self.quotients)),
+        );
+        conjuncts.extend(rows);
         // The indicators stand for their conditions in every definition, so it is those that go.
         self.frozen.extend(indicators.into_values());
         self.substitute(&Formula::and(conjuncts))

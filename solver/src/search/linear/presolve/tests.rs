@@ -16,7 +16,7 @@ fn conjunct(random: &mut Random) -> Formula {
     let equals =
         |value: i64| Formula::compare_int(term.clone().plus(&value.into()), Comparison::Equal);
     let [base, step, other] = [(); 3].map(|()| random.between(-4, 4));
-    match random.below(6) {
+    match random.below(7) {
         0 => equals(base),
         1 => Formula::ite(a, equals(base), equals(base + step)),
         2 => Formula::and((0..4).map(|row| {
@@ -34,6 +34,17 @@ fn conjunct(random: &mut Random) -> Formula {
                 .plus_multiple(&Int::from(3), &random::term(random));
             let clauses = [[a.clone(), equals(0)], [!a, Formula::zero(wrapped)]];
             Formula::and(clauses.map(Formula::or))
+        }
+        4 => {
+            let switch = |condition: &Formula, var, step: i64| {
+                let is = |value: i64| Formula::zero(Linear::from(Var(var)).plus(&value.into()));
+                Formula::ite(condition.clone(), is(0), is(step))
+            };
+            let clause = Formula::or([
+                a.clone().negate_if(base > 0),
+                b.clone().negate_if(base % 2 == 0),
+            ]);
+            Formula::and([switch(&a, 0, step), switch(&b, 1, other), clause])
         }
         _ => Formula::nonpositive(random::term(random)),
     }
