@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-use samara_runtime::{Budget, Context, Pool, Race, Turn};
+use samara_runtime::{Budget, Context, Pool, Race};
 
 use super::lattice_points::{Existentials, Union};
 use super::{Method, SolveError, Solver};
@@ -61,27 +61,27 @@ impl Solver {
         let Some(census) = stages.map(|it| Mutex::new(Census::new(it))) else {
             return by_polyhedra(cx);
         };
-        let entrant = |turn: Turn, cx: &Context<'_>| {
-            if turn.entrant == 1 {
-                return by_polyhedra(cx).map(Some);
-            }
-            match cx.phase("dynamic programming", || census.lock().resume(cx)) {
+        let by_census =
+            |cx: &Context<'_>| match cx.phase("dynamic programming", || census.lock().resume(cx)) {
                 Err(Halt::TooLarge) => Ok(None),
                 count => Ok(Some(constant(
                     &set,
                     Cardinality::Finite(count?.to_bigint()),
                 ))),
-            }
-        };
-        // Most counts end within one turn with all the threads.
+            };
+        // Most counts end within one turn with all the threads. After that the polyhedra go first.
         let (first, growth) = (tuning::CENSUS_FIRST_TURN.get(), tuning::CENSUS_GROWTH);
         let opening = Race::new(Budget::Time(first), [tuning::CENSUS_OPENING_SHARE, 100]);
         let races = [
             opening.one_at_a_time().last(Budget::Time(first)),
             Race::new(Budget::Time(first * growth), [100, 100]).growth(growth),
         ];
-        for race in races {
-            if let Some((_, count)) = race.run(cx, entrant)? {
+        for (census_place, race) in races.into_iter().enumerate() {
+            let winner = race.run(cx, |turn, cx| match turn.entrant == census_place {
+                true => by_census(cx),
+                false => by_polyhedra(cx).map(Some),
+            })?;
+            if let Some((_, count)) = winner {
                 return Ok(count);
             }
         }
